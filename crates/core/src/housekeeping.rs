@@ -5,6 +5,7 @@ use std::time::Duration;
 use crate::Core;
 use crate::db::params;
 use crate::error::Result;
+use crate::time::Timestamp;
 
 impl Core {
     /// As [`keep_house`](Self::keep_house), unless another node has done so within `every`.
@@ -25,6 +26,15 @@ impl Core {
         outcomes.into_iter().collect()
     }
 
+    /// What is older has had its term. The server that a vault came from may have kept things for ever, so their term
+    /// starts no earlier than the move.
+    pub(crate) async fn cutoff(&self, term: Option<Duration>) -> Result<Option<Timestamp>> {
+        let Some(cutoff) = term.map(|term| self.now() - term) else { return Ok(None) };
+        let moved_in_at: Option<Timestamp> =
+            self.db().glance(|db| db.one("SELECT moved_in_at FROM instance", &[])).await?;
+        Ok(moved_in_at.is_none_or(|at| at <= cutoff).then_some(cutoff))
+    }
+
     async fn forget_expired(&self) -> Result<()> {
         for sql in [
             "DELETE FROM sessions WHERE expires_at <= $1",
@@ -36,12 +46,15 @@ impl Core {
             "DELETE FROM login_requests WHERE expires_at <= $1",
             "DELETE FROM throttles WHERE resets_at <= $1",
             "DELETE FROM relayed_notices WHERE sent_at + 60000 <= $1",
+            // After 90 days, the longest that such a token lasts.
+            "UPDATE instance SET former_token_key = NULL
+             WHERE former_token_key IS NOT NULL AND moved_in_at + 7776000000 <= $1",
         ] {
             self.change(move |change| change.execute(sql, params![change.now])).await?;
         }
-        let Some(retention) = self.config().log_retention else { return Ok(()) };
+        let Some(cutoff) = self.cutoff(self.config().log_retention).await? else { return Ok(()) };
         for sql in ["DELETE FROM audit_log WHERE happened_at <= $1", "DELETE FROM events WHERE happened_at <= $1"] {
-            self.change(move |change| change.execute(sql, params![change.now - retention])).await?;
+            self.change(move |change| change.execute(sql, params![cutoff])).await?;
         }
         Ok(())
     }

@@ -80,6 +80,13 @@ impl<const MAX: usize> TryFrom<String> for Line<MAX> {
     }
 }
 
+impl<const MAX: usize> Line<MAX> {
+    /// As much of `text` as fits, with a space for each control character.
+    pub(crate) fn fitted(text: &str) -> Self {
+        Self(text.chars().take(MAX).map(|c| if c.is_control() { ' ' } else { c }).collect())
+    }
+}
+
 /// An address, trimmed and in lower case as clients salt with it.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(try_from = "String")]
@@ -132,6 +139,10 @@ impl TryFrom<String> for WrappedKey {
         if Scheme::of(&text)? == Scheme::Rsa { Ok(Self(text)) } else { Err(TextError::NotWrapped) }
     }
 }
+
+/// Stands in for a damaged encrypted string. Every client can parse it, and none can decrypt it.
+pub(crate) const UNREADABLE: &str =
+    "2.AAAAAAAAAAAAAAAAAAAAAA==|AAAAAAAAAAAAAAAAAAAAAA==|AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA=";
 
 pub(crate) fn check_encrypted(text: &str, limit: usize) -> Result<(), TextError> {
     Scheme::of(text)?.require_authenticated()?;

@@ -10,7 +10,8 @@ pub mod random;
 mod totp;
 pub mod yubico;
 
-use aws_lc_rs::{constant_time, digest};
+use aws_lc_rs::signature::KeyPair;
+use aws_lc_rs::{constant_time, digest, rsa};
 
 pub use admin_key::{AdminKey, Signature};
 pub use enc_string::{EncString, EncStringError, Scheme};
@@ -58,6 +59,12 @@ impl Sha256 {
     pub fn finish(self) -> [u8; 32] {
         first_32(self.0.finish().as_ref())
     }
+}
+
+/// The public half, in PKCS #1, of a private RSA key in PKCS #1 or #8.
+pub fn rsa_public_half(private_der: &[u8]) -> Option<Vec<u8>> {
+    let pair = rsa::KeyPair::from_der(private_der).or_else(|_| rsa::KeyPair::from_pkcs8(private_der)).ok()?;
+    Some(pair.public_key().as_ref().to_vec())
 }
 
 /// Compares two secrets in time that depends on their lengths alone.

@@ -15,13 +15,18 @@ impl TotpSecret {
         Self(Zeroizing::new(random::bytes::<20>().to_vec()))
     }
 
-    /// Takes 16 to 64 bytes: RFC 4226 forbids less.
+    /// Takes 10 to 64 bytes.
     pub fn from_bytes(bytes: Zeroizing<Vec<u8>>) -> Option<Self> {
-        (16..=64).contains(&bytes.len()).then_some(Self(bytes))
+        (10..=64).contains(&bytes.len()).then_some(Self(bytes))
     }
 
-    /// Accepts either case, spaces and padding, as people type and paste them.
+    /// A new secret, which RFC 4226 wants to have at least 16 bytes.
     pub fn from_base32(text: &str) -> Option<Self> {
+        Self::inherited(text).filter(|secret| secret.0.len() >= 16)
+    }
+
+    /// A secret that is in use already. Accepts either case, spaces and padding, as people type and paste them.
+    pub fn inherited(text: &str) -> Option<Self> {
         let digits = text.bytes().filter(|byte| !matches!(byte, b' ' | b'=')).map(|byte| byte.to_ascii_uppercase());
         Self::from_bytes(Zeroizing::new(BASE32_NOPAD.decode(&Zeroizing::new(digits.collect::<Vec<_>>())).ok()?))
     }
@@ -79,7 +84,8 @@ mod tests {
     }
 
     #[test]
-    fn a_short_secret_is_refused() {
+    fn a_short_secret_is_refused_unless_it_is_inherited() {
+        assert!(TotpSecret::inherited("GEZDGNBVGY3TQOJQ").is_some());
         assert!(TotpSecret::from_base32("GEZDGNBVGY3TQOJQ").is_none());
     }
 }

@@ -8,3 +8,4 @@ mod logging;
 pub mod server;
 pub mod settings;
 mod text_file;
+mod vaultwarden;

@@ -106,7 +106,7 @@ impl Grant {
     }
 
     /// The more generous of the two, flag by flag.
-    pub(super) fn or(self, other: Self) -> Self {
+    pub(crate) fn or(self, other: Self) -> Self {
         Self {
             read_only: self.read_only && other.read_only,
             hide_passwords: self.hide_passwords && other.hide_passwords,

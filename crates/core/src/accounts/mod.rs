@@ -146,7 +146,6 @@ impl Core {
     }
 
     pub async fn set_avatar_color(&self, caller: &Caller, color: Option<String>) -> Result<Profile> {
-        let is_color = |text: &str| text.strip_prefix('#').is_some_and(|hex| is_hex(hex, 6));
         if !color.as_deref().is_none_or(is_color) {
             return Err(Error::invalid("avatarColor", "must be a colour such as #1a2b3c"));
         }
@@ -180,6 +179,10 @@ pub(crate) fn delete_account(change: &Change<'_>, account: AccountId) -> Result<
     change.execute("DELETE FROM accounts WHERE id = $1", params![account])?;
     change.announce(account, Event::SessionsEnded);
     Ok(())
+}
+
+pub(crate) fn is_color(text: &str) -> bool {
+    text.strip_prefix('#').is_some_and(|hex| is_hex(hex, 6))
 }
 
 fn is_hex(text: &str, length: usize) -> bool {

@@ -37,7 +37,7 @@ use crate::vault::{AttachmentKeys, Item, load_permitted, revise, the_one};
 pub type FileName = Encrypted<1_000>;
 pub type FileKey = Encrypted<1_000>;
 
-/// Letters and digits. A new one has 160 random bits, since for a 2017 client it is all that guards the file.
+/// Letters, digits and hyphens. A new one has 160 random bits, since for a 2017 client it is all that guards the file.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(try_from = "String")]
 pub struct AttachmentId(String);
@@ -52,7 +52,8 @@ impl TryFrom<String> for AttachmentId {
     type Error = &'static str;
 
     fn try_from(text: String) -> Result<Self, Self::Error> {
-        let well_formed = (1..=64).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        let well_formed =
+            (1..=64).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-');
         well_formed.then_some(Self(text)).ok_or("is not an attachment id")
     }
 }

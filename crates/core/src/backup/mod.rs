@@ -13,7 +13,6 @@ mod schedule;
 
 use std::io;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -22,6 +21,7 @@ pub use self::encryption::{Identities, Recipient};
 pub use self::restore::restore;
 pub use self::schedule::{Backups, Plan, StoredBackup};
 use crate::instance::OpenError;
+use crate::progress::{Progress, Stage};
 use crate::time::Timestamp;
 use crate::{Error, Fault};
 
@@ -83,16 +83,6 @@ pub struct Summary {
     /// Files that the database listed but the store had lost, and that the archive therefore lacks.
     pub missing_files: u64,
 }
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Stage {
-    Writing,
-    Verifying,
-    Restoring,
-}
-
-/// Is told the stage, the bytes done in it, and their total where that is known.
-pub type Progress = Arc<dyn Fn(Stage, u64, Option<u64>) + Send + Sync>;
 
 async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
     tokio::task::spawn_blocking(work).await.map_err(Error::from)?

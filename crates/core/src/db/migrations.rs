@@ -9,6 +9,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("migrations/0003_sharing.sql"),
     include_str!("migrations/0004_security.sql"),
     include_str!("migrations/0005_automation.sql"),
+    include_str!("migrations/0006_moving_in.sql"),
 ];
 
 pub(crate) const LATEST_SCHEMA: usize = MIGRATIONS.len();

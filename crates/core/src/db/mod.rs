@@ -151,6 +151,17 @@ impl Database {
         (&mut ticket.verdict).await.map_err(|_| abandoned())?
     }
 
+    /// As [`read`](Self::read), from a thread that may block. `queries` may borrow, and may use another database.
+    pub(crate) fn read_blocking<T>(&self, queries: impl FnOnce(&Reader) -> Result<T>) -> Result<T> {
+        self.run_blocking(Mode::Snapshot, |session| queries(session))
+    }
+
+    /// The same for [`write`](Self::write).
+    pub(crate) fn write_blocking<T>(&self, work: impl FnOnce(&Writer) -> Result<T>) -> Result<T> {
+        self.refuse_if_damaged()?;
+        self.run_blocking(Mode::Write, work)
+    }
+
     pub(crate) fn is_postgres(&self) -> bool {
         matches!(self.engine, Engine::Postgres(_))
     }
@@ -219,17 +230,25 @@ impl Database {
         Ok(())
     }
 
+    async fn connection(&self, mode: Mode) -> Result<Connection> {
+        Ok(match &self.engine {
+            Engine::Sqlite(pools) => Connection::Sqlite(pools.connection(mode).await?),
+            Engine::Postgres(pool) => Connection::Postgres(Box::new(pool.connection().await?)),
+        })
+    }
+
+    fn run_blocking<T>(&self, mode: Mode, work: impl FnOnce(&Writer) -> Result<T>) -> Result<T> {
+        let connection = tokio::runtime::Handle::current().block_on(self.connection(mode))?;
+        Writer::transact(connection, Arc::clone(&self.condition), mode, work)
+    }
+
     async fn run<T, U: Send + 'static>(
         &self,
         mode: Mode,
         work: impl FnOnce(&Writer) -> Result<T> + Send + 'static,
         afterwards: impl FnOnce(T) -> U + Send + 'static,
     ) -> Result<U> {
-        let connection = match &self.engine {
-            Engine::Sqlite(pools) => Connection::Sqlite(pools.connection(mode).await?),
-            Engine::Postgres(pool) => Connection::Postgres(Box::new(pool.connection().await?)),
-        };
-        let condition = Arc::clone(&self.condition);
+        let (connection, condition) = (self.connection(mode).await?, Arc::clone(&self.condition));
         self.condition
             .transactions
             .spawn_blocking(move || {

@@ -24,6 +24,8 @@ use super::{Mode, PATIENCE, Row, Subscription, Value};
 use crate::error::{Error, Fault, FaultKind, Result};
 
 const CONNECTIONS: usize = 16;
+/// PostgreSQL counts microseconds from the year 2000.
+const MILLIS_AT_2000: i64 = 946_684_800_000;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 
 pub(super) struct Pool {
@@ -197,6 +199,7 @@ impl<'a> types::FromSql<'a> for Value<'a> {
             Type::INT4 => Self::Int(i32::from_sql(column, raw)?.into()),
             Type::INT8 => Self::Int(types::FromSql::from_sql(column, raw)?),
             Type::BYTEA => Self::Bytes(raw),
+            Type::TIMESTAMP => Self::Int(i64::from_sql(column, raw)?.div_euclid(1000) + MILLIS_AT_2000),
             _ => Self::Text(str::from_utf8(raw)?.into()),
         })
     }
@@ -206,7 +209,9 @@ impl<'a> types::FromSql<'a> for Value<'a> {
     }
 
     fn accepts(column: &Type) -> bool {
-        matches!(*column, Type::BOOL | Type::INT4 | Type::INT8 | Type::BYTEA | Type::TEXT)
+        let is_ours = matches!(*column, Type::BOOL | Type::INT4 | Type::INT8 | Type::BYTEA | Type::TEXT);
+        // These are in the databases that vaults are moved in from.
+        is_ours || matches!(*column, Type::VARCHAR | Type::BPCHAR | Type::TIMESTAMP)
     }
 }
 

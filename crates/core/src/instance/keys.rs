@@ -51,11 +51,12 @@ pub(crate) struct Keys {
     pub(crate) download_links: MacKey,
     pub(crate) signup_tokens: MacKey,
     pub(crate) decoys: MacKey,
+    pub(crate) former_tokens: MacKey,
     pub(crate) throttle_buckets: MacKey,
 }
 
 impl Keys {
-    pub(super) fn derive(root: &RootKey) -> Result<Self> {
+    pub(crate) fn derive(root: &RootKey) -> Result<Self> {
         let (tokens, passes) = (root.derive("access tokens"), root.derive("passes"));
         Ok(Self {
             sealing: root.sealing_key("sealed columns")?,
@@ -71,6 +72,7 @@ impl Keys {
             access_codes: root.mac_key("access codes"),
             download_links: root.mac_key("download links"),
             signup_tokens: root.mac_key("sign-up tokens"),
+            former_tokens: root.mac_key("tokens of a former server"),
             decoys: root.mac_key("decoy accounts"),
             throttle_buckets: root.mac_key("throttle buckets"),
         })

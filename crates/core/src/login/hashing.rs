@@ -69,7 +69,18 @@ impl Slot {
 
 pub(crate) struct StoredPassword(PasswordHash);
 
+impl From<PasswordHash> for StoredPassword {
+    fn from(hash: PasswordHash) -> Self {
+        Self(hash)
+    }
+}
+
 impl StoredPassword {
+    /// Made by the server that the vault came from.
+    pub(super) fn is_inherited(&self) -> bool {
+        self.0.is_inherited()
+    }
+
     /// Differs for every password that is ever set, since each has a salt of its own.
     pub(crate) fn fingerprint(&self) -> String {
         self.0.to_phc()

@@ -98,6 +98,8 @@ struct Claimed {
     email: Email,
     stamp: Stamp,
     password: StoredPassword,
+    /// Our own hash of a password that has proved right against an inherited one.
+    better_hash: Option<StoredPassword>,
     knows_device: bool,
 }
 
@@ -166,7 +168,12 @@ impl Core {
         {
             return Err(Error::WrongCredentials);
         }
-        let (mut login, claimed) = (login, claimed.ok_or(Error::WrongCredentials)?);
+        let (mut login, mut claimed) = (login, claimed.ok_or(Error::WrongCredentials)?);
+        if let FirstProof::Password { login_hash, .. } = &login.first
+            && claimed.password.is_inherited()
+        {
+            claimed.better_hash = Some(slot.hash(login_hash).await?);
+        }
 
         let (_slot, validated) = match self.otp_to_validate(claimed.id, login.second.as_ref()).await? {
             Some(otp) if login.first.needs_second_step() => {
@@ -196,6 +203,7 @@ impl Core {
                 email: row.next()?,
                 stamp: row.next()?,
                 password: row.next()?,
+                better_hash: None,
                 knows_device: row.next()?,
             })
         };
@@ -260,6 +268,10 @@ fn admit<'a>(
         return Err(Error::Refused("This account's keys are newer than this app. Update the app."));
     }
     guess.refund(change)?;
+    if let Some(hash) = &claimed.better_hash {
+        let sql = "UPDATE accounts SET password_hash = $3 WHERE id = $1 AND password_hash = $2";
+        change.execute(sql, params![claimed.id, claimed.password, hash])?;
+    }
     Ok(Admitted { login, account, passkey, validated })
 }
 

@@ -153,7 +153,9 @@ pub(super) fn end_sessions(change: &Change<'_>, account: AccountId, keep: Option
 
 impl Core {
     pub async fn authenticate(&self, access_token: &str, address: ClientAddress) -> Result<Caller> {
-        let claims = tokens::verify(self, access_token).ok_or(Error::SessionEnded)?;
+        let Some(claims) = tokens::verify(self, access_token) else {
+            return self.authenticate_former(access_token, address).await;
+        };
         let revised_at = self.revision_of_live(claims.sid, claims.sstamp).await?;
         let (device_identifier, origin) = (claims.device.into(), Origin { address, device_kind: claims.device_type });
         Ok(Caller {
@@ -181,6 +183,7 @@ impl Core {
 
     /// A new access token. The refresh token stays the same, and its life starts again.
     pub async fn refresh(&self, refresh: RandomToken) -> Result<Tokens> {
+        let refresh = self.exchange_former(&refresh).await?.unwrap_or(refresh);
         let (hash, now) = (refresh.hash(), self.now());
         let sql = "SELECT sessions.id, accounts.id, device_id, identifier, devices.name, kind, client_id, expires_at FROM sessions
                    JOIN accounts ON accounts.id = sessions.account_id AND accounts.stamp = sessions.stamp

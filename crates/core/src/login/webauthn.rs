@@ -49,9 +49,15 @@ pub struct Assertion {
 }
 
 /// A public key and its counter, stored as JSON.
-pub(super) struct Credential(proto::Credential);
+pub(crate) struct Credential(proto::Credential);
 
 impl Credential {
+    /// One that another server stored with the same library. Its attestation is dropped, as our own are.
+    pub(crate) fn inherited(mut stored: serde_json::Value) -> Option<Self> {
+        *stored.get_mut("attestation")? = serde_json::to_value(proto::ParsedAttestation::default()).ok()?;
+        serde_json::from_value(stored).ok().map(Self)
+    }
+
     pub(super) fn made(&self, assertion: &Assertion) -> bool {
         self.0.cred_id == assertion.credential_id
     }
@@ -64,7 +70,7 @@ impl Credential {
         self.0.transports.iter().flatten().map(ToString::to_string).collect()
     }
 
-    pub(super) fn to_json(&self) -> Result<String> {
+    pub(crate) fn to_json(&self) -> Result<String> {
         Ok(serde_json::to_string(&self.0)?)
     }
 }

@@ -20,7 +20,7 @@ const MAX_REPORTED_AT_ONCE: usize = 1_000;
 
 /// The protocol's number for what happened. Its hundreds say what kind of thing it happened to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct EventKind(u32);
+pub struct EventKind(pub(crate) u32);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Subject {

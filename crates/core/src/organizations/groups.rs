@@ -17,7 +17,7 @@ use crate::{Core, Patch};
 
 const MAX_GROUPS: usize = 2_000;
 
-pub(super) type GroupName = Line<100>;
+pub(crate) type GroupName = Line<100>;
 
 pub struct Group {
     pub id: GroupId,

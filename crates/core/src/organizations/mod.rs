@@ -29,6 +29,7 @@ pub(crate) use self::direct::{enlist, revise_collection, set_own_grant, set_role
 pub use self::directory::{Directory, DirectoryGroup, DirectoryMember};
 pub use self::events::{ClientEvent, EventFilter, EventKind, EventPage, LoggedEvent, Subject};
 pub(crate) use self::events::{record_account_event, record_all};
+pub(crate) use self::groups::GroupName;
 pub use self::groups::{Group, GroupFields};
 pub use self::invitations::{InvitedMember, MemberInvitation};
 pub(crate) use self::invitations::{join_by_invitation, member_invitation_is_valid};
@@ -39,7 +40,8 @@ pub use self::membership::Membership;
 pub(crate) use self::membership::{leave_all, load_memberships};
 pub use self::policies::{PasswordRules, Policy, PolicyKind};
 pub(crate) use self::policies::{
-    enforce_two_step_policies, password_rules_for, policies_for, require_personal_vault_allowed, require_sends_allowed,
+    enforce_two_step_policies, normalize_policy_data, password_rules_for, policies_for, require_personal_vault_allowed,
+    require_sends_allowed,
 };
 pub use self::recovery::RecoveryDetails;
 pub(crate) use self::recovery::{recovering_organizations, rotate_recovery_keys};

@@ -73,7 +73,7 @@ pub(super) fn weight_of(content_bytes: usize) -> i64 {
 }
 
 impl Content {
-    pub(super) fn weight(&self) -> i64 {
+    pub(crate) fn weight(&self) -> i64 {
         weight_of(self.as_json().len())
     }
 }

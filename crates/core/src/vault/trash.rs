@@ -84,8 +84,7 @@ impl Core {
     }
 
     pub(crate) async fn purge_old_trash(&self) -> Result<()> {
-        let Some(retention) = self.config().trash_retention else { return Ok(()) };
-        let cutoff = self.now() - retention;
+        let Some(cutoff) = self.cutoff(self.config().trash_retention).await? else { return Ok(()) };
         let sql = "SELECT DISTINCT account_id, organization_id FROM items WHERE trashed_at <= $1";
         for owner in self.db().look_up(move |db| db.all(sql, params![cutoff], Owner::read)).await? {
             self.change(move |change| {

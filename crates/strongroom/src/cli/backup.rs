@@ -1,19 +1,18 @@
 //! `strongroom backup` and `strongroom restore`.
 
-use std::io::{IsTerminal, Write, stderr};
+use std::io::{Write, stderr};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use bytesize::ByteSize;
 use clap::Args;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use strongroom_admin::operations::{ListBackups, StartBackup};
-use strongroom_core::backup::{self, Identities, Progress, Recipient, Stage, Summary};
+use strongroom_core::backup::{self, Identities, Recipient, Summary};
 use strongroom_core::instance::IfAbsent;
 use strongroom_core::operator::Operator;
 
 use super::output::Format;
+use super::progress::progress;
 use super::target::{Target, open, require_local};
 use crate::settings::Settings;
 
@@ -85,31 +84,4 @@ fn report(summary: &Summary, format: Format) -> Result<()> {
         ("Files", summary.files.to_string()),
     ];
     format.record(summary, parts)
-}
-
-/// A bar for each stage on a terminal, and a line for each anywhere else.
-fn progress() -> Result<Progress> {
-    let bounded = ProgressStyle::with_template("{msg:10} {wide_bar} {bytes} of {total_bytes}, {eta} left")?;
-    let open_ended = ProgressStyle::with_template("{msg:10} {bytes} at {bytes_per_sec}")?;
-    let current = Mutex::new((None, ProgressBar::hidden()));
-    Ok(Arc::new(move |stage, done, total| {
-        let (shown, bar) = &mut *current.lock().unwrap_or_else(PoisonError::into_inner);
-        if shown.replace(stage) != Some(stage) {
-            let name = match stage {
-                Stage::Writing => "Writing",
-                Stage::Verifying => "Verifying",
-                Stage::Restoring => "Restoring",
-            };
-            if !stderr().is_terminal() {
-                // Nobody reading the progress is no reason to stop.
-                let _ = writeln!(stderr(), "{name}…");
-            }
-            let fresh = match total {
-                Some(total) => ProgressBar::new(total).with_style(bounded.clone()),
-                None => ProgressBar::no_length().with_style(open_ended.clone()),
-            };
-            *bar = fresh.with_message(name).with_finish(ProgressFinish::AndClear);
-        }
-        bar.set_position(done);
-    }))
 }

@@ -5,10 +5,12 @@ mod admin_key;
 mod api_key;
 mod backup;
 mod doctor;
+mod import;
 mod mail;
 mod organization;
 mod output;
 mod password;
+mod progress;
 mod reports;
 mod serve;
 mod target;
@@ -63,6 +65,9 @@ enum Command {
     Backups(Format),
     /// Fill an empty data folder and database from an archive
     Restore(backup::Restore),
+    /// Move a whole Vaultwarden or rubywarden server into an empty installation
+    #[command(subcommand)]
+    Import(import::Command),
     /// Check the installation, and say how to mend what is wrong
     Doctor(Format),
     /// Show each setting and where it came from
@@ -125,6 +130,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
             Command::Backup(arguments) => backup::back_up(arguments, &settings).await,
             Command::Backups(format) => backup::list(format, &settings).await,
             Command::Restore(arguments) => backup::restore(arguments, &settings).await,
+            Command::Import(command) => import::run(command, &settings).await,
             Command::Doctor(format) => doctor::run(format, &settings).await,
             Command::Config(format) => reports::config(format, &settings),
             Command::Openapi => output::json(&strongroom_admin::openapi()),

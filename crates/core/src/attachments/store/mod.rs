@@ -65,7 +65,7 @@ impl FileStore {
         }
     }
 
-    /// For a restore, from a thread that may block.
+    /// For a restore or a move, from a thread that may block.
     pub(crate) fn copy_in(&self, name: &str, content: &mut dyn Read) -> Result<()> {
         tokio::runtime::Handle::current().block_on(async {
             let (mut file, mut buffer) = (self.create(name.to_owned()).await?, vec![0; 64 * 1024]);

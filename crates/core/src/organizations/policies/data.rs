@@ -60,7 +60,7 @@ fn check_generator(data: Node<'_>) -> Result<(), Error> {
 }
 
 /// The JSON to store: an object, as it came.
-pub(super) fn normalize(kind: PolicyKind, data: Node<'_>) -> Result<String, Error> {
+pub(crate) fn normalize(kind: PolicyKind, data: Node<'_>) -> Result<String, Error> {
     if data.as_json().len() > MAX_BYTES || data.is_deeper_than(MAX_DEPTH) {
         return Err(Error::new(format_args!("must be at most {MAX_BYTES} bytes and {MAX_DEPTH} levels deep")));
     }

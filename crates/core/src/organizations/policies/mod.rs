@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 pub use self::data::PasswordRules;
+pub(crate) use self::data::normalize as normalize_policy_data;
 pub(crate) use self::enforcement::{
     enforce_two_step_policies, password_rules_for, require_personal_vault_allowed, require_sends_allowed,
 };
@@ -38,7 +39,7 @@ impl PolicyKind {
 
     /// These promise what only a server can do, and this one does not: single sign-on, automatic confirmation,
     /// claimed domains and the merged Send controls.
-    fn is_unsupported(self) -> bool {
+    pub(crate) fn is_unsupported(self) -> bool {
         matches!(self.0, 4 | 18 | 19 | 21)
     }
 }

@@ -3,6 +3,7 @@
 //! The phones decode a sync as one document, so one bad item would take the whole vault from them. What is stored is
 //! therefore JSON that every client accepts, and reading an item never parses it again.
 
+mod salvage;
 mod schema;
 #[cfg(test)]
 mod tests;

@@ -91,7 +91,7 @@ fn write_value(shape: &Shape, value: Node<'_>, json: &mut String) -> Result<(), 
     Ok(())
 }
 
-fn portable(value: Node<'_>) -> Result<String, Error> {
+pub(super) fn portable(value: Node<'_>) -> Result<String, Error> {
     if value.is_deeper_than(MAX_UNKNOWN_DEPTH) {
         return Err(Error::new(format_args!("is nested more than {MAX_UNKNOWN_DEPTH} levels deep")));
     }

@@ -1,0 +1,168 @@
+//! The receiving end of a move: what every source has, checked and written, with a note of whatever had to change.
+
+mod accounts;
+mod items;
+
+use std::cell::RefCell;
+use std::collections::{BTreeMap, HashMap};
+use std::fmt::Display;
+use std::io::ErrorKind;
+use std::path::Path;
+
+use rustls::pki_types::PrivateKeyDer;
+use rustls::pki_types::pem::PemObject;
+use strongroom_crypto::{Scheme, rsa_public_half};
+use zeroize::Zeroizing;
+
+pub(super) use self::accounts::{Device, Newcomer, Session};
+pub(super) use self::items::{Attachment, Item};
+use super::LostFactor;
+use super::files::Shelf;
+use super::report::{self, Note, NoteKind, Report};
+use crate::Config;
+use crate::access::Owner;
+use crate::accounts::PublicKey;
+use crate::db::{Reader, Writer, params};
+use crate::error::{Fault, Result};
+use crate::ids::{AccountId, FolderId, ItemId};
+use crate::instance::Keys;
+use crate::text::{Line, UNREADABLE};
+use crate::time::Timestamp;
+
+pub(super) struct Intake<'a> {
+    pub(super) db: &'a Writer,
+    pub(super) keys: &'a Keys,
+    pub(super) config: &'a Config,
+    pub(super) shelf: &'a Shelf<'a>,
+    pub(super) now: Timestamp,
+    lost_factor: Option<LostFactor>,
+    report: RefCell<Report>,
+    /// What has arrived so far. A source may hold rows that refer to nothing.
+    accounts: RefCell<HashMap<AccountId, accounts::Arrived>>,
+    folders: RefCell<HashMap<FolderId, AccountId>>,
+    items: RefCell<HashMap<ItemId, Owner>>,
+    weights: RefCell<BTreeMap<Owner, i64>>,
+}
+
+impl<'a> Intake<'a> {
+    pub(super) fn new(
+        db: &'a Writer,
+        keys: &'a Keys,
+        config: &'a Config,
+        shelf: &'a Shelf<'a>,
+        lost_factor: Option<LostFactor>,
+    ) -> Self {
+        Self {
+            db,
+            keys,
+            config,
+            shelf,
+            now: config.clock.now(),
+            lost_factor,
+            report: RefCell::default(),
+            accounts: RefCell::default(),
+            folders: RefCell::default(),
+            items: RefCell::default(),
+            weights: RefCell::default(),
+        }
+    }
+
+    pub(super) fn finish(self, dry_run: bool) -> Result<Report> {
+        for (owner, bytes) in self.weights.into_inner() {
+            let sql = match owner {
+                Owner::Account(_) => "UPDATE vaults SET item_bytes = $2 WHERE account_id = $1",
+                Owner::Organization(_) => "UPDATE organizations SET item_bytes = $2 WHERE id = $1",
+            };
+            let id = owner.account().map(|id| id.to_string()).or(owner.organization().map(|id| id.to_string()));
+            self.db.execute(sql, params![id, bytes])?;
+        }
+        let mut report = Report { dry_run, counts: report::count(self.db)?, ..self.report.into_inner() };
+        report.notes.sort();
+        Ok(report)
+    }
+
+    fn note(&self, kind: NoteKind, subject: &dyn Display, detail: &dyn Display) {
+        self.report.borrow_mut().notes.push(Note { kind, subject: subject.to_string(), detail: detail.to_string() });
+    }
+
+    pub(super) fn repaired(&self, subject: impl Display, detail: impl Display) {
+        self.note(NoteKind::Repaired, &subject, &detail);
+    }
+
+    pub(super) fn not_carried(&self, subject: impl Display, detail: impl Display) {
+        self.note(NoteKind::NotCarried, &subject, &detail);
+    }
+
+    pub(super) fn to_do(&self, subject: impl Display, detail: impl Display) {
+        self.note(NoteKind::ToDo, &subject, &detail);
+    }
+
+    /// For rows that mean nothing one by one.
+    pub(super) fn left_behind(&self, table: &str, rows: usize, reason: &str) {
+        if rows > 0 {
+            self.not_carried(format_args!("table {table}"), format_args!("{rows} of its rows {reason}"));
+        }
+    }
+
+    /// Names the tables that a fork or an operator has added.
+    pub(super) fn check_tables(&self, from: &Reader, known: &[&str]) -> Result<()> {
+        for table in from.table_names()?.iter().filter(|table| !known.contains(&table.as_str())) {
+            self.not_carried(format_args!("table {table}"), "it is no part of the schema that Strongroom knows");
+        }
+        Ok(())
+    }
+
+    pub(super) fn line<const MAX: usize>(&self, subject: &str, field: &str, text: &str) -> Line<MAX> {
+        let line = Line::fitted(text);
+        if line.as_str() != text {
+            self.repaired(subject, format_args!("its {field} was cut to one line of at most {MAX} characters"));
+        }
+        line
+    }
+
+    /// A strict client refuses a whole sync for one malformed encrypted string.
+    pub(super) fn encrypted(&self, subject: &str, field: &str, text: String) -> String {
+        let Err(problem) = Scheme::of(&text) else { return text };
+        self.repaired(subject, format_args!("its {field} {problem}: now a well-formed one that cannot be decrypted"));
+        UNREADABLE.to_owned()
+    }
+
+    pub(super) fn encrypted_if_any(&self, subject: &str, field: &str, text: Option<String>) -> Option<String> {
+        text.filter(|text| !text.is_empty()).map(|text| self.encrypted(subject, field, text))
+    }
+
+    /// The columns `public_key, private_key`.
+    pub(super) fn key_pair(
+        &self,
+        subject: &str,
+        public: Option<String>,
+        private: Option<String>,
+    ) -> (Option<PublicKey>, Option<String>) {
+        let (public, private) =
+            (public.filter(|it| !it.is_empty()), self.encrypted_if_any(subject, "private key", private));
+        let had_any = public.is_some() || private.is_some();
+        let pair = public.and_then(|key| key.try_into().ok()).zip(private);
+        if had_any && pair.is_none() {
+            self.not_carried(subject, "its key pair lacks a usable half");
+        }
+        pair.unzip()
+    }
+
+    /// Keeps the public half of the key that signed the source's tokens. Returns whether there was one.
+    pub(super) fn token_key(&self, path: &Path) -> Result<bool> {
+        let pem = match std::fs::read(path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Zeroizing::default(),
+            Err(error) => {
+                return Err(Fault::unavailable(format_args!("cannot read {}: {error}", path.display())).into());
+            }
+            Ok(pem) => Zeroizing::new(pem),
+        };
+        let key =
+            PrivateKeyDer::from_pem_slice(&pem).ok().and_then(|key| rsa_public_half(Zeroizing::new(key).secret_der()));
+        if key.is_none() {
+            self.not_carried(path.display(), "it is missing or no RSA key, so devices may have to log in again");
+        }
+        self.db.execute("UPDATE instance SET former_token_key = $1", params![key])?;
+        Ok(key.is_some())
+    }
+}

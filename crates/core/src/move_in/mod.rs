@@ -1,0 +1,175 @@
+//! Moving a whole vault in from another server, completely or not at all.
+//!
+//! The source is read twice within one snapshot: into a throwaway database, which is all that a dry run does, and then
+//! into the installation, in one transaction. So whatever can be refused is refused before anything is made.
+
+mod files;
+mod intake;
+mod report;
+mod rubywarden;
+mod source;
+mod vaultwarden;
+
+use std::path::PathBuf;
+
+use strongroom_crypto::RootKey;
+use tokio::runtime::Handle;
+
+use self::files::Shelf;
+use self::intake::Intake;
+pub use self::report::{Count, Note, NoteKind, Report};
+pub use self::rubywarden::Rubywarden;
+use self::source::Snapshot;
+pub use self::source::SourceDatabase;
+pub use self::vaultwarden::Vaultwarden;
+use crate::db::{self, Database, Reader, Writer, params};
+use crate::instance::{DataFolder, IfAbsent, Keys, Location, OpenError};
+use crate::operator::Operator;
+use crate::progress::{Progress, Stage};
+use crate::{Config, Core, Error};
+
+type Result<T, E = MoveError> = std::result::Result<T, E>;
+
+pub enum Source {
+    Vaultwarden(Vaultwarden),
+    Rubywarden(Rubywarden),
+}
+
+/// What becomes of an account whose only second factor this server lacks.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum LostFactor {
+    Disable,
+    PasswordOnly,
+}
+
+pub struct Plan {
+    pub source: Source,
+    pub dry_run: bool,
+    /// Without a choice, such an account stops the move.
+    pub lost_factor: Option<LostFactor>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum MoveError {
+    #[error("{0}")]
+    Refused(String),
+    #[error(
+        "these accounts would be left with a password alone, since Strongroom lacks their second factor: {}. Have them \
+         add an authenticator app first, or pass `--lost-factor disable` or `--lost-factor password-only`",
+        .0.join(", ")
+    )]
+    NeedsChoice(Vec<String>),
+    #[error("cannot use {path}: {cause}")]
+    File { path: PathBuf, cause: std::io::Error },
+    #[error(transparent)]
+    Open(#[from] OpenError),
+    #[error(transparent)]
+    Core(#[from] Error),
+}
+
+impl MoveError {
+    fn at(path: impl Into<PathBuf>) -> impl FnOnce(std::io::Error) -> Self {
+        move |cause| Self::File { path: path.into(), cause }
+    }
+}
+
+impl Source {
+    fn database(&self) -> SourceDatabase {
+        match self {
+            Self::Vaultwarden(source) => source.database.clone(),
+            Self::Rubywarden(source) => SourceDatabase::Sqlite(source.database.clone()),
+        }
+    }
+
+    fn name(&self) -> &'static str {
+        match self {
+            Self::Vaultwarden(_) => "Vaultwarden",
+            Self::Rubywarden(_) => "rubywarden",
+        }
+    }
+}
+
+pub async fn run(plan: Plan, location: Location, config: Config, progress: Progress) -> Result<Report> {
+    let job = Job { plan, location, config, progress };
+    tokio::task::spawn_blocking(move || job.run()).await.map_err(Error::from)?
+}
+
+struct Job {
+    plan: Plan,
+    location: Location,
+    config: Config,
+    progress: Progress,
+}
+
+/// What a rehearsal found that the real pass will need.
+struct Rehearsed {
+    report: Report,
+    files: usize,
+    bytes: u64,
+}
+
+impl Job {
+    fn run(&self) -> Result<Report> {
+        let snapshot = Snapshot::take(&self.plan.source.database())?;
+        if !self.plan.dry_run {
+            snapshot.require_stopped(self.plan.source.name())?;
+        }
+        snapshot.read(|from| {
+            let rehearsed = self.rehearse(from, &DataFolder::new(snapshot.scratch().to_owned()))?;
+            if self.plan.dry_run { Ok(rehearsed.report) } else { self.perform(from, &snapshot, &rehearsed) }
+        })
+    }
+
+    fn rehearse(&self, from: &Reader, scratch: &DataFolder) -> Result<Rehearsed> {
+        let (database, keys) =
+            (Database::sqlite(&scratch.require_database(true)?)?, Keys::derive(&RootKey::generate())?);
+        let tell = |bytes| (self.progress)(Stage::Verifying, bytes, None);
+        let shelf = Shelf::counting(&tell);
+        let report = database.write_blocking(|db| {
+            db::migrate(db)?;
+            self.load(from, db, &keys, &shelf)
+        })?;
+        if self.plan.lost_factor.is_none() && !report.without_factor.is_empty() {
+            return Err(MoveError::NeedsChoice(report.without_factor));
+        }
+        Ok(Rehearsed { report, files: shelf.files(), bytes: shelf.bytes() })
+    }
+
+    fn perform(&self, from: &Reader, snapshot: &Snapshot, rehearsed: &Rehearsed) -> Result<Report> {
+        let _no_server = self.location.folder.lock_for_serving()?;
+        let core = Handle::current().block_on(Core::open(&self.location, self.config.clone(), IfAbsent::Create))?;
+        let tell = |bytes| (self.progress)(Stage::Importing, bytes, Some(rehearsed.bytes));
+        let shelf = Shelf::reserve(&core, rehearsed.files, &tell)?;
+        let outcome = core.db().write_blocking(|db| {
+            claim(db)?;
+            let report = self.load(from, db, core.keys(), &shelf)?;
+            Operator::local().entry("import", Some(self.plan.source.name())).insert(db, core.now(), 0)?;
+            snapshot.require_unchanged(self.plan.source.name()).map(|()| report)
+        });
+        shelf.clear_away_unclaimed(&core);
+        core.close();
+        Ok(outcome?)
+    }
+
+    fn load(&self, from: &Reader, db: &Writer, keys: &Keys, shelf: &Shelf<'_>) -> crate::Result<Report> {
+        let intake = Intake::new(db, keys, &self.config, shelf, self.plan.lost_factor);
+        match &self.plan.source {
+            Source::Vaultwarden(source) => source.load(from, &intake)?,
+            Source::Rubywarden(source) => source.load(from, &intake)?,
+        }
+        db.execute("UPDATE instance SET moved_in_at = $1", params![intake.now])?;
+        intake.finish(self.plan.dry_run)
+    }
+}
+
+/// Ending the link for the first account also waits for anyone who is using it.
+fn claim(db: &Writer) -> crate::Result<()> {
+    db.execute("UPDATE instance SET first_account_token_hash = NULL, first_account_expires_at = NULL", &[])?;
+    if db.one("SELECT EXISTS (SELECT 1 FROM accounts) OR EXISTS (SELECT 1 FROM organizations)", &[])? {
+        return Err(Error::Refused(
+            "this installation has accounts already, and an import needs an empty one: name another folder in \
+             STRONGROOM_DATA_DIR and, with PostgreSQL, another database",
+        ));
+    }
+    Ok(())
+}

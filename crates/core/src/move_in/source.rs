@@ -1,0 +1,156 @@
+//! Reading another server's database without changing it.
+
+use std::fs::{self, File, Permissions};
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use rustix::process::{Flock, FlockType, fcntl_getlk};
+use secrecy::SecretString;
+use tempfile::TempDir;
+
+use super::{MoveError, Result};
+use crate::db::{Database, FromSql, Reader, Value};
+use crate::time::Timestamp;
+use crate::{Error, Fault};
+
+/// A SQLite file, and the logs that a crash leaves beside it.
+const SUFFIXES: [&str; 3] = ["", "-wal", "-journal"];
+
+#[derive(Clone)]
+pub enum SourceDatabase {
+    Sqlite(PathBuf),
+    Postgres(SecretString),
+}
+
+type FileStates = [Option<(u64, SystemTime)>; SUFFIXES.len()];
+
+pub(super) struct Snapshot {
+    database: Database,
+    /// A SQLite file, as it was before it was copied.
+    original: Option<(PathBuf, FileStates)>,
+    scratch: TempDir,
+}
+
+fn with_suffix(file: &Path, suffix: &str) -> PathBuf {
+    let mut name = file.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+fn states_of(file: &Path) -> FileStates {
+    let state = |metadata: fs::Metadata| Some((metadata.len(), metadata.modified().ok()?));
+    SUFFIXES.map(|suffix| fs::metadata(with_suffix(file, suffix)).ok().and_then(state))
+}
+
+/// Even a reader writes to a SQLite file when it replays a log, so only a copy is ever opened.
+fn copy_with_logs(file: &Path, copy: &Path) -> Result<()> {
+    for suffix in SUFFIXES {
+        let (from, to) = (with_suffix(file, suffix), with_suffix(copy, suffix));
+        let mut content = match File::open(&from) {
+            Err(cause) if cause.kind() == ErrorKind::NotFound && !suffix.is_empty() => continue,
+            opened => opened.map_err(MoveError::at(from))?,
+        };
+        File::create(&to).and_then(|mut copy| io::copy(&mut content, &mut copy)).map_err(MoveError::at(to))?;
+    }
+    Ok(())
+}
+
+impl Snapshot {
+    pub(super) fn take(source: &SourceDatabase) -> Result<Self> {
+        let scratch =
+            tempfile::Builder::new().prefix("strongroom").permissions(Permissions::from_mode(0o700)).tempdir();
+        let scratch = scratch.map_err(MoveError::at(std::env::temp_dir()))?;
+        Ok(match source {
+            SourceDatabase::Postgres(url) => Self { database: Database::postgres(url)?, original: None, scratch },
+            SourceDatabase::Sqlite(file) => {
+                // SQLite keeps its logs beside the file itself, not beside a link to it.
+                let file = file.canonicalize().map_err(MoveError::at(file))?;
+                let (states, copy) = (states_of(&file), scratch.path().join("source.db"));
+                copy_with_logs(&file, &copy)?;
+                Self { database: Database::sqlite(&copy)?, original: Some((file, states)), scratch }
+            }
+        })
+    }
+
+    /// A private folder, which goes when the snapshot does.
+    pub(super) fn scratch(&self) -> &Path {
+        self.scratch.path()
+    }
+
+    /// A database that cannot be opened, or is damaged, is refused before `work` begins.
+    pub(super) fn read<T>(&self, work: impl FnOnce(&Reader) -> Result<T>) -> Result<T> {
+        let checked = self.database.read_blocking(|from| {
+            if self.original.is_some() {
+                let verdict: String = from.one("PRAGMA integrity_check(1)", &[])?;
+                (verdict == "ok")
+                    .then_some(())
+                    .ok_or_else(|| Fault::internal(format_args!("it is damaged: {verdict}")))?;
+            }
+            Ok(work(from))
+        });
+        checked.map_err(|error| MoveError::Refused(format!("cannot read the source's database: {error}")))?
+    }
+
+    /// What a running server is sent from now on would be lost. In WAL mode it holds a lock even while idle.
+    pub(super) fn require_stopped(&self, server: &str) -> Result<()> {
+        let Some((path, _)) = &self.original else { return Ok(()) };
+        let file = File::open(path).map_err(MoveError::at(path))?;
+        if matches!(fcntl_getlk(&file, &Flock::from(FlockType::WriteLock)), Ok(Some(_))) {
+            return Err(MoveError::Refused(format!("{} is in use: stop {server} first", path.display())));
+        }
+        Ok(())
+    }
+
+    pub(super) fn require_unchanged(&self, server: &str) -> crate::Result<()> {
+        match &self.original {
+            Some((path, states)) if states_of(path) != *states => {
+                Err(Error::invalid(path.display().to_string(), format_args!("changed meanwhile: stop {server} first")))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// A time in UTC, as a source stores it: text on SQLite, a timestamp on PostgreSQL.
+#[derive(Clone, Copy)]
+pub(super) struct When(pub(super) Timestamp);
+
+impl FromSql for When {
+    fn from_sql(value: Value<'_>) -> Option<Self> {
+        match value {
+            Value::Text(text) => text.parse().ok(),
+            value => Timestamp::from_sql(value),
+        }
+        .map(Self)
+    }
+}
+
+impl crate::db::ToSql for When {
+    fn to_sql(&self) -> Value<'_> {
+        self.0.to_sql()
+    }
+}
+
+/// Refuses a database whose newest migration, in `table`, is not one of `known`.
+pub(super) fn require_schema(
+    from: &Reader,
+    server: &str,
+    table: &str,
+    known: &[&str],
+    advice: &str,
+) -> crate::Result<()> {
+    if !from.has_table(table)? {
+        return Err(Error::invalid("the source", format_args!("is not {server}'s database: it has no table {table}")));
+    }
+    let newest: Option<String> = from.one(&format!("SELECT max(version) FROM {table}"), &[])?;
+    let newest = newest.unwrap_or_else(|| "0".to_owned());
+    if known.contains(&newest.as_str()) {
+        return Ok(());
+    }
+    let advice = if known.iter().all(|known| **known < *newest) { "Use a newer Strongroom" } else { advice };
+    let problem =
+        format_args!("has {server}'s schema {newest}, and this release knows {}. {advice}", known.join(" and "));
+    Err(Error::invalid("the source", problem))
+}

@@ -1,0 +1,139 @@
+//! Vaultwarden's own configuration, for an import: where its data is, and which of our settings say the same.
+
+mod advice;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use serde_json::Value;
+use strongroom_core::move_in::{SourceDatabase, Vaultwarden};
+
+pub(crate) use self::advice::Advice;
+use crate::text_file;
+
+/// By the variable's name.
+type Values = BTreeMap<String, String>;
+
+pub(crate) struct Configuration {
+    dir: PathBuf,
+    /// Where Vaultwarden ran, which relative paths start from.
+    home: PathBuf,
+    files: Vec<PathBuf>,
+    values: Values,
+}
+
+/// As Vaultwarden reads it, where the first of two values counts. A file that it would refuse must be Docker's, whose
+/// values need no quotes.
+fn read_variables(text: &str) -> Values {
+    if let Ok(pairs) = dotenvy::from_read_iter(text.as_bytes()).collect::<Result<Vec<_>, _>>() {
+        return pairs.into_iter().rev().collect();
+    }
+    let literal =
+        |line: &str| line.split_once('=').map(|(name, value)| (name.trim().to_owned(), value.trim().to_owned()));
+    let pair = |line: &str| dotenvy::from_read_iter(line.as_bytes()).next()?.ok().or_else(|| literal(line));
+    text.lines().filter_map(pair).collect()
+}
+
+fn read_json(text: &str) -> Result<Values> {
+    // The parser's own message could quote a password.
+    let members: BTreeMap<String, Value> = serde_json::from_str(text)
+        .map_err(|error| anyhow!("line {} is not part of a valid JSON object", error.line()))?;
+    let given = members.into_iter().filter(|(_, value)| !value.is_null());
+    let as_text = |value: Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    Ok(given.map(|(name, value)| (name.to_ascii_uppercase(), as_text(value))).collect())
+}
+
+impl Configuration {
+    /// `config.json`, which its admin page writes, beats the variables.
+    pub(crate) fn find(dir: &Path, env_file: Option<&Path>) -> Result<Self> {
+        let beside = dir.parent().unwrap_or(dir);
+        let env_file =
+            env_file.map(PathBuf::from).or([dir, beside].map(|it| it.join(".env")).into_iter().find(|it| it.is_file()));
+        let home = env_file.as_deref().and_then(Path::parent).unwrap_or(beside).to_owned();
+        let mut found = Self { dir: dir.to_owned(), home, files: Vec::new(), values: Values::new() };
+        if let Some(file) = env_file {
+            found.add(file, |text| Ok(read_variables(text)))?;
+        }
+        let json = found.path("CONFIG_FILE", "config.json");
+        if json.is_file() {
+            found.add(json, read_json)?;
+        }
+        Ok(found)
+    }
+
+    fn add(&mut self, file: PathBuf, parse: fn(&str) -> Result<Values>) -> Result<()> {
+        let values = text_file::read(&file).and_then(|text| parse(&text));
+        self.values.extend(values.with_context(|| format!("in {}", file.display()))?);
+        self.files.push(file);
+        Ok(())
+    }
+
+    fn text(&self, name: &str) -> Option<&str> {
+        self.values.get(name).map(|value| value.trim()).filter(|value| !value.is_empty())
+    }
+
+    fn flag(&self, name: &str) -> Result<Option<bool>> {
+        let read = |text: &str| match text.to_ascii_lowercase().as_str() {
+            "true" | "t" | "yes" | "y" | "1" => Ok(true),
+            "false" | "f" | "no" | "n" | "0" => Ok(false),
+            _ => Err(anyhow!("Vaultwarden's {name} must be true or false")),
+        };
+        self.text(name).map(read).transpose()
+    }
+
+    /// A path inside its data folder is followed in `dir`, since that may be a copy, or a container's volume.
+    fn locate(&self, stated: &str) -> PathBuf {
+        let stated = Path::new(stated.strip_prefix("./").unwrap_or(stated));
+        let data_folders =
+            self.text("DATA_FOLDER").map_or(vec!["data", "/data"], |it| vec![it.trim_start_matches("./")]);
+        let inside = data_folders.into_iter().find_map(|folder| stated.strip_prefix(folder).ok());
+        inside.map_or_else(|| self.home.join(stated), |rest| self.dir.join(rest))
+    }
+
+    fn path(&self, name: &str, usual: &str) -> PathBuf {
+        self.text(name).map_or_else(|| self.dir.join(usual), |stated| self.locate(stated))
+    }
+
+    /// A SQLite file left from before a move to another engine must not be taken for the vault.
+    fn database(&self, postgres_url: Option<&str>) -> Result<SourceDatabase> {
+        let is_postgres = |url: &str| url.starts_with("postgres://") || url.starts_with("postgresql://");
+        let file = match (postgres_url, self.text("DATABASE_URL")) {
+            (Some(url), _) if is_postgres(url) => return Ok(SourceDatabase::Postgres(url.into())),
+            (Some(_), _) => bail!(
+                "--source-database-url must start with postgres://. SQLite is found in the folder, and MySQL cannot be read"
+            ),
+            (None, Some(url)) if is_postgres(url) => {
+                bail!("Vaultwarden's DATABASE_URL is PostgreSQL: pass it as --source-database-url")
+            }
+            (None, Some(url)) if url.starts_with("mysql:") => {
+                bail!("Vaultwarden's DATABASE_URL is MySQL, which cannot be read")
+            }
+            (None, Some(url)) => self.locate(url.trim_start_matches("sqlite://")),
+            (None, None) if self.text("DATABASE_URL_FILE").is_some() => {
+                bail!(
+                    "Vaultwarden's DATABASE_URL is in another file: pass --source-database-url, or state it in --env-file"
+                )
+            }
+            (None, None) => self.dir.join("db.sqlite3"),
+        };
+        ensure!(
+            file.is_file(),
+            "there is no {}: name Vaultwarden's data folder, or pass --source-database-url",
+            file.display()
+        );
+        Ok(SourceDatabase::Sqlite(file))
+    }
+
+    pub(crate) fn source(&self, postgres_url: Option<&str>) -> Result<Vaultwarden> {
+        Ok(Vaultwarden {
+            database: self.database(postgres_url)?,
+            attachments: self.path("ATTACHMENTS_FOLDER", "attachments"),
+            sends: self.path("SENDS_FOLDER", "sends"),
+            token_key: self.path("RSA_KEY_FILENAME", "rsa_key").with_added_extension("pem"),
+            groups_enabled: self.flag("ORG_GROUPS_ENABLED")?,
+            emergency_access_allowed: self.flag("EMERGENCY_ACCESS_ALLOWED")? != Some(false),
+            remembers_devices: self.flag("DISABLE_2FA_REMEMBER")? != Some(true),
+        })
+    }
+}
