@@ -7,6 +7,7 @@
 
 mod admin;
 mod bitwarden;
+mod move_in;
 mod operation;
 mod security;
 mod sharing;

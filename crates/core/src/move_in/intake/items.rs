@@ -165,8 +165,6 @@ impl Intake<'_> {
         let key = self.encrypted_if_any(&subject, "key", key);
         let sql = "INSERT INTO attachments (id, item_id, file_name, file_key, size, file, has_bare_link, created_at)
                    VALUES ($1, $2, $3, $4, $5, $6, $7, $8)";
-        self.db
-            .execute(sql, params![id, item, file_name, key, size, name, has_bare_link, self.now])
-            .map(drop)
+        self.db.execute(sql, params![id, item, file_name, key, size, name, has_bare_link, self.now]).map(drop)
     }
 }

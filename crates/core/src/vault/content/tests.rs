@@ -129,22 +129,39 @@ fn a_sealed_item_keeps_its_blob_and_nothing_else() {
     }
 }
 
+/// A full login with one of its values replaced.
+fn mangled() -> impl Strategy<Value = Value> {
+    #[rustfmt::skip]
+    let values = vec![
+        Value::Null, json!(""), json!("plain"), json!(TEXT), json!(1), json!(-1), json!(0.5), json!(true), json!("1"),
+        json!([]), json!([null]), json!(["plain"]), json!({}), json!([{}]), json!("2024-01-01T00:00:00+02:00"),
+    ];
+    (prop::sample::select(pointers(&full_login(), "")), prop::sample::select(values)).prop_map(|(place, value)| {
+        let mut item = full_login();
+        *item.pointer_mut(&place).unwrap() = value;
+        item
+    })
+}
+
 proptest! {
     #![proptest_config(crate::seeded())]
 
     #[test]
-    fn a_mangled_item_is_refused_or_comes_out_stable_and_without_plain_text(
-        place in prop::sample::select(pointers(&full_login(), "")),
-        value in prop::sample::select(vec![
-            Value::Null, json!(""), json!("plain"), json!(TEXT), json!(1), json!(-1), json!(0.5), json!(true),
-            json!([]), json!([null]), json!(["plain"]), json!({}), json!([{}]), json!("2024-01-01T00:00:00+02:00"),
-        ]),
-    ) {
-        let mut item = full_login();
-        *item.pointer_mut(&place).unwrap() = value;
+    fn a_mangled_item_is_refused_or_comes_out_stable_and_without_plain_text(item in mangled()) {
         if let Ok(stored) = normalize(&item) {
             prop_assert!(!stored.to_string().contains("plain"));
             prop_assert_eq!(normalize(&stored), Ok(stored));
         }
+    }
+
+    #[test]
+    fn a_salvaged_item_is_one_that_could_have_been_saved_and_any_repair_is_told(item in mangled()) {
+        let mut outer = item.as_object().unwrap().clone();
+        let (kind, section) = (outer.remove("type").unwrap().as_i64().unwrap_or(0), outer.remove("login").unwrap());
+        let (content, repairs) = Content::salvage(kind, outer, section);
+        let stored: Value = serde_json::from_str(content.as_json()).unwrap();
+        prop_assert!(!format!("{stored} {repairs:?}").contains("plain"));
+        prop_assert!(!repairs.is_empty() || normalize(&item).as_ref() == Ok(&stored));
+        prop_assert_eq!(normalize(&stored), Ok(stored));
     }
 }

@@ -5,8 +5,8 @@ use std::os::unix::fs::PermissionsExt;
 use std::sync::{Arc, Mutex, mpsc};
 
 use age::secrecy::ExposeSecret;
-use strongroom_core::backup::Stage;
 use strongroom_core::operator::Operator;
+use strongroom_core::progress::Stage;
 
 use crate::admin::signer::{Admin, json_of};
 use crate::support::*;

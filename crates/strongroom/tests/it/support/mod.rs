@@ -18,7 +18,7 @@ pub use serde_json::{Value, json};
 pub use self::api::{Api, Reply, User};
 pub use self::data::*;
 pub use self::hub::Hub;
-pub use self::installation::Installation;
+pub use self::installation::{Installation, files_under};
 pub use self::mailbox::{Mailbox, parameters};
 pub use self::network::{ICON, Relay, raw_exchange};
 pub use self::organization::*;

@@ -1,0 +1,7 @@
+mod accounts;
+mod former;
+mod refusals;
+mod rubywarden;
+mod settings;
+mod sharing;
+mod vault;

@@ -1,0 +1,96 @@
+use super::former::*;
+use crate::support::*;
+
+async fn with_an_attachment(former: Former) -> Former {
+    let item = former.item(json!({"user_uuid": former.user("a", json!({})).await})).await;
+    former
+        .insert("attachments", json!({"id": "aa", "cipher_uuid": item, "file_name": encrypt("f"), "file_size": 1}))
+        .await;
+    former.write(&format!("attachments/{}/aa", item.text()), "x");
+    former
+}
+
+#[tokio::test]
+async fn a_dry_run_makes_nothing_and_reports_what_the_import_then_does() {
+    let (former, target) = (with_an_attachment(Former::vaultwarden().await).await, Installation::new().await);
+    former.sql("CREATE TABLE forked (x INTEGER)").await;
+    let report = |options: &[&str]| serde_json::from_str::<Value>(&former.import_into(&target, options)).unwrap();
+    assert_says(
+        &former.import_into(&target, &["--dry-run"]),
+        &["nothing was made", "Repaired: nothing", "table forked"],
+    );
+    let rehearsed = report(&["--json", "--dry-run"]);
+    assert!(!target.folder().exists() && (target.postgres_url.is_none() || target.tables().await.is_empty()));
+    assert_eq!(report(&["--json"]), rehearsed.with(json!({"DryRun": false})));
+    assert!(rehearsed["Counts"].list().contains(&json!({"Name": "Attachments", "Count": 1})));
+    assert_says(&target.succeeds(&["audit"]), &["import", "Vaultwarden"]);
+
+    let before = target.dump().await;
+    assert_says(&former.refused_by(&target, &[]), &["has accounts already"]);
+    assert_eq!((target.dump().await, target.stored_files().len()), (before, 1));
+}
+
+#[tokio::test]
+async fn an_import_that_fails_at_its_last_step_leaves_nothing_and_can_run_again() {
+    let (former, server) = (with_an_attachment(Former::vaultwarden().await).await, TestServer::start().await);
+    let target = server.stop().await;
+    let before = target.dump().await;
+    let refusal = target.failing("INSERT", "audit_log", async { former.refused_by(&target, &[]) }).await;
+    assert_says(&refusal, &["Verifying…", "Importing…", "planted"]);
+    assert_eq!((target.dump().await, target.stored_files().len()), (before, 0));
+    former.import_into(&target, &[]);
+    assert_eq!(TestServer::on(target, &[]).await.login("a@example.com").await.items().await.len(), 1);
+}
+
+#[tokio::test]
+async fn what_cannot_be_moved_whole_is_refused_by_name() {
+    let target = Installation::new().await;
+    for (sql, message) in [
+        (
+            "INSERT INTO __diesel_schema_migrations VALUES ('20270101000000')",
+            "schema 20270101000000, and this release knows",
+        ),
+        ("DELETE FROM __diesel_schema_migrations WHERE version > '2026'", "Start Vaultwarden 1.37 on it once"),
+        ("DROP TABLE __diesel_schema_migrations", "is not Vaultwarden's database"),
+        ("DROP TABLE archives", "archives"),
+        ("UPDATE users SET email = 'no address'", "\"no address\" is not an e-mail address"),
+        ("UPDATE users SET client_kdf_type = 7", "unknown kind of key derivation"),
+        ("UPDATE users SET password_iterations = 0", "unknown kind of password hash"),
+        ("UPDATE ciphers SET uuid = 'x'", "FROM ciphers"),
+    ] {
+        let former = with_an_attachment(Former::vaultwarden().await).await;
+        former.sql(sql).await;
+        assert_says(&former.refused_by(&target, &[]), &[message]);
+    }
+    for (variables, message) in [
+        ("DATABASE_URL=postgresql://u:hunter2@db/vault", "pass it as --source-database-url"),
+        ("DATABASE_URL=mysql://u:hunter2@db/vault", "MySQL"),
+        ("DATABASE_URL=data/other.db", "there is no"),
+        ("DATABASE_URL=/data/rsa_key.pem", "cannot read the source's database"),
+        ("ATTACHMENTS_FOLDER=elsewhere", "elsewhere is missing"),
+        ("ORG_GROUPS_ENABLED=maybe", "ORG_GROUPS_ENABLED must be true or false"),
+    ] {
+        let former = with_an_attachment(Former::vaultwarden_in(Installation::on_sqlite()).await).await;
+        former.write(".env", variables);
+        let refusal = former.refused_by(&target, &[]);
+        assert!(refusal.contains(message) && !refusal.contains("hunter2"), "{refusal}");
+    }
+    assert!(!target.folder().exists());
+}
+
+#[tokio::test]
+async fn neither_server_may_be_running_and_they_may_not_share_a_folder() {
+    let former = with_an_attachment(Former::vaultwarden_in(Installation::on_sqlite()).await).await;
+    let target = Installation::on_sqlite();
+
+    // The test's own connection stands for a running Vaultwarden. This comes first, since copying a file drops its locks.
+    former.write(".env", format!("DATABASE_URL={}", former.home.scratch("live.db").display()));
+    let arguments = ["import", "vaultwarden", &former.home.folder().display().to_string(), "--dry-run"];
+    assert_says(&target.fails(&[], &arguments[..3]), &["is in use: stop Vaultwarden first"]);
+    target.succeeds(&arguments);
+
+    former.write(".env", "");
+    assert_says(&former.refused_by(&former.home, &[]), &["an import never changes"]);
+    let server = TestServer::on(target, &[]).await;
+    assert_says(&former.refused_by(&server.installation, &[]), &["already running"]);
+}
