@@ -8,7 +8,7 @@ use secrecy::ExposeSecret;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::{Caller, ClientAddress, RandomToken};
+use super::{Caller, ClientAddress, RandomToken, came_from_api_key};
 use crate::Core;
 use crate::error::{Error, Result};
 use crate::ids::{AccountId, SessionId, Stamp};
@@ -41,9 +41,10 @@ enum Refresh {
     Password { device_token: String },
 }
 
-/// The session that a device is given by the move. It is derived, so that a token can name it.
-pub(crate) fn former_session(keys: &Keys, account: AccountId, device: &str) -> SessionId {
-    let mac = keys.former_tokens.sign(&[b"session", account.as_bytes(), device.as_bytes()]);
+/// The id of a session that a device is given by the move. It is derived, so that a token can name it. A login by API
+/// key has one of its own, since it may do less.
+pub(crate) fn former_session(keys: &Keys, account: AccountId, device: &str, by_api_key: bool) -> SessionId {
+    let mac = keys.former_tokens.sign(&[b"session", account.as_bytes(), device.as_bytes(), &[by_api_key.into()]]);
     SessionId::from_bytes(mac.first_chunk().copied().unwrap_or_default())
 }
 
@@ -76,7 +77,7 @@ impl Core {
     /// Some apps log out when an access token is refused, rather than refresh it.
     pub(super) async fn authenticate_former(&self, token: &str, address: ClientAddress) -> Result<Caller> {
         let Access { sub, sstamp, device } = self.former_claims(token).await?.ok_or(Error::SessionEnded)?;
-        let (session, now) = (former_session(self.keys(), sub, &device), self.now());
+        let (session, now) = (former_session(self.keys(), sub, &device, came_from_api_key(token)), self.now());
         let caller = self.db().glance(move |db| Caller::of_session(db, session, address, now)).await?;
         if caller.stamp() == sstamp { Ok(caller) } else { Err(Error::SessionEnded) }
     }

@@ -44,7 +44,7 @@ impl<'a> Shelf<'a> {
         Ok(Self { store: Some((&core.0.files, names)), ..Self::counting(tell) })
     }
 
-    pub(super) fn files(&self) -> usize {
+    pub(super) fn count(&self) -> usize {
         self.files.get()
     }
 

@@ -111,10 +111,10 @@ struct Rehearsed {
 impl Job {
     fn run(&self) -> Result<Report> {
         let snapshot = Snapshot::take(&self.plan.source.database())?;
-        if !self.plan.dry_run {
-            snapshot.require_stopped(self.plan.source.name())?;
-        }
         snapshot.read(|from| {
+            if !self.plan.dry_run {
+                snapshot.require_stopped(from, self.plan.source.name())?;
+            }
             let rehearsed = self.rehearse(from, &DataFolder::new(snapshot.scratch().to_owned()))?;
             if self.plan.dry_run { Ok(rehearsed.report) } else { self.perform(from, &snapshot, &rehearsed) }
         })
@@ -124,35 +124,35 @@ impl Job {
         let (database, keys) =
             (Database::sqlite(&scratch.require_database(true)?)?, Keys::derive(&RootKey::generate())?);
         let tell = |bytes| (self.progress)(Stage::Verifying, bytes, None);
-        let shelf = Shelf::counting(&tell);
+        let files = Shelf::counting(&tell);
         let report = database.write_blocking(|db| {
             db::migrate(db)?;
-            self.load(from, db, &keys, &shelf)
+            self.load(from, db, &keys, &files)
         })?;
         if self.plan.lost_factor.is_none() && !report.without_factor.is_empty() {
             return Err(MoveError::NeedsChoice(report.without_factor));
         }
-        Ok(Rehearsed { report, files: shelf.files(), bytes: shelf.bytes() })
+        Ok(Rehearsed { report, files: files.count(), bytes: files.bytes() })
     }
 
     fn perform(&self, from: &Reader, snapshot: &Snapshot, rehearsed: &Rehearsed) -> Result<Report> {
         let _no_server = self.location.folder.lock_for_serving()?;
         let core = Handle::current().block_on(Core::open(&self.location, self.config.clone(), IfAbsent::Create))?;
         let tell = |bytes| (self.progress)(Stage::Importing, bytes, Some(rehearsed.bytes));
-        let shelf = Shelf::reserve(&core, rehearsed.files, &tell)?;
+        let files = Shelf::reserve(&core, rehearsed.files, &tell)?;
         let outcome = core.db().write_blocking(|db| {
             claim(db)?;
-            let report = self.load(from, db, core.keys(), &shelf)?;
+            let report = self.load(from, db, core.keys(), &files)?;
             Operator::local().entry("import", Some(self.plan.source.name())).insert(db, core.now(), 0)?;
             snapshot.require_unchanged(self.plan.source.name()).map(|()| report)
         });
-        shelf.clear_away_unclaimed(&core);
+        files.clear_away_unclaimed(&core);
         core.close();
         Ok(outcome?)
     }
 
-    fn load(&self, from: &Reader, db: &Writer, keys: &Keys, shelf: &Shelf<'_>) -> crate::Result<Report> {
-        let intake = Intake::new(db, keys, &self.config, shelf, self.plan.lost_factor);
+    fn load(&self, from: &Reader, db: &Writer, keys: &Keys, files: &Shelf<'_>) -> crate::Result<Report> {
+        let intake = Intake::new(db, keys, &self.config, files, self.plan.lost_factor);
         match &self.plan.source {
             Source::Vaultwarden(source) => source.load(from, &intake)?,
             Source::Rubywarden(source) => source.load(from, &intake)?,

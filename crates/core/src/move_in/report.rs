@@ -48,7 +48,7 @@ const COUNTED: [(&str, &str); 22] = [
     ("Security keys", "security_keys"),
     ("YubiKeys", "yubikeys"),
     ("Devices", "devices"),
-    ("Sessions", "sessions"),
+    ("Devices logged in", "sessions WHERE refresh_hash IS NOT NULL"),
     ("Items", "items"),
     ("Items in the trash", "items WHERE trashed_at IS NOT NULL"),
     ("Favourites", "placements WHERE favorite"),

@@ -85,7 +85,7 @@ fn devices(from: &Reader, intake: &Intake<'_>) -> Result<()> {
     let carried = from.all(sql, &[], |row| {
         let Some(account) = loose_id(row)? else { return Ok(false) };
         // Its refresh tokens never expire. Each gets the longest term that ours have.
-        let session = |token: String| Session { refresh: token.into(), expires_at: intake.now + days(60) };
+        let session = |token: String| Session { refresh: Some(token.into()), expires_at: intake.now + days(60) };
         intake.device(Device {
             id: DeviceId::generate(),
             account,
@@ -96,7 +96,7 @@ fn devices(from: &Reader, intake: &Intake<'_>) -> Result<()> {
             created_at: row.next::<When>()?.0,
             active_at: row.next::<When>()?.0,
             remembered: None,
-            session: row.next::<Option<String>>()?.map(session),
+            sessions: row.next::<Option<String>>()?.map(session).into_iter().collect(),
         })
     })?;
     intake.left_behind("devices", carried.iter().filter(|carried| !**carried).count(), "have no account");

@@ -93,14 +93,22 @@ impl Snapshot {
         checked.map_err(|error| MoveError::Refused(format!("cannot read the source's database: {error}")))?
     }
 
-    /// What a running server is sent from now on would be lost. In WAL mode it holds a lock even while idle.
-    pub(super) fn require_stopped(&self, server: &str) -> Result<()> {
-        let Some((path, _)) = &self.original else { return Ok(()) };
-        let file = File::open(path).map_err(MoveError::at(path))?;
-        if matches!(fcntl_getlk(&file, &Flock::from(FlockType::WriteLock)), Ok(Some(_))) {
-            return Err(MoveError::Refused(format!("{} is in use: stop {server} first", path.display())));
-        }
-        Ok(())
+    /// What a running server is sent from now on would be lost. Even while idle, Vaultwarden holds a lock on a file in
+    /// WAL mode, and on PostgreSQL connections that give no application's name.
+    pub(super) fn require_stopped(&self, from: &Reader, server: &str) -> Result<()> {
+        let is_in_use = match &self.original {
+            Some((path, _)) => {
+                let file = File::open(path).map_err(MoveError::at(path))?;
+                matches!(fcntl_getlk(&file, &Flock::from(FlockType::WriteLock)), Ok(Some(_)))
+            }
+            None => from.one(
+                "SELECT EXISTS (SELECT 1 FROM pg_stat_activity WHERE datname = current_database()
+                                AND backend_type = 'client backend' AND application_name = '')",
+                &[],
+            )?,
+        };
+        let refusal = || format!("the source's database is in use: stop {server} first, and whatever else has it open");
+        if is_in_use { Err(MoveError::Refused(refusal())) } else { Ok(()) }
     }
 
     pub(super) fn require_unchanged(&self, server: &str) -> crate::Result<()> {

@@ -120,9 +120,9 @@ impl Configuration {
             advice.set(table::TLS_KEY, Some(key.display()));
         } else {
             advice.set_with(table::TLS, Some("off"), Some("behind a proxy"));
-            let listed = self.text("IP_HEADER_TRUSTED_PROXIES").filter(|list| list.contains(['.', ':']));
+            let proxies = self.text("IP_HEADER_TRUSTED_PROXIES").filter(|list| list.contains(['.', ':']));
             let remark = Some("the proxy's address; it must send X-Forwarded-For");
-            advice.set_with(table::TRUSTED_PROXIES, listed.or(Some("127.0.0.1")), remark);
+            advice.set_with(table::TRUSTED_PROXIES, proxies.or(Some("127.0.0.1")), remark);
         }
     }
 

@@ -46,11 +46,12 @@ pub(in crate::move_in) struct Device {
     pub(in crate::move_in) created_at: Timestamp,
     pub(in crate::move_in) active_at: Timestamp,
     pub(in crate::move_in) remembered: Option<(RandomToken, Timestamp)>,
-    pub(in crate::move_in) session: Option<Session>,
+    pub(in crate::move_in) sessions: Vec<Session>,
 }
 
 pub(in crate::move_in) struct Session {
-    pub(in crate::move_in) refresh: RandomToken,
+    /// `None` for a login by API key.
+    pub(in crate::move_in) refresh: Option<RandomToken>,
     pub(in crate::move_in) expires_at: Timestamp,
 }
 
@@ -176,15 +177,14 @@ impl Intake<'_> {
                 device.active_at
             ],
         )?;
-        if let Some(Session { refresh, expires_at }) = device.session
-            && !account.disabled
-            && expires_at > self.now
-        {
-            let session = former_session(self.keys, device.account, identifier.as_str());
+        let is_live = |session: &Session| !account.disabled && session.expires_at > self.now;
+        for Session { refresh, expires_at } in device.sessions.into_iter().filter(is_live) {
+            let session = former_session(self.keys, device.account, identifier.as_str(), refresh.is_none());
+            let refresh_hash = refresh.as_ref().map(RandomToken::hash);
             self.db.execute(
                 "INSERT INTO sessions (id, account_id, device_id, stamp, client_id, refresh_hash, expires_at)
                  VALUES ($1, $2, $3, $4, $5, $6, $7)",
-                params![session, device.account, device.id, account.stamp, client_of(kind), refresh.hash(), expires_at],
+                params![session, device.account, device.id, account.stamp, client_of(kind), refresh_hash, expires_at],
             )?;
         }
         Ok(true)

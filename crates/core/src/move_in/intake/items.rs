@@ -100,7 +100,7 @@ impl Intake<'_> {
             ("passwordHistory", parsed("passwordHistory", item.password_history)),
         ];
         let outer: Map<_, _> = outer.into_iter().map(|(key, value)| (key.to_owned(), value)).collect();
-        let (content, repairs) = Content::salvage(item.kind, outer, section);
+        let (content, repairs) = Content::salvage(item.kind, outer, &section);
         for repair in repairs {
             repaired(&repair);
         }

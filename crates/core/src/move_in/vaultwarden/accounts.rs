@@ -1,6 +1,7 @@
 //! Accounts, their settings, and their devices.
 
 use std::collections::{HashMap, HashSet};
+use std::time::Duration;
 
 use secrecy::{ExposeSecret, SecretString};
 use strongroom_crypto::{Kdf, PasswordHash};
@@ -109,12 +110,16 @@ pub(super) fn load_devices(source: &Vaultwarden, from: &Reader, intake: &Intake<
             Some(row.next::<String>()?).filter(|it| checks_tokens && !it.is_empty() && secrets.insert(it.clone()));
         // Its token was issued no later than the device was last seen.
         let expires_at = active_at + days(if matches!(kind, 0 | 1) { 90 } else { 30 });
+        let interactive =
+            secret.map(|secret| Session { refresh: Some(successor_of(intake.keys, &secret)), expires_at });
+        // Nothing says which devices logged in by API key. Such a token lasts two hours.
+        let by_api_key = Session { refresh: None, expires_at: active_at + Duration::from_hours(2) };
         let remembered = row.next::<Option<String>>()?.filter(|_| source.remembers_devices);
         intake.device(Device {
             id: id.unwrap_or_else(DeviceId::generate),
             kind,
             active_at,
-            session: secret.map(|secret| Session { refresh: successor_of(intake.keys, &secret), expires_at }),
+            sessions: interactive.into_iter().chain([by_api_key]).collect(),
             remembered: remembered.and_then(|token| remembered_until(&token).map(|until| (token.into(), until))),
             account: row.next()?,
             identifier: row.next()?,

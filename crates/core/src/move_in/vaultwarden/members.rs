@@ -46,7 +46,7 @@ pub(super) fn load(
         Some(true) => {}
         _ if roster.groups.is_empty() => {}
         None => {
-            intake.to_do("groups", "ORG_GROUPS_ENABLED was not found, and is taken to have been on: check that it was")
+            intake.to_do("groups", "ORG_GROUPS_ENABLED was not found, and is taken to have been on: check that it was");
         }
         Some(false) => {
             intake.not_carried("groups", "their grants had no effect, since ORG_GROUPS_ENABLED is off");

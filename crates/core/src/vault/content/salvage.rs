@@ -18,7 +18,7 @@ const NAME_LIKE: [&str; 4] = ["username", "uri", "cardholderName", "firstName"];
 impl Content {
     /// `outer` has what every kind of item has, and `section` the fields of this kind. Never fails, and never drops an
     /// encrypted string for its length or age. Returns what it changed, without quoting any value.
-    pub(crate) fn salvage(kind: i64, mut outer: Members, section: Value) -> (Self, Vec<String>) {
+    pub(crate) fn salvage(kind: i64, mut outer: Members, section: &Value) -> (Self, Vec<String>) {
         let mut mender = Mender::default();
         mender.hide_untyped_fields(&mut outer);
         let kind = u8::try_from(kind).ok().and_then(|number| Kind::try_from(number).ok());
@@ -96,7 +96,7 @@ impl Mender {
         }
     }
 
-    fn item(&mut self, kind: Option<Kind>, mut outer: Members, section: Value) -> (Kind, Members) {
+    fn item(&mut self, kind: Option<Kind>, mut outer: Members, section: &Value) -> (Kind, Members) {
         let mended = kind.and_then(|kind| Some((kind, self.section(kind, section.clone())?)));
         if take(&mut outer.clone(), "name").is_none_or(|name| !is_ciphertext(&name)) {
             let stand_in = mended
@@ -110,7 +110,7 @@ impl Mender {
         for field in schema::OUTER.iter().chain(schema::COMMON) {
             item.insert(field.name.to_owned(), self.field("", field, &mut outer).unwrap_or_default());
         }
-        let (kind, section) = mended.unwrap_or_else(|| self.make_note(&mut item, &section));
+        let (kind, section) = mended.unwrap_or_else(|| self.make_note(&mut item, section));
         item.extend(own_members(kind, section.into()));
         (kind, item)
     }

@@ -158,9 +158,9 @@ proptest! {
     fn a_salvaged_item_is_one_that_could_have_been_saved_and_any_repair_is_told(item in mangled()) {
         let mut outer = item.as_object().unwrap().clone();
         let (kind, section) = (outer.remove("type").unwrap().as_i64().unwrap_or(0), outer.remove("login").unwrap());
-        let (content, repairs) = Content::salvage(kind, outer, section);
+        let (content, repairs) = Content::salvage(kind, outer, &section);
         let stored: Value = serde_json::from_str(content.as_json()).unwrap();
-        prop_assert!(!format!("{stored} {repairs:?}").contains("plain"));
+        prop_assert!(!(stored.to_string() + &repairs.concat()).contains("plain"));
         prop_assert!(!repairs.is_empty() || normalize(&item).as_ref() == Ok(&stored));
         prop_assert_eq!(normalize(&stored), Ok(stored));
     }

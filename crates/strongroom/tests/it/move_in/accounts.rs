@@ -103,6 +103,20 @@ async fn a_device_stays_logged_in_by_genuine_tokens_until_its_session_ends() {
     assert_eq!(server.installation.sql("SELECT count(former_token_key) FROM instance").await, ["0"]);
 }
 
+#[tokio::test]
+async fn a_token_that_came_by_api_key_still_may_do_less_and_ends_with_its_key() {
+    let (former, stamp) = (Former::vaultwarden().await, uuid());
+    let id = former.user("a", json!({"security_stamp": stamp})).await;
+    let device =
+        former.add("devices", json!({"user_uuid": id, "refresh_token": "x", "updated_at": stored(now())})).await;
+    let (server, _) = former.moved_in(&[]).await;
+    let [script, app] = [json!(["api"]), json!(["api", "offline_access"])]
+        .map(|scope| server.with_token(&token(json!({"sub": id, "sstamp": stamp, "device": device, "scope": scope}))));
+    script.get("/api/sync").await.ok();
+    app.post("/api/accounts/rotate-api-key", proof()).await.ok();
+    assert_eq!([script.get("/api/sync").await.status, app.get("/api/sync").await.status], [401, 200]);
+}
+
 fn stored_security_key(key: &WebAuthnKey, slot: u8, migrated: bool) -> Value {
     let (x, y) = key.pair.public_key().as_ref()[1..].split_at(32);
     let point = json!({"curve": "SECP256R1", "x": BASE64URL_NOPAD.encode(x), "y": BASE64URL_NOPAD.encode(y)});

@@ -80,16 +80,21 @@ async fn what_cannot_be_moved_whole_is_refused_by_name() {
 
 #[tokio::test]
 async fn neither_server_may_be_running_and_they_may_not_share_a_folder() {
-    let former = with_an_attachment(Former::vaultwarden_in(Installation::on_sqlite()).await).await;
-    let target = Installation::on_sqlite();
+    let (former, target) = (with_an_attachment(Former::vaultwarden().await).await, Installation::on_sqlite());
 
-    // The test's own connection stands for a running Vaultwarden. This comes first, since copying a file drops its locks.
+    // The test's own connection stands for a running Vaultwarden. Copying a file drops its locks, so this comes first.
+    let folder = former.home.folder().display().to_string();
+    let mut arguments = vec!["import", "vaultwarden", &folder];
     former.write(".env", format!("DATABASE_URL={}", former.home.scratch("live.db").display()));
-    let arguments = ["import", "vaultwarden", &former.home.folder().display().to_string(), "--dry-run"];
-    assert_says(&target.fails(&[], &arguments[..3]), &["is in use: stop Vaultwarden first"]);
-    target.succeeds(&arguments);
+    let mut _connection = None;
+    if let Some(url) = &former.home.postgres_url {
+        arguments.extend(["--source-database-url", url]);
+        _connection = Some(tokio_postgres::connect(url, tokio_postgres::NoTls).await.unwrap());
+    }
+    assert_says(&target.fails(&[], &arguments), &["is in use: stop Vaultwarden first"]);
+    target.succeeds(&[&arguments[..], &["--dry-run"]].concat());
 
-    former.write(".env", "");
+    let former = Former::vaultwarden().await;
     assert_says(&former.refused_by(&former.home, &[]), &["an import never changes"]);
     let server = TestServer::on(target, &[]).await;
     assert_says(&former.refused_by(&server.installation, &[]), &["already running"]);

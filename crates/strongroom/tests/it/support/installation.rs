@@ -14,7 +14,9 @@ pub struct Installation {
 }
 
 async fn on_postgres(url: &str, sql: &str) -> Vec<String> {
-    let (client, connection) = tokio_postgres::connect(url, NoTls).await.expect("cannot reach TEST_POSTGRES_URL");
+    let (client, connection) = tokio_postgres::connect(&format!("{url}?application_name=test"), NoTls)
+        .await
+        .expect("cannot reach TEST_POSTGRES_URL");
     tokio::spawn(connection);
     let rows = client.simple_query(sql).await.unwrap().into_iter().filter_map(|message| match message {
         SimpleQueryMessage::Row(row) => {
