@@ -7,7 +7,8 @@ use crate::Core;
 use crate::access::{Permit, Reach, Rights, View, Viewer};
 use crate::accounts::{Account, NewPassword, replace_password};
 use crate::attachments::{Attachment, AttachmentId, LinkSigner};
-use crate::db::Reader;
+use crate::audit::Entry;
+use crate::db::{Reader, params};
 use crate::error::{Error, Result};
 use crate::ids::{AccountId, ContactId, ItemId};
 use crate::login::{Caller, remove_all_factors};
@@ -89,8 +90,8 @@ impl Core {
             .await
     }
 
-    /// The account loses its second factors, which the contact lacks, and the organisations that it does not own,
-    /// which never chose to trust the contact.
+    /// The account loses its second factors, which the contact lacks, the organisations that it does not own,
+    /// and any operator role: the others in those, and on the server, never chose to trust the contact.
     pub async fn take_over(&self, caller: &Caller, id: ContactId, password: NewPassword) -> Result<()> {
         self.prepare_takeover(caller, id).await?;
         let hash = self.hashing_slot().await?.hash(&password.login_hash).await?;
@@ -99,6 +100,12 @@ impl Core {
             lock(change, id)?;
             let (contact, grantor, _) = approved(change.core, change, caller.account(), id, true)?;
             leave_all(change, grantor.id, true)?;
+            let sql = "UPDATE accounts SET is_operator = FALSE WHERE id = $1 AND is_operator";
+            if change.execute(sql, params![grantor.id])? == 1 {
+                let (subject, address) = (Some(grantor.email.as_str()), Some(caller.origin().address));
+                Entry { actor: "emergency takeover", action: "account.demote", subject, detail: None, address }
+                    .record(change)?;
+            }
             remove_all_factors(change, grantor.id)?;
             replace_password(change, grantor.id, &password, &hash)?;
             contact.tell(change, Party::Grantor, EmergencyNews::TakenOver)

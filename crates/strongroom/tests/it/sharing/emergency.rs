@@ -81,12 +81,13 @@ async fn after_a_rejection_and_a_second_wait_the_contact_reads_personal_items_on
 }
 
 #[tokio::test]
-async fn a_takeover_sets_the_password_and_leaves_other_peoples_organisations() {
+async fn a_takeover_sets_the_password_and_leaves_other_peoples_organisations_and_the_operator_role() {
     let server = TestServer::start().await;
     let (owned, grantee) = (Org::of(server.user("grantor").await).await, server.user("grantee").await);
     let grantor = &owned.owner;
     Org::of(server.user("employer").await).await.member(grantor.clone(), json!({"type": ADMIN})).await;
     Totp::enable(&server, grantor).await;
+    server.installation.succeeds(&["account", "promote", &grantor.email]);
     let (contact, _) = invite(grantor, &grantee.email, 1).await;
     for (user, name) in [(grantor, "confirm"), (&grantee, "initiate"), (grantor, "approve")] {
         step(user, &contact, name).await.ok();
@@ -98,6 +99,8 @@ async fn a_takeover_sets_the_password_and_leaves_other_peoples_organisations() {
     let profile =
         server.login_with(&grantor.email, json!({"password": "taken over"})).await.sync().await["profile"].clone();
     assert_eq!((profile["organizations"].list().len(), &profile["organizations"][0]["id"]), (1, &json!(owned.id)));
+    assert_eq!(server.installation.sql("SELECT count(*) FROM accounts WHERE is_operator").await, ["0"]);
+    assert!(server.installation.succeeds(&["audit"]).contains("emergency takeover"));
 }
 
 #[tokio::test]
