@@ -1,4 +1,6 @@
 import { Fragment, type ReactNode, useState } from 'react';
+import type { FormDialogProps } from './Dialog';
+import { Question } from './Question';
 
 type Render = (close: () => void) => ReactNode;
 export type OpenDialog = (render: Render) => void;
@@ -15,3 +17,14 @@ export function useDialog(): [dialog: ReactNode, open: OpenDialog] {
     (render) => setShown({ key: crypto.randomUUID(), render }),
   ];
 }
+
+interface Asked extends Pick<FormDialogProps, 'title' | 'action' | 'danger' | 'onSubmit'> {
+  consequence: string;
+}
+
+export const ask = (open: OpenDialog, { consequence, ...question }: Asked) =>
+  open((close) => (
+    <Question {...question} onClose={close}>
+      {consequence}
+    </Question>
+  ));

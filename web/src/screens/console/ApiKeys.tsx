@@ -6,12 +6,11 @@ import { formatDate } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
 import { Button } from '../../ui/Button';
 import { FormDialog } from '../../ui/Dialog';
-import { Question } from '../../ui/Question';
 import { Await, EmptyState } from '../../ui/feedback';
 import { Checkbox, TextField } from '../../ui/fields';
 import { Badge, ListIntro, ListRow, LongList } from '../../ui/lists';
 import { toast } from '../../ui/toast';
-import { useDialog } from '../../ui/use-dialog';
+import { ask, useDialog } from '../../ui/use-dialog';
 import { LinksDialog } from '../shared/trust';
 
 function NewKeyDialog({ onCreate, onClose }: { onCreate(key: CreateApiKey): Promise<void>; onClose(): void }) {
@@ -61,11 +60,13 @@ export function ApiKeys() {
   }
 
   const askToRevoke = (name: string) =>
-    open((close) => (
-      <Question title={`Revoke “${name}”?`} action="Revoke" danger onSubmit={() => revoke(name)} onClose={close}>
-        Every script that logged in with it is logged out at once.
-      </Question>
-    ));
+    ask(open, {
+      title: `Revoke “${name}”?`,
+      consequence: 'Every script that logged in with it is logged out at once.',
+      action: 'Revoke',
+      danger: true,
+      onSubmit: () => revoke(name),
+    });
   const add = (
     <Button
       variant="primary"

@@ -2,9 +2,8 @@ import { Ban, CircleCheck, HardDrive, LogOut, ShieldMinus, ShieldOff, ShieldPlus
 import { useConsole } from '../../account/use-console';
 import type { AccountSummary } from '../../api/generated';
 import type { MenuItem } from '../../ui/Menu';
-import { Question } from '../../ui/Question';
 import { toast, toastOutcome } from '../../ui/toast';
-import { useDialog } from '../../ui/use-dialog';
+import { ask, useDialog } from '../../ui/use-dialog';
 import { DeleteDialog } from './DeleteDialog';
 import { QuotaDialog } from './QuotaDialog';
 
@@ -20,14 +19,14 @@ export function useAccountActions(onChanged: () => void) {
   }
 
   /** An action that says what it will do before it does it. */
-  const asking = (item: Omit<MenuItem, 'onSelect'>, title: string, warning: string, act: () => Promise<void>) => ({
+  const asking = (
+    item: Omit<MenuItem, 'onSelect'>,
+    title: string,
+    consequence: string,
+    onSubmit: () => Promise<void>,
+  ) => ({
     ...item,
-    onSelect: () =>
-      open((close) => (
-        <Question title={title} action={item.label} danger={item.danger} onSubmit={act} onClose={close}>
-          {warning}
-        </Question>
-      )),
+    onSelect: () => ask(open, { title, consequence, action: item.label, danger: item.danger, onSubmit }),
   });
 
   function actionsFor(account: AccountSummary, isOwn: boolean): (MenuItem | false)[] {

@@ -9,11 +9,11 @@ import type { Invited } from '../../api/wire-organizations';
 import { countOf } from '../../lib/format';
 import { Button } from '../../ui/Button';
 import { FormDialog } from '../../ui/Dialog';
-import { Question } from '../../ui/Question';
 import { Notice } from '../../ui/feedback';
 import { Select, TextField } from '../../ui/fields';
 import { Badge, ListRow } from '../../ui/lists';
 import { toast, toastOutcome } from '../../ui/toast';
+import { ask } from '../../ui/use-dialog';
 import { ConfirmPerson, InvitationLinks } from '../shared/trust';
 import { type Desk, STATUSES, describeTerms, isTakeover } from './contacts';
 
@@ -105,34 +105,26 @@ export function ContactRow({ contact, desk }: { contact: Contact; desk: Desk }) 
       </ConfirmPerson>
     ));
   const approve = () =>
-    open((close) => (
-      <Question
-        title={`Give ${email} access now?`}
-        action="Approve"
-        danger
-        onSubmit={() => apply(api.approve(id))}
-        onClose={close}
-      >
-        {isTakeover(contact)
-          ? 'They will be able to set a new master password for your account, and lock you out of it.'
-          : 'They will be able to read every personal item in your vault.'}
-      </Question>
-    ));
+    ask(open, {
+      title: `Give ${email} access now?`,
+      consequence: isTakeover(contact)
+        ? 'They will be able to set a new master password for your account, and lock you out of it.'
+        : 'They will be able to read every personal item in your vault.',
+      action: 'Approve',
+      danger: true,
+      onSubmit: () => apply(api.approve(id)),
+    });
   const edit = () =>
     open((close) => <TermsDialog contact={contact} onSave={(terms) => apply(api.update(id, terms))} onClose={close} />);
   const reinvite = () => toastOutcome(apply(api.reinvite(id)).then((invited) => announce(desk, email, invited)));
   const remove = () =>
-    open((close) => (
-      <Question
-        title={`Remove ${email}?`}
-        action="Remove"
-        danger
-        onSubmit={() => apply(api.remove(id))}
-        onClose={close}
-      >
-        They will no longer be able to ask for access to your vault.
-      </Question>
-    ));
+    ask(open, {
+      title: `Remove ${email}?`,
+      consequence: 'They will no longer be able to ask for access to your vault.',
+      action: 'Remove',
+      danger: true,
+      onSubmit: () => apply(api.remove(id)),
+    });
 
   return (
     <ListRow

@@ -7,9 +7,9 @@ import { takeOver } from '../../emergency/access';
 import { countOf } from '../../lib/format';
 import { passwordRulesIn } from '../../organizations/policies';
 import { Button } from '../../ui/Button';
-import { Question } from '../../ui/Question';
 import { Badge, ListRow } from '../../ui/lists';
 import { toast, toastOutcome } from '../../ui/toast';
+import { ask } from '../../ui/use-dialog';
 import { SetPasswordDialog } from '../shared/SetPasswordDialog';
 import { type Desk, STATUSES, describeTerms, isTakeover } from './contacts';
 
@@ -18,29 +18,20 @@ export function GrantorRow({ grantor, desk: { api, open, apply } }: { grantor: C
   const { id, email, status } = grantor;
 
   const request = () =>
-    open((close) => (
-      <Question
-        title="Ask for emergency access?"
-        action="Request access"
-        onSubmit={() => apply(api.request(id))}
-        onClose={close}
-      >
-        You get it in {countOf(grantor.waitTimeDays, 'day')} unless {email} rejects the request, or sooner if they
-        approve it.
-      </Question>
-    ));
+    ask(open, {
+      title: 'Ask for emergency access?',
+      consequence: `You get it in ${countOf(grantor.waitTimeDays, 'day')} unless ${email} rejects the request, or sooner if they approve it.`,
+      action: 'Request access',
+      onSubmit: () => apply(api.request(id)),
+    });
   const leave = () =>
-    open((close) => (
-      <Question
-        title={`Stop being a contact for ${email}?`}
-        action="Stop"
-        danger
-        onSubmit={() => apply(api.remove(id))}
-        onClose={close}
-      >
-        You will no longer be able to ask for access to their vault.
-      </Question>
-    ));
+    ask(open, {
+      title: `Stop being a contact for ${email}?`,
+      consequence: 'You will no longer be able to ask for access to their vault.',
+      action: 'Stop',
+      danger: true,
+      onSubmit: () => apply(api.remove(id)),
+    });
 
   async function setPassword(password: string) {
     await takeOver(account, id, password);

@@ -14,9 +14,9 @@ import {
 } from '../../organizations/rights';
 import { Button } from '../../ui/Button';
 import { FormDialog } from '../../ui/Dialog';
-import { Question } from '../../ui/Question';
 import { Await, EmptyState } from '../../ui/feedback';
 import { ListIntro, ListRow, LongList } from '../../ui/lists';
+import { ask } from '../../ui/use-dialog';
 import { openCollections } from '../../vault/collections';
 import { byName } from '../../vault/entry';
 import { Grants, MANAGE } from './Grants';
@@ -119,17 +119,14 @@ function CollectionList({ roster, desk }: { roster: Roster; desk: Desk }) {
   const edit = (collection?: CollectionDetails) =>
     open((close) => <CollectionDialog collection={collection} roster={roster} desk={desk} onClose={close} />);
   const remove = ({ id, name }: CollectionDetails) =>
-    open((close) => (
-      <Question
-        title={`Delete “${name}”?`}
-        action="Delete collection"
-        danger
-        onSubmit={() => apply(api.deleteCollection(id))}
-        onClose={close}
-      >
-        Its items stay in the organization. Those that are in no other collection are left to its owners and admins.
-      </Question>
-    ));
+    ask(open, {
+      title: `Delete “${name}”?`,
+      consequence:
+        'Its items stay in the organization. Those that are in no other collection are left to its owners and admins.',
+      action: 'Delete collection',
+      danger: true,
+      onSubmit: () => apply(api.deleteCollection(id)),
+    });
 
   const create = mayCreateCollections(own) && (
     <Button variant="primary" icon={Plus} onClick={() => edit()}>

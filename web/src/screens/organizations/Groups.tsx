@@ -7,9 +7,9 @@ import { countOf } from '../../lib/format';
 import { mayGrant } from '../../organizations/rights';
 import { Button } from '../../ui/Button';
 import { FormDialog } from '../../ui/Dialog';
-import { Question } from '../../ui/Question';
 import { Await, EmptyState } from '../../ui/feedback';
 import { Checklist, ListIntro, ListRow, LongList } from '../../ui/lists';
+import { ask } from '../../ui/use-dialog';
 import { openCollections } from '../../vault/collections';
 import { byName } from '../../vault/entry';
 import { Grants } from './Grants';
@@ -62,17 +62,13 @@ function GroupList({ roster, desk }: { roster: Roster; desk: Desk }) {
   const edit = (group?: Group) =>
     desk.open((close) => <GroupDialog group={group} roster={roster} desk={desk} onClose={close} />);
   const remove = ({ id, name }: Group) =>
-    desk.open((close) => (
-      <Question
-        title={`Delete “${name}”?`}
-        action="Delete group"
-        danger
-        onSubmit={() => desk.apply(desk.api.deleteGroup(id))}
-        onClose={close}
-      >
-        Its members stay in the organization, and lose the access that it gave them.
-      </Question>
-    ));
+    ask(desk.open, {
+      title: `Delete “${name}”?`,
+      consequence: 'Its members stay in the organization, and lose the access that it gave them.',
+      action: 'Delete group',
+      danger: true,
+      onSubmit: () => desk.apply(desk.api.deleteGroup(id)),
+    });
 
   return (
     <>

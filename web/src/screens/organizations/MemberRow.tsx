@@ -5,9 +5,9 @@ import { recoverAccount } from '../../organizations/keys';
 import { passwordRulesIn, policiesOf } from '../../organizations/policies';
 import { holdsAny, mayActOn } from '../../organizations/rights';
 import { Button } from '../../ui/Button';
-import { Question } from '../../ui/Question';
 import { Badge, ListRow } from '../../ui/lists';
 import { toast, toastOutcome } from '../../ui/toast';
+import { ask } from '../../ui/use-dialog';
 import { SetPasswordDialog } from '../shared/SetPasswordDialog';
 import { ConfirmPerson } from '../shared/trust';
 import { type Choices, EditMemberDialog, announceInvitations } from './MemberDialogs';
@@ -67,29 +67,21 @@ export function MemberRow({ member, desk, choices }: { member: Member; desk: Des
     toastOutcome(apply(api.reinvite(id)).then((invited) => announceInvitations(desk, [{ ...invited, email }])));
   const restore = () => toastOutcome(apply(api.restore(id)), `${email} is restored`);
   const revoke = () =>
-    open((close) => (
-      <Question
-        title={`Revoke ${email}?`}
-        action="Revoke"
-        danger
-        onSubmit={() => apply(api.revoke(id))}
-        onClose={close}
-      >
-        They lose access until you restore them. {KEPT_COPIES}
-      </Question>
-    ));
+    ask(open, {
+      title: `Revoke ${email}?`,
+      consequence: `They lose access until you restore them. ${KEPT_COPIES}`,
+      action: 'Revoke',
+      danger: true,
+      onSubmit: () => apply(api.revoke(id)),
+    });
   const remove = () =>
-    open((close) => (
-      <Question
-        title={`Remove ${email}?`}
-        action="Remove"
-        danger
-        onSubmit={() => apply(api.remove(id))}
-        onClose={close}
-      >
-        They lose access, and would need a new invitation to come back. {KEPT_COPIES}
-      </Question>
-    ));
+    ask(open, {
+      title: `Remove ${email}?`,
+      consequence: `They lose access, and would need a new invitation to come back. ${KEPT_COPIES}`,
+      action: 'Remove',
+      danger: true,
+      onSubmit: () => apply(api.remove(id)),
+    });
   const recover = () =>
     open((close) => (
       <SetPasswordDialog

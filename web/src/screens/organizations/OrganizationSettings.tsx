@@ -7,11 +7,10 @@ import { keyOfOrganization } from '../../organizations/keys';
 import { enrollsAutomatically, policiesOf } from '../../organizations/policies';
 import { isOwner } from '../../organizations/rights';
 import { Button } from '../../ui/Button';
-import { Question } from '../../ui/Question';
 import { Await } from '../../ui/feedback';
 import { Section } from '../../ui/layout';
 import { toast, toastOutcome } from '../../ui/toast';
-import { useDialog } from '../../ui/use-dialog';
+import { ask, useDialog } from '../../ui/use-dialog';
 import { ApiKeySection } from '../shared/ApiKeySection';
 import { GuardedButton } from '../shared/PasswordDialog';
 import { Phrase } from '../shared/trust';
@@ -78,17 +77,13 @@ function MembershipSection({ own }: { own: Membership }) {
     toast(outcome);
   }
   const leave = () =>
-    open((close) => (
-      <Question
-        title={`Leave ${own.name}?`}
-        action="Leave"
-        danger
-        onSubmit={() => part(api.leave(), `You have left ${own.name}`)}
-        onClose={close}
-      >
-        You lose its items, those you shared included, and would need a new invitation to come back.
-      </Question>
-    ));
+    ask(open, {
+      title: `Leave ${own.name}?`,
+      consequence: 'You lose its items, those you shared included, and would need a new invitation to come back.',
+      action: 'Leave',
+      danger: true,
+      onSubmit: () => part(api.leave(), `You have left ${own.name}`),
+    });
 
   return (
     <Section title="Your membership" badge={ROLES[own.type].name}>

@@ -20,12 +20,11 @@ import { useLoad } from '../../lib/use-load';
 import { useRestrictions } from '../../organizations/policies';
 import { type OwnSend, linkTo, openSend, updateSend, whyClosed } from '../../sends/sends';
 import { Menu } from '../../ui/Menu';
-import { Question } from '../../ui/Question';
 import { Await, EmptyState, Notice } from '../../ui/feedback';
 import { Page } from '../../ui/layout';
 import { Badge, ListIntro, ListRow, LongList } from '../../ui/lists';
 import { toastOutcome } from '../../ui/toast';
-import { type OpenDialog, useDialog } from '../../ui/use-dialog';
+import { type OpenDialog, ask, useDialog } from '../../ui/use-dialog';
 import { CopyButton } from '../../ui/values';
 import { byName } from '../../vault/entry';
 import { VaultLoaded } from '../shared/VaultLoaded';
@@ -61,17 +60,13 @@ function SendRow({
   const editable = !isForbidden && content;
 
   const remove = () =>
-    open((close) => (
-      <Question
-        title={`Delete “${name}”?`}
-        action="Delete Send"
-        danger
-        onSubmit={() => account.vault.syncAfter(sendsApi(account.client).delete(stored.id))}
-        onClose={close}
-      >
-        Its link will stop working. This cannot be undone.
-      </Question>
-    ));
+    ask(open, {
+      title: `Delete “${name}”?`,
+      consequence: 'Its link will stop working. This cannot be undone.',
+      action: 'Delete Send',
+      danger: true,
+      onSubmit: () => account.vault.syncAfter(sendsApi(account.client).delete(stored.id)),
+    });
 
   return (
     <ListRow

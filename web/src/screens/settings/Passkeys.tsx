@@ -13,8 +13,8 @@ import { Await } from '../../ui/feedback';
 import { TextField } from '../../ui/fields';
 import { Section } from '../../ui/layout';
 import { Badge, ListRow } from '../../ui/lists';
-import { useDialog } from '../../ui/use-dialog';
-import { PasswordDialog } from '../shared/PasswordDialog';
+import { ask, useDialog } from '../../ui/use-dialog';
+import { ProofDialog } from '../shared/PasswordDialog';
 import { MasterPasswordField } from '../shared/password-fields';
 
 function AddPasskey({ onAdd, onClose }: { onAdd(proof: Proof, name: string): Promise<void>; onClose(): void }) {
@@ -51,31 +51,27 @@ export function Passkeys() {
     const { prfStatus } = await addPasskey(account, proof, name);
     passkeys.reload();
     if (prfStatus !== PrfStatus.Supported) return;
-    open((close) => (
-      <FormDialog {...UNLOCK} onSubmit={() => letUnlock(proof)} onClose={close}>
-        <p className="muted">{UNLOCK_TERMS}</p>
-      </FormDialog>
-    ));
+    ask(open, { ...UNLOCK, consequence: UNLOCK_TERMS, onSubmit: () => letUnlock(proof) });
   }
 
   const offerUnlock = () =>
     open((close) => (
-      <PasswordDialog {...UNLOCK} onPassword={(password) => account.prove(password).then(letUnlock)} onClose={close}>
+      <ProofDialog {...UNLOCK} onProof={letUnlock} onClose={close}>
         {UNLOCK_TERMS}
-      </PasswordDialog>
+      </ProofDialog>
     ));
 
   const remove = ({ id, name }: WebauthnCredential) =>
     open((close) => (
-      <PasswordDialog
+      <ProofDialog
         title={`Remove ${name}`}
         action="Remove"
         danger
-        onPassword={async (password) => api.removePasskey(await account.prove(password), id).then(passkeys.reload)}
+        onProof={(proof) => api.removePasskey(proof, id).then(passkeys.reload)}
         onClose={close}
       >
         This also logs out your other devices.
-      </PasswordDialog>
+      </ProofDialog>
     ));
 
   return (

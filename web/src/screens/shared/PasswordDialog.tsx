@@ -21,22 +21,23 @@ export function PasswordDialog({
   );
 }
 
-/** A button whose action runs only once the master password has been entered again. */
-export function GuardedButton({ onProof, ...prompt }: Omit<Prompt, 'onClose'> & { onProof(proof: Proof): unknown }) {
+type ProofPrompt = Prompt & { onProof(proof: Proof): unknown };
+
+/** Checks the master password, for an action that needs only its proof. */
+export function ProofDialog({ onProof, ...prompt }: ProofPrompt) {
   const account = useAccount();
+  return <PasswordDialog {...prompt} onPassword={async (password) => onProof(await account.prove(password))} />;
+}
+
+/** A button whose action runs only once the master password has been entered again. */
+export function GuardedButton(prompt: Omit<ProofPrompt, 'onClose'>) {
   const [open, setOpen] = useState(false);
   return (
     <>
       <Button variant={prompt.danger ? 'danger' : 'plain'} onClick={() => setOpen(true)}>
         {prompt.title}
       </Button>
-      {open && (
-        <PasswordDialog
-          {...prompt}
-          onPassword={async (password) => onProof(await account.prove(password))}
-          onClose={() => setOpen(false)}
-        />
-      )}
+      {open && <ProofDialog {...prompt} onClose={() => setOpen(false)} />}
     </>
   );
 }

@@ -7,7 +7,7 @@ import { messageOf } from '../../lib/format';
 import { useLeaveWarning } from '../../lib/use-leave-warning';
 import { useLoad } from '../../lib/use-load';
 import { Button, IconButton } from '../../ui/Button';
-import { FormDialog } from '../../ui/Dialog';
+import { Question } from '../../ui/Question';
 import { Notice } from '../../ui/feedback';
 import { toast, toastOutcome } from '../../ui/toast';
 import { Rows } from '../../ui/values';
@@ -60,15 +60,15 @@ export function AttachmentRow({
       />
       {isChangeable(cipher) && <IconButton icon={Trash2} label={`Delete ${name}`} onClick={() => setDeleting(true)} />}
       {deleting && (
-        <FormDialog
+        <Question
           title={`Delete “${name}”?`}
           action="Delete file"
           danger
           onSubmit={() => detach(vault, cipher, attachment)}
           onClose={() => setDeleting(false)}
         >
-          <p className="muted">Files do not go to the trash, so this cannot be undone.</p>
-        </FormDialog>
+          Files do not go to the trash, so this cannot be undone.
+        </Question>
       )}
     </li>
   );

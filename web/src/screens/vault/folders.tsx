@@ -3,6 +3,7 @@ import { useState } from 'react';
 import { useAccount, useVaultState } from '../../account/context';
 import { FormDialog } from '../../ui/Dialog';
 import { Menu } from '../../ui/Menu';
+import { Question } from '../../ui/Question';
 import { Select, TextField } from '../../ui/fields';
 import type { Folder } from '../../vault/model';
 
@@ -47,15 +48,15 @@ export function FolderMenu({ folder }: { folder: Folder }) {
       />
       {dialog === 'rename' && <FolderDialog folder={folder} onClose={close} />}
       {dialog === 'delete' && (
-        <FormDialog
+        <Question
           title={`Delete “${folder.name}”?`}
           action="Delete folder"
           danger
           onSubmit={() => vault.deleteFolder(folder.id)}
           onClose={close}
         >
-          <p className="muted">Its items stay in your vault.</p>
-        </FormDialog>
+          Its items stay in your vault.
+        </Question>
       )}
     </>
   );

@@ -6,6 +6,7 @@ import type { Cipher } from '../../api/wire';
 import { countOf } from '../../lib/format';
 import { FormDialog } from '../../ui/Dialog';
 import type { MenuItem } from '../../ui/Menu';
+import { Question } from '../../ui/Question';
 import { toast, toastOutcome } from '../../ui/toast';
 import { FolderSelect } from './folders';
 import { CollectionsDialog, ShareDialog, useDestinations } from './ownership';
@@ -67,15 +68,15 @@ export function useItemActions(ciphers: Cipher[], onDone?: () => void) {
     share: <ShareDialog ciphers={ciphers} onDone={onDone} onClose={close} />,
     collections: only && <CollectionsDialog cipher={only} onClose={close} />,
     destroy: (
-      <FormDialog
+      <Question
         title={`Delete ${items} forever?`}
         action="Delete forever"
         danger
         onSubmit={() => finish(vault.destroy(ids), 'deleted')}
         onClose={close}
       >
-        <p className="muted">This cannot be undone.</p>
-      </FormDialog>
+        This cannot be undone.
+      </Question>
     ),
   };
   return { actions: offered.flatMap((action) => action || []), dialog: asking && dialogs[asking] };
