@@ -1,7 +1,7 @@
 /** Logging in with another device, from the side that asks. */
 import { thisDevice } from '../api/device';
 import { NetworkError, hasStatus } from '../api/http';
-import { askToLogIn, readAnswer } from '../api/security';
+import { askToLogIn, readAnswer } from '../api/login-requests';
 import { type EncString, SymmetricKey, generateKeyPair, randomBytes, toBase64, toBase64Url } from '../crypto';
 import { fingerprintPhrase } from '../crypto/fingerprint';
 import { enterWithKey } from './auth';

@@ -1,5 +1,5 @@
 import { grantByPasskey } from '../api/identity';
-import { beginPasskeyLogin, securityApi } from '../api/security';
+import { beginPasskeyLogin, passkeysApi } from '../api/passkeys';
 import type { Proof } from '../api/wire';
 import { SymmetricKey, generateKeyPair } from '../crypto';
 import type { Account } from './account';
@@ -17,14 +17,14 @@ export async function logInByPasskey(): Promise<void> {
 }
 
 export async function addPasskey({ client }: Account, proof: Proof, name: string) {
-  const api = securityApi(client);
+  const api = passkeysApi(client);
   const { options, token } = await api.beginPasskey(proof);
   return api.addPasskey({ token, name, ...(await createCredential(options, true)) });
 }
 
 /** Takes another touch, since most authenticators give their PRF output only with an assertion. */
 export async function letPasskeyUnlock({ client, keys: { userKey } }: Account, proof: Proof): Promise<void> {
-  const api = securityApi(client);
+  const api = passkeysApi(client);
   const { options, token } = await api.beginPasskeyUnlock(proof);
   const { deviceResponse, prfKey } = await getAssertion(options, true);
   if (!prfKey) throw new Error('This passkey cannot unlock a vault in this browser. It still logs you in.');

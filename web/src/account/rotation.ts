@@ -1,6 +1,5 @@
 /** Replacing the user key. The server takes the whole vault in one request, or none of it. */
 import { kdfToWire } from '../api/identity';
-import { securityApi } from '../api/security';
 import type { Cipher, CipherContent } from '../api/wire';
 import { DEFAULT_PBKDF2, MasterKey, SymmetricKey, fromBase64, isOutdated, toBase64 } from '../crypto';
 import { mapInBatches } from '../lib/batches';
@@ -21,8 +20,8 @@ export interface KeyHolders {
   contacts: KeyHolder[];
 }
 
-export async function keyHolders({ client }: Account): Promise<KeyHolders> {
-  const listed = await securityApi(client).keyHolders();
+export async function keyHolders({ api }: Account): Promise<KeyHolders> {
+  const listed = await api.keyHolders();
   const holder = async (id: string, name: string, ownerId: string | null, publicKey: string | null) => {
     if (!ownerId || !publicKey) throw new Error(`${name} has no key pair. Remove them as an emergency contact first.`);
     return { id, name, ...(await checkable(ownerId, fromBase64(publicKey))) };
@@ -68,12 +67,9 @@ export async function rotateKey(
   holders: KeyHolders,
   onProgress: (fraction: number) => void,
 ): Promise<void> {
-  const { vault, derivation, keys } = account;
-  const [api, proof, next] = [
-    securityApi(account.client),
-    await account.prove(password),
-    await SymmetricKey.generate(),
-  ];
+  const { api, vault, derivation, keys } = account;
+  const proof = await account.prove(password);
+  const next = await SymmetricKey.generate();
   let synced = await vault.api.sync();
   if (await giveFilesOwnKeys(vault, personal(synced.ciphers))) synced = await vault.api.sync();
 
@@ -83,7 +79,7 @@ export async function rotateKey(
   const each = <From, To>(list: From[], convert: (entry: From) => Promise<To>) => Promise.all(list.map(convert));
   const rewrap = async (encrypted: string) => next.encrypt(await keys.userKey.decrypt(encrypted));
 
-  await api.rotate({
+  await api.rotateKey({
     oldMasterKeyAuthenticationHash: proof.masterPasswordHash,
     accountKeys: {
       accountPublicKey: toBase64(await ownPublicKey(account)),

@@ -1,4 +1,5 @@
 import type { ApiClient } from './client';
+import type { KeyRotationData } from './generated';
 import type * as wire from './wire';
 
 export type AccountApi = ReturnType<typeof accountApi>;
@@ -25,14 +26,9 @@ export const accountApi = (client: ApiClient) => ({
   devices: () => client.send<wire.List<wire.Device>>('GET', 'devices'),
   forgetDevice: (id: string) => client.send('DELETE', `devices/${id}`),
 
-  factors: () => client.send<wire.List<wire.TwoFactorProvider>>('GET', 'two-factor'),
-  authenticator: (proof: wire.Proof) => client.send<wire.Authenticator>('POST', 'two-factor/get-authenticator', proof),
-  enableAuthenticator: (proof: wire.Proof, key: string, token: string) =>
-    client.send<wire.Authenticator>('PUT', 'two-factor/authenticator', { ...proof, key, token }),
-  disableFactor: (proof: wire.Proof, type: number) =>
-    client.send<unknown>('PUT', 'two-factor/disable', { ...proof, type }),
-  recoveryCode: (proof: wire.Proof) => client.send<wire.RecoveryCode>('POST', 'two-factor/get-recover', proof),
-
   domains: () => client.send<wire.Domains>('GET', 'settings/domains'),
   saveDomains: (change: wire.DomainsChange) => client.send<wire.Domains>('PUT', 'settings/domains', change),
+
+  keyHolders: () => client.send<KeyRotationData>('GET', 'accounts/key-management/key-rotation-data'),
+  rotateKey: (rotation: object) => client.send('POST', 'accounts/key-management/rotate-user-account-keys', rotation),
 });

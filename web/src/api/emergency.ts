@@ -1,6 +1,6 @@
 import type { EncString } from '../crypto';
 import type { ApiClient } from './client';
-import { type OnProgress, download } from './files';
+import { type OnProgress, downloadSigned } from './files';
 import type { Method } from './http';
 import type { Attachment, Credentials, List } from './wire';
 import type * as wire from './wire-emergency';
@@ -30,7 +30,7 @@ export function emergencyApi(client: ApiClient) {
     view: (id: string) => send<wire.ViewedVault>('POST', `${id}/view`),
     async downloadAttachment(id: string, itemId: string, attachmentId: string, onProgress: OnProgress) {
       const { url } = await send<Attachment>('GET', `${id}/${itemId}/attachment/${attachmentId}`);
-      return download(`attachments/${itemId}/${attachmentId}${new URL(url).search}`, onProgress);
+      return downloadSigned(itemId, attachmentId, url, onProgress);
     },
     policies: (id: string) => list<Policy>(`${id}/policies`),
     prepareTakeover: (id: string) => send<wire.Takeover>('POST', `${id}/takeover`),

@@ -41,3 +41,7 @@ export function download(path: string, onProgress: OnProgress): Promise<Bytes> {
   xhr.open('GET', path);
   return exchange(xhr, xhr, onProgress);
 }
+
+/** Only the token is taken from `url`: the server's public URL need not be the origin that this page may connect to. */
+export const downloadSigned = (itemId: string, attachmentId: string, url: string, onProgress: OnProgress) =>
+  download(`attachments/${itemId}/${attachmentId}${new URL(url).search}`, onProgress);

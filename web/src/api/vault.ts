@@ -1,6 +1,6 @@
 import type { Bytes, EncString } from '../crypto';
 import type { ApiClient } from './client';
-import { type OnProgress, download, upload } from './files';
+import { type OnProgress, downloadSigned, upload } from './files';
 import { request } from './http';
 import type * as wire from './wire';
 import type { ClientEvent } from './wire-organizations';
@@ -45,8 +45,7 @@ export const vaultApi = (client: ApiClient) => ({
   },
   async downloadAttachment(id: string, attachmentId: string, onProgress: OnProgress) {
     const { url } = await client.send<wire.Attachment>('GET', `ciphers/${id}/attachment/${attachmentId}`);
-    // Only the token is taken: the server's public URL need not be the origin that this page may connect to.
-    return download(`attachments/${id}/${attachmentId}${new URL(url).search}`, onProgress);
+    return downloadSigned(id, attachmentId, url, onProgress);
   },
   /** A copy under a new key, which replaces the file only once its item has been shared. */
   async stageAttachment(id: string, attachmentId: string, organizationId: string, key: EncString, content: Bytes) {

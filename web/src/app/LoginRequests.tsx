@@ -3,7 +3,7 @@ import { useCallback } from 'react';
 import { useAccount, useProfile } from '../account/context';
 import { checkable } from '../account/public-keys';
 import type { AuthRequest } from '../api/generated';
-import { securityApi } from '../api/security';
+import { loginRequestsApi } from '../api/login-requests';
 import { fromBase64 } from '../crypto';
 import { useStore } from '../lib/store';
 import { useLoad } from '../lib/use-load';
@@ -21,7 +21,7 @@ function Review({ request, onDone, onClose }: { request: AuthRequest; onDone(): 
 
   async function approve() {
     if (key.status !== 'ready') throw new Error('The fingerprint phrase has not loaded.');
-    await securityApi(client).answerLogin(request.id, await keys.userKey.sealFor(key.value.publicKey));
+    await loginRequestsApi(client).answerLogin(request.id, await keys.userKey.sealFor(key.value.publicKey));
     onDone();
   }
 
@@ -40,10 +40,10 @@ export function LoginRequests() {
   const { client, loginRequestsSeen } = useAccount();
   const seen = useStore(loginRequestsSeen);
   // oxlint-disable-next-line react-hooks/exhaustive-deps -- Each notice from the server asks for a fresh list.
-  const pending = useLoad(useCallback(() => securityApi(client).pendingLogins(), [client, seen]));
+  const pending = useLoad(useCallback(() => loginRequestsApi(client).pendingLogins(), [client, seen]));
   const [dialog, open] = useDialog();
   const deny = (id: string) =>
-    toastOutcome(securityApi(client).answerLogin(id, null).finally(pending.reload), 'Request denied');
+    toastOutcome(loginRequestsApi(client).answerLogin(id, null).finally(pending.reload), 'Request denied');
   const review = (request: AuthRequest) =>
     open((close) => <Review request={request} onDone={pending.reload} onClose={close} />);
 

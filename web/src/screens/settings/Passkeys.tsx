@@ -3,7 +3,7 @@ import { useMemo, useState } from 'react';
 import { useAccount } from '../../account/context';
 import { addPasskey, letPasskeyUnlock } from '../../account/passkeys';
 import type { WebauthnCredential } from '../../api/generated';
-import { PrfStatus, securityApi } from '../../api/security';
+import { PrfStatus, passkeysApi } from '../../api/passkeys';
 import type { Proof } from '../../api/wire';
 import { formatDate } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
@@ -42,7 +42,7 @@ const UNLOCK_TERMS = 'Your vault will then open without your master password. Yo
 
 export function Passkeys() {
   const account = useAccount();
-  const api = useMemo(() => securityApi(account.client), [account]);
+  const api = useMemo(() => passkeysApi(account.client), [account]);
   const passkeys = useLoad(api.passkeys);
   const [dialog, open] = useDialog();
   const letUnlock = (proof: Proof) => letPasskeyUnlock(account, proof).then(passkeys.reload);

@@ -1,5 +1,6 @@
-import { useState } from 'react';
+import { useMemo, useState } from 'react';
 import { useAccount } from '../../account/context';
+import { factorsApi } from '../../api/factors';
 import { Provider } from '../../api/identity';
 import type { Proof } from '../../api/wire';
 import { useLoad } from '../../lib/use-load';
@@ -21,7 +22,8 @@ const FACTORS = [
 ] as const;
 
 export function TwoStep() {
-  const { api } = useAccount();
+  const { client } = useAccount();
+  const api = useMemo(() => factorsApi(client), [client]);
   const factors = useLoad(api.factors);
   const [recoveryCode, setRecoveryCode] = useState<string | null>(null);
   const showRecoveryCode = async (proof: Proof) => setRecoveryCode((await api.recoveryCode(proof)).code);

@@ -1,5 +1,6 @@
 import { useState } from 'react';
 import { useAccount, useProfile } from '../../../account/context';
+import { factorsApi } from '../../../api/factors';
 import { Provider } from '../../../api/identity';
 import type { Proof } from '../../../api/wire';
 import { withoutSpaces } from '../../../lib/format';
@@ -34,7 +35,7 @@ function SetUp({ secret, onCode, onClose }: { secret: string; onCode(code: strin
 }
 
 export function Authenticator(factor: FactorProps) {
-  const { api } = useAccount();
+  const api = factorsApi(useAccount().client);
   const [dialog, open] = useDialog();
 
   async function begin(proof: Proof) {

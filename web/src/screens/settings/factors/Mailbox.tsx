@@ -1,8 +1,8 @@
 import { useState } from 'react';
 import { useAccount, useProfile } from '../../../account/context';
 import { useServerMail } from '../../../account/use-mail';
+import { factorsApi } from '../../../api/factors';
 import { Provider } from '../../../api/identity';
-import { securityApi } from '../../../api/security';
 import type { Proof } from '../../../api/wire';
 import { withoutSpaces } from '../../../lib/format';
 import { FormDialog } from '../../../ui/Dialog';
@@ -32,7 +32,7 @@ function AskCode({ email, onCode, onClose }: { email: string; onCode(code: strin
 }
 
 export function Mailbox(factor: FactorProps) {
-  const api = securityApi(useAccount().client);
+  const api = factorsApi(useAccount().client);
   const [dialog, open] = useDialog();
   if (!useServerMail() && !factor.isOn) return null;
 

@@ -1,8 +1,8 @@
 import { useState } from 'react';
 import { useAccount } from '../../../account/context';
 import { createCredential } from '../../../account/webauthn';
+import { factorsApi } from '../../../api/factors';
 import type { SecurityKeyReply, TwoFactorWebAuthn } from '../../../api/generated';
-import { securityApi } from '../../../api/security';
 import type { Proof } from '../../../api/wire';
 import { Button } from '../../../ui/Button';
 import { Dialog, DialogActions } from '../../../ui/Dialog';
@@ -21,7 +21,7 @@ interface ManageProps extends Pick<FactorProps, 'onChanged'> {
 }
 
 function Manage({ proof, initial, onChanged, onClose }: ManageProps) {
-  const api = securityApi(useAccount().client);
+  const api = factorsApi(useAccount().client);
   const [keys, setKeys] = useState(initial);
   const [name, setName] = useState('');
 
@@ -60,7 +60,7 @@ function Manage({ proof, initial, onChanged, onClose }: ManageProps) {
 }
 
 export function SecurityKeys({ isOn, onChanged }: FactorProps) {
-  const api = securityApi(useAccount().client);
+  const api = factorsApi(useAccount().client);
   const [dialog, open] = useDialog();
 
   async function manage(proof: Proof) {

@@ -1,7 +1,7 @@
 import { useState } from 'react';
 import { useAccount } from '../../../account/context';
+import { type YubiKeys as Enrolled, factorsApi } from '../../../api/factors';
 import { Provider } from '../../../api/identity';
-import { type YubiKeys as Enrolled, securityApi } from '../../../api/security';
 import type { Proof } from '../../../api/wire';
 import { Button } from '../../../ui/Button';
 import { Dialog, DialogActions } from '../../../ui/Dialog';
@@ -23,8 +23,7 @@ interface ManageProps extends Pick<FactorProps, 'onChanged'> {
 }
 
 function Manage({ proof, initial, onChanged, onClose }: ManageProps) {
-  const account = useAccount();
-  const api = securityApi(account.client);
+  const api = factorsApi(useAccount().client);
   const [publicIds, setPublicIds] = useState(initial.publicIds);
   const [isOwn, setIsOwn] = useState(!initial.hasValidationServer);
   const [typed, setTyped] = useState(BLANK);
@@ -45,7 +44,7 @@ function Manage({ proof, initial, onChanged, onClose }: ManageProps) {
 
   async function remove(publicId: string) {
     const kept = publicIds.filter((other) => other !== publicId);
-    await (kept.length > 0 ? api.setYubiKeys(proof, kept) : account.api.disableFactor(proof, Provider.YubiKey));
+    await (kept.length > 0 ? api.setYubiKeys(proof, kept) : api.disableFactor(proof, Provider.YubiKey));
     setPublicIds(kept);
     await onChanged(proof);
   }
@@ -80,7 +79,7 @@ function Manage({ proof, initial, onChanged, onClose }: ManageProps) {
 }
 
 export function YubiKeys({ isOn, onChanged }: FactorProps) {
-  const api = securityApi(useAccount().client);
+  const api = factorsApi(useAccount().client);
   const [dialog, open] = useDialog();
 
   async function manage(proof: Proof) {

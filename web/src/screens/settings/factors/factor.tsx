@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { useAccount } from '../../../account/context';
+import { factorsApi } from '../../../api/factors';
 import type { Proof } from '../../../api/wire';
 import { Section } from '../../../ui/layout';
 import { GuardedButton } from '../../shared/PasswordDialog';
@@ -22,7 +23,7 @@ interface SwitchProps extends FactorProps {
 
 /** A factor that is simply on or off. */
 export function SwitchedFactor({ provider, title, noun, lead, isOn, onSetUp, onChanged, children }: SwitchProps) {
-  const { api } = useAccount();
+  const api = factorsApi(useAccount().client);
   const turnOff = (proof: Proof) => api.disableFactor(proof, provider).then(() => onChanged(proof));
   return (
     <Section title={title} badge={isOn && 'On'} lead={lead}>
