@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { type APIRequestContext, type Page, expect } from '@playwright/test';
 import { CLIENT_HEADERS } from '../src/api/http';
 import { DEFAULT_PBKDF2, MasterKey } from '../src/crypto';
-import { plugInKey } from './support/authenticator';
+import { addFirstSecurityKey, plugInKey } from './support/authenticator';
 import { test } from './support/fixtures';
 import { PASSWORD, newAccount } from './support/other-device';
 import type { Server } from './support/server';
@@ -47,10 +47,7 @@ test('each connector page finishes a login, once', async ({ app, page, request, 
   await plugInKey(page);
   await app.open('/settings/security/two-factor');
   await app.logIn(EMAIL);
-  await app.press('Set up security keys');
-  await app.confirm('Continue');
-  await app.submit({ 'Name of the new key': 'Key' }, 'Add key');
-  await expect(page.getByRole('button', { name: 'Remove Key' })).toBeVisible();
+  await addFirstSecurityKey(app, 'Key');
 
   // A page on our own origin stands in for the extension's.
   const host = `${server.url}stand-in`;

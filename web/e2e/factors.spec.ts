@@ -1,6 +1,6 @@
 import { expect } from '@playwright/test';
 import { newYubiKey } from '../../tests/support/yubikey.mjs';
-import { plugInKey } from './support/authenticator';
+import { addFirstSecurityKey, plugInKey } from './support/authenticator';
 import { newAccount } from './support/other-device';
 import { CODE, agree, phraseOn, test, testWithMail } from './support/sharing';
 
@@ -13,10 +13,7 @@ testWithMail('each factor is set up, and logs in', async ({ app, page, server, m
   await app.open('/settings/security/two-factor');
   await app.logIn(EMAIL);
 
-  await app.press('Set up security keys');
-  await app.confirm('Continue');
-  await app.submit({ 'Name of the new key': 'Blue key' }, 'Add key');
-  await expect(page.getByRole('button', { name: 'Remove Blue key' })).toBeVisible();
+  await addFirstSecurityKey(app, 'Blue key');
   await app.submit({ 'Name of the new key': 'Again' }, 'Add key');
   await app.sees('That key has been added already.');
   await app.audit('security-keys');
@@ -51,6 +48,15 @@ testWithMail('each factor is set up, and logs in', async ({ app, page, server, m
     await app.sees('touch your security key');
     await finish();
     await app.sees('Manage security keys');
+  }
+
+  for (const [noun, name] of Object.entries({ 'security keys': 'Blue key', YubiKeys: yubiKey.publicId })) {
+    await app.press(`Manage ${noun}`);
+    await app.confirm('Continue');
+    await app.press(`Remove ${name}`);
+    await expect(page.getByRole('button', { name: `Remove ${name}` })).toBeHidden();
+    await agree(app, 'Done');
+    await app.sees(`Set up ${noun}`);
   }
 });
 

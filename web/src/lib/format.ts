@@ -19,3 +19,5 @@ export const messageOf = (error: unknown) =>
 
 /** Codes are shown in groups, and people type them so. */
 export const withoutSpaces = (code: string) => code.replace(/\s/g, '');
+
+export const inGroups = (code: string) => code.replace(/(.{4})(?=.)/g, '$1 ');

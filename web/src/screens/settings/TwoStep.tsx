@@ -3,6 +3,7 @@ import { useAccount } from '../../account/context';
 import { factorsApi } from '../../api/factors';
 import { Provider } from '../../api/identity';
 import type { Proof } from '../../api/wire';
+import { inGroups } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
 import { Await, Notice } from '../../ui/feedback';
 import { Section } from '../../ui/layout';
@@ -12,7 +13,6 @@ import { Authenticator } from './factors/Authenticator';
 import { Mailbox } from './factors/Mailbox';
 import { SecurityKeys } from './factors/SecurityKeys';
 import { YubiKeys } from './factors/YubiKeys';
-import { inGroups } from './factors/factor';
 
 const FACTORS = [
   [Provider.Authenticator, Authenticator],

@@ -3,13 +3,13 @@ import { useAccount, useProfile } from '../../../account/context';
 import { factorsApi } from '../../../api/factors';
 import { Provider } from '../../../api/identity';
 import type { Proof } from '../../../api/wire';
-import { withoutSpaces } from '../../../lib/format';
+import { inGroups, withoutSpaces } from '../../../lib/format';
 import { FormDialog } from '../../../ui/Dialog';
 import { QrCode } from '../../../ui/QrCode';
 import { useDialog } from '../../../ui/use-dialog';
 import { Rows, ValueRow } from '../../../ui/values';
 import { CodeField } from '../../shared/CodeField';
-import { type FactorProps, SwitchedFactor, inGroups } from './factor';
+import { type FactorProps, SwitchedFactor } from './factor';
 
 function SetUp({ secret, onCode, onClose }: { secret: string; onCode(code: string): Promise<void>; onClose(): void }) {
   const { email } = useProfile();

@@ -4,15 +4,10 @@ import { createCredential } from '../../../account/webauthn';
 import { factorsApi } from '../../../api/factors';
 import type { SecurityKeyReply, TwoFactorWebAuthn } from '../../../api/generated';
 import type { Proof } from '../../../api/wire';
-import { Button } from '../../../ui/Button';
-import { Dialog, DialogActions } from '../../../ui/Dialog';
-import { Form, Submit } from '../../../ui/Form';
 import { TextField } from '../../../ui/fields';
-import { Section } from '../../../ui/layout';
 import { useDialog } from '../../../ui/use-dialog';
-import { GuardedButton } from '../../shared/PasswordDialog';
-import { KeyList } from './KeyList';
-import type { FactorProps } from './factor';
+import { KeysDialog } from './KeysDialog';
+import { type FactorProps, KeyedFactor } from './factor';
 
 interface ManageProps extends Pick<FactorProps, 'onChanged'> {
   proof: Proof;
@@ -31,6 +26,7 @@ function Manage({ proof, initial, onChanged, onClose }: ManageProps) {
   }
 
   async function add() {
+    // The lowest free one. The server lists keys by slot.
     let slot = 1;
     for (const { id } of keys) if (id === slot) slot++;
     const { deviceResponse } = await createCredential(await api.beginSecurityKey(proof));
@@ -39,23 +35,17 @@ function Manage({ proof, initial, onChanged, onClose }: ManageProps) {
     await show(reply);
   }
 
-  const actions = (
-    <DialogActions>
-      <Button onClick={onClose}>Done</Button>
-      <Submit>Add key</Submit>
-    </DialogActions>
-  );
   return (
-    <Dialog title="Security keys" onClose={onClose}>
-      <Form onSubmit={add} actions={actions}>
-        <KeyList
-          keys={keys}
-          nameOf={(key) => key.name}
-          onRemove={({ id }) => api.removeSecurityKey(proof, id).then(show)}
-        />
-        <TextField label="Name of the new key" maxLength={50} required value={name} onChange={setName} />
-      </Form>
-    </Dialog>
+    <KeysDialog
+      title="Security keys"
+      keys={keys}
+      nameOf={(key) => key.name}
+      onRemove={({ id }) => api.removeSecurityKey(proof, id).then(show)}
+      onAdd={add}
+      onClose={onClose}
+    >
+      <TextField label="Name of the new key" maxLength={50} required value={name} onChange={setName} />
+    </KeysDialog>
   );
 }
 
@@ -69,15 +59,14 @@ export function SecurityKeys({ isOn, onChanged }: FactorProps) {
   }
 
   return (
-    <Section
+    <KeyedFactor
       title="Security keys"
-      badge={isOn && 'On'}
+      noun="security keys"
       lead="A touch of a hardware key, or your device’s own fingerprint or face check. It cannot be phished."
+      isOn={isOn}
+      onSetUp={manage}
     >
-      <div>
-        <GuardedButton title={`${isOn ? 'Manage' : 'Set up'} security keys`} action="Continue" onProof={manage} />
-      </div>
       {dialog}
-    </Section>
+    </KeyedFactor>
   );
 }

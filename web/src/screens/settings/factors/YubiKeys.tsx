@@ -3,15 +3,10 @@ import { useAccount } from '../../../account/context';
 import { type YubiKeys as Enrolled, factorsApi } from '../../../api/factors';
 import { Provider } from '../../../api/identity';
 import type { Proof } from '../../../api/wire';
-import { Button } from '../../../ui/Button';
-import { Dialog, DialogActions } from '../../../ui/Dialog';
-import { Form, Submit } from '../../../ui/Form';
 import { Checkbox, SecretField, TextField } from '../../../ui/fields';
-import { Section } from '../../../ui/layout';
 import { useDialog } from '../../../ui/use-dialog';
-import { GuardedButton } from '../../shared/PasswordDialog';
-import { KeyList } from './KeyList';
-import type { FactorProps } from './factor';
+import { KeysDialog } from './KeysDialog';
+import { type FactorProps, KeyedFactor } from './factor';
 
 const MAX_KEYS = 5;
 const BLANK = { otp: '', aesKey: '', privateId: '' };
@@ -49,32 +44,23 @@ function Manage({ proof, initial, onChanged, onClose }: ManageProps) {
     await onChanged(proof);
   }
 
-  const actions = (
-    <DialogActions>
-      <Button onClick={onClose}>Done</Button>
-      <Submit>Add key</Submit>
-    </DialogActions>
-  );
   return (
-    <Dialog title="YubiKeys" onClose={onClose}>
-      <Form onSubmit={add} actions={actions}>
-        <KeyList keys={publicIds} nameOf={String} onRemove={remove} />
-        {initial.hasValidationServer ? (
-          <Checkbox label="I programmed this key myself" checked={isOwn} onChange={setIsOwn} />
-        ) : (
-          <p className="muted">
-            This server checks keys itself. Program a slot for Yubico OTP with YubiKey Manager, and copy these from it.
-          </p>
-        )}
-        {isOwn && (
-          <>
-            <TextField label="Private ID" {...field('privateId')} />
-            <SecretField label="Secret key" {...field('aesKey')} />
-          </>
-        )}
-        <TextField label="One-time password" hint="Click here, then touch the key." {...field('otp')} />
-      </Form>
-    </Dialog>
+    <KeysDialog title="YubiKeys" keys={publicIds} nameOf={String} onRemove={remove} onAdd={add} onClose={onClose}>
+      {initial.hasValidationServer ? (
+        <Checkbox label="I programmed this key myself" checked={isOwn} onChange={setIsOwn} />
+      ) : (
+        <p className="muted">
+          This server checks keys itself. Program a slot for Yubico OTP with YubiKey Manager, and copy these from it.
+        </p>
+      )}
+      {isOwn && (
+        <>
+          <TextField label="Private ID" {...field('privateId')} />
+          <SecretField label="Secret key" {...field('aesKey')} />
+        </>
+      )}
+      <TextField label="One-time password" hint="Click here, then touch the key." {...field('otp')} />
+    </KeysDialog>
   );
 }
 
@@ -88,15 +74,14 @@ export function YubiKeys({ isOn, onChanged }: FactorProps) {
   }
 
   return (
-    <Section
+    <KeyedFactor
       title="YubiKey OTP"
-      badge={isOn && 'On'}
+      noun="YubiKeys"
       lead="A code that your YubiKey types. It also works in a terminal."
+      isOn={isOn}
+      onSetUp={manage}
     >
-      <div>
-        <GuardedButton title={`${isOn ? 'Manage' : 'Set up'} YubiKeys`} action="Continue" onProof={manage} />
-      </div>
       {dialog}
-    </Section>
+    </KeyedFactor>
   );
 }

@@ -11,14 +11,18 @@ export interface FactorProps {
   onChanged(proof: Proof): Promise<void>;
 }
 
-interface SwitchProps extends FactorProps {
-  provider: number;
+interface SectionProps extends Pick<FactorProps, 'isOn'> {
   title: string;
   /** As in “Set up authenticator”. */
   noun: string;
   lead: string;
   onSetUp(proof: Proof): unknown;
+  /** The dialog that `onSetUp` opens. */
   children: ReactNode;
+}
+
+interface SwitchProps extends SectionProps, FactorProps {
+  provider: number;
 }
 
 /** A factor that is simply on or off. */
@@ -39,4 +43,12 @@ export function SwitchedFactor({ provider, title, noun, lead, isOn, onSetUp, onC
   );
 }
 
-export const inGroups = (code: string) => code.replace(/(.{4})(?=.)/g, '$1 ');
+/** A factor that is on for as long as it has a key. One dialog both sets it up and manages it. */
+export const KeyedFactor = ({ title, noun, lead, isOn, onSetUp, children }: SectionProps) => (
+  <Section title={title} badge={isOn && 'On'} lead={lead}>
+    <div>
+      <GuardedButton title={`${isOn ? 'Manage' : 'Set up'} ${noun}`} action="Continue" onProof={onSetUp} />
+    </div>
+    {children}
+  </Section>
+);
