@@ -1,4 +1,4 @@
-import { type Route, expect } from '@playwright/test';
+import { type Page, type Route, expect } from '@playwright/test';
 import type { Folder } from '../src/api/wire';
 import { test } from './support/fixtures';
 import { PASSWORD, newAccount } from './support/other-device';
@@ -17,6 +17,15 @@ async function accountWithLogins(server: Server, count: number) {
   });
   await device.send('POST', 'ciphers/import', { ciphers: await Promise.all(Array.from({ length: count }, named)) });
   return device;
+}
+
+/** Fails unless the browser asks first. */
+async function declineReload(page: Page) {
+  const [question] = await Promise.all([
+    page.waitForEvent('dialog'),
+    page.evaluate(() => void setTimeout(() => location.reload())),
+  ]);
+  await question.dismiss();
 }
 
 test('the keyboard alone logs in, finds, selects, edits and creates', async ({ app, page, server }) => {
@@ -97,16 +106,28 @@ test('typing survives a lost connection, a reload and a folder deleted elsewhere
   await app.choose('New', 'Note');
   await app.submit({ Name: 'Hard to retype' }, 'Save');
   await app.sees('The server cannot be reached');
-  const [question] = await Promise.all([
-    page.waitForEvent('dialog'),
-    page.evaluate(() => void setTimeout(() => location.reload())),
-  ]);
-  await question.dismiss();
+  await declineReload(page);
 
   await send('DELETE', `folders/${folder.id}`);
   await expect(page.getByRole('option', { name: 'Doomed' })).toHaveCount(0);
   await app.save();
   await expect(page.getByRole('heading', { name: 'Hard to retype' })).toBeVisible();
+});
+
+test('a Send that is being typed is not lost without a question', async ({ app, page, server }) => {
+  await newAccount(server, EMAIL);
+  await app.open('/sends');
+  await app.logIn(EMAIL);
+  await app.choose('New Send', 'Text');
+  await app.fill({ Text: 'Hard to retype' });
+  await declineReload(page);
+  await expect(page.getByRole('textbox', { name: 'Text', exact: true })).toHaveValue('Hard to retype');
+
+  await app.press('Cancel');
+  await app.sees('Discard your changes?');
+  await app.audit('discard');
+  await app.press('Discard');
+  await expect(page.getByRole('dialog')).toHaveCount(0);
 });
 
 test('an upload shows its progress, and its failure even after moving on', async ({ app, page, server }) => {

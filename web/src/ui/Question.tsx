@@ -6,7 +6,3 @@ export const Question = ({ children, ...dialog }: FormDialogProps) => (
     <p className="muted">{children}</p>
   </FormDialog>
 );
-
-export const DiscardQuestion = ({ onDiscard, onClose }: { onDiscard(): void; onClose(): void }) => (
-  <FormDialog title="Discard your changes?" action="Discard" danger onSubmit={onDiscard} onClose={onClose} />
-);

@@ -1,11 +1,7 @@
 import { useState } from 'react';
 import { useAccount } from '../../account/context';
 import type { Cipher } from '../../api/wire';
-import { useLeaveWarning } from '../../lib/use-leave-warning';
-import { Button } from '../../ui/Button';
-import { Dialog, DialogActions } from '../../ui/Dialog';
-import { Form, Submit } from '../../ui/Form';
-import { DiscardQuestion } from '../../ui/Question';
+import { EditorDialog } from '../../ui/EditorDialog';
 import { Notice } from '../../ui/feedback';
 import { Checkbox, TextArea, TextField } from '../../ui/fields';
 import { asNewItem, finishEdit, isSame, rebase } from '../../vault/edits';
@@ -64,12 +60,8 @@ export function ItemEditor({ item, onSaved, onClose }: { item: Item; onSaved(cip
   const [base, setBase] = useState(item);
   const [draft, setDraft] = useState(item);
   const [conflict, setConflict] = useState<keyof typeof CONFLICTS>();
-  const [discarding, setDiscarding] = useState(false);
   const change = (fields: Partial<Pick<Item, 'name' | 'notes' | 'folderId' | 'favorite' | 'reprompt' | 'fields'>>) =>
     setDraft({ ...draft, ...fields });
-  const isChanged = !isSame(base, draft);
-  const leave = () => (isChanged ? setDiscarding(true) : onClose());
-  useLeaveWarning(isChanged);
 
   async function save() {
     setConflict(undefined);
@@ -88,53 +80,50 @@ export function ItemEditor({ item, onSaved, onClose }: { item: Item; onSaved(cip
     }
   }
 
-  const actions = (
-    <DialogActions>
-      <Button onClick={leave}>Cancel</Button>
-      <Submit>Save</Submit>
-    </DialogActions>
-  );
   const kind = KINDS[item.type].name.replace(/^\p{Lu}(?=\p{Ll})/u, (initial) => initial.toLowerCase());
   return (
-    <Dialog title={`${item.id ? 'Edit' : 'New'} ${kind}`} wide onClose={leave}>
-      <Form onSubmit={save} actions={actions}>
-        {conflict && (
-          <Notice tone="warning" reveal>
-            {CONFLICTS[conflict]}
-          </Notice>
+    <EditorDialog
+      title={`${item.id ? 'Edit' : 'New'} ${kind}`}
+      action="Save"
+      isChanged={!isSame(base, draft)}
+      onSubmit={save}
+      onClose={onClose}
+    >
+      {conflict && (
+        <Notice tone="warning" reveal>
+          {CONFLICTS[conflict]}
+        </Notice>
+      )}
+      <div className="columns">
+        <TextField label="Name" required value={draft.name} onChange={(name) => change({ name })} />
+        <FolderSelect value={draft.folderId} onChange={(folderId) => change({ folderId })} />
+      </div>
+      {!draft.id && <OwnerFields value={draft} onChange={(owner) => setDraft({ ...draft, ...owner })} />}
+      <SecretsOf value={stored}>
+        {draft.type === ItemType.Login && (
+          <LoginFields login={draft.login} onChange={(login) => setDraft({ ...draft, login })} />
         )}
-        <div className="columns">
-          <TextField label="Name" required value={draft.name} onChange={(name) => change({ name })} />
-          <FolderSelect value={draft.folderId} onChange={(folderId) => change({ folderId })} />
-        </div>
-        {!draft.id && <OwnerFields value={draft} onChange={(owner) => setDraft({ ...draft, ...owner })} />}
-        <SecretsOf value={stored}>
-          {draft.type === ItemType.Login && (
-            <LoginFields login={draft.login} onChange={(login) => setDraft({ ...draft, login })} />
-          )}
-          <TextFields item={draft} onChange={setDraft} />
-          <TextArea
-            label="Notes"
-            rows={draft.type === ItemType.SecureNote ? 10 : 3}
-            value={draft.notes}
-            onChange={(notes) => change({ notes: notes || null })}
-          />
-          <CustomFields
-            fields={draft.fields}
-            linkTargets={linkTargetsOf(draft)}
-            onChange={(fields) => change({ fields })}
-          />
-        </SecretsOf>
-        <div className="choices">
-          <Checkbox label="Favorite" checked={draft.favorite} onChange={(favorite) => change({ favorite })} />
-          <Checkbox
-            label="Ask for my master password to open it"
-            checked={draft.reprompt === 1}
-            onChange={(ask) => change({ reprompt: ask ? 1 : 0 })}
-          />
-        </div>
-      </Form>
-      {discarding && <DiscardQuestion onDiscard={onClose} onClose={() => setDiscarding(false)} />}
-    </Dialog>
+        <TextFields item={draft} onChange={setDraft} />
+        <TextArea
+          label="Notes"
+          rows={draft.type === ItemType.SecureNote ? 10 : 3}
+          value={draft.notes}
+          onChange={(notes) => change({ notes: notes || null })}
+        />
+        <CustomFields
+          fields={draft.fields}
+          linkTargets={linkTargetsOf(draft)}
+          onChange={(fields) => change({ fields })}
+        />
+      </SecretsOf>
+      <div className="choices">
+        <Checkbox label="Favorite" checked={draft.favorite} onChange={(favorite) => change({ favorite })} />
+        <Checkbox
+          label="Ask for my master password to open it"
+          checked={draft.reprompt === 1}
+          onChange={(ask) => change({ reprompt: ask ? 1 : 0 })}
+        />
+      </div>
+    </EditorDialog>
   );
 }

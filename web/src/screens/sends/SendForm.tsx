@@ -5,10 +5,7 @@ import { parseAddresses } from '../../lib/addresses';
 import { countOf, formatDate } from '../../lib/format';
 import { useRestrictions } from '../../organizations/policies';
 import type { SendDraft } from '../../sends/sends';
-import { Button } from '../../ui/Button';
-import { Dialog, DialogActions } from '../../ui/Dialog';
-import { Form, Submit } from '../../ui/Form';
-import { DiscardQuestion } from '../../ui/Question';
+import { EditorDialog } from '../../ui/EditorDialog';
 import { Checkbox, type Options, SecretField, Select, TextArea, TextField } from '../../ui/fields';
 import { isSame } from '../../vault/edits';
 
@@ -121,77 +118,67 @@ interface Props {
 export function SendForm({ title, action, initial, file, onSave, onClose }: Props) {
   const mustShowSender = useRestrictions().hiddenSender;
   const [typed, setTyped] = useState(initial);
-  const [discarding, setDiscarding] = useState(false);
   const change = (fields: Partial<Typed>) => setTyped({ ...typed, ...fields });
-  const leave = () => (isSame(initial, typed) ? onClose() : setDiscarding(true));
+  const save = () => onSave(toDraft(typed)).then(onClose);
 
-  const actions = (
-    <DialogActions>
-      <Button onClick={leave}>Cancel</Button>
-      <Submit>{action}</Submit>
-    </DialogActions>
-  );
   return (
-    <Dialog title={title} wide onClose={leave}>
-      <Form onSubmit={() => onSave(toDraft(typed)).then(onClose)} actions={actions}>
-        <TextField
-          label="Name"
-          required
-          pattern=".*\S.*"
-          maxLength={200}
-          value={typed.name}
-          onChange={(name) => change({ name })}
-        />
-        {typed.text === null ? (
-          file?.((name) => change({ name: typed.name || name.slice(0, 200) }))
-        ) : (
-          <div className="stack tight">
-            <TextArea label="Text" rows={4} required value={typed.text} onChange={(text) => change({ text })} />
-            <Checkbox
-              label="Cover the text until it is asked for"
-              checked={typed.hideText}
-              onChange={(hideText) => change({ hideText })}
-            />
-          </div>
-        )}
-        <LockFields initial={initial} typed={typed} change={change} />
-        <div className="columns">
-          <Select
-            label="Delete"
-            options={spansFrom(initial.deletionDate)}
-            value={typed.deletionDate}
-            onChange={(deletionDate) => change({ deletionDate })}
-          />
-          <Select<When | null>
-            label="Link expires"
-            options={[[null, 'When it is deleted'], ...spansFrom(initial.expirationDate)]}
-            value={typed.expirationDate}
-            onChange={(expirationDate) => change({ expirationDate })}
-          />
-          <TextField
-            label="View limit"
-            type="number"
-            min={1}
-            max={1_000_000}
-            placeholder="None"
-            value={typed.maxAccessCount}
-            onChange={(maxAccessCount) => change({ maxAccessCount })}
-          />
-          <TextField
-            label="Note to yourself"
-            maxLength={1000}
-            value={typed.notes}
-            onChange={(notes) => change({ notes })}
+    <EditorDialog title={title} action={action} isChanged={!isSame(initial, typed)} onSubmit={save} onClose={onClose}>
+      <TextField
+        label="Name"
+        required
+        pattern=".*\S.*"
+        maxLength={200}
+        value={typed.name}
+        onChange={(name) => change({ name })}
+      />
+      {typed.text === null ? (
+        file?.((name) => change({ name: typed.name || name.slice(0, 200) }))
+      ) : (
+        <div className="stack tight">
+          <TextArea label="Text" rows={4} required value={typed.text} onChange={(text) => change({ text })} />
+          <Checkbox
+            label="Cover the text until it is asked for"
+            checked={typed.hideText}
+            onChange={(hideText) => change({ hideText })}
           />
         </div>
-        <Checkbox
-          label={`Hide my address from recipients${mustShowSender ? ' (your organization does not allow this)' : ''}`}
-          checked={typed.hideEmail}
-          disabled={mustShowSender && !typed.hideEmail}
-          onChange={(hideEmail) => change({ hideEmail })}
+      )}
+      <LockFields initial={initial} typed={typed} change={change} />
+      <div className="columns">
+        <Select
+          label="Delete"
+          options={spansFrom(initial.deletionDate)}
+          value={typed.deletionDate}
+          onChange={(deletionDate) => change({ deletionDate })}
         />
-      </Form>
-      {discarding && <DiscardQuestion onDiscard={onClose} onClose={() => setDiscarding(false)} />}
-    </Dialog>
+        <Select<When | null>
+          label="Link expires"
+          options={[[null, 'When it is deleted'], ...spansFrom(initial.expirationDate)]}
+          value={typed.expirationDate}
+          onChange={(expirationDate) => change({ expirationDate })}
+        />
+        <TextField
+          label="View limit"
+          type="number"
+          min={1}
+          max={1_000_000}
+          placeholder="None"
+          value={typed.maxAccessCount}
+          onChange={(maxAccessCount) => change({ maxAccessCount })}
+        />
+        <TextField
+          label="Note to yourself"
+          maxLength={1000}
+          value={typed.notes}
+          onChange={(notes) => change({ notes })}
+        />
+      </div>
+      <Checkbox
+        label={`Hide my address from recipients${mustShowSender ? ' (your organization does not allow this)' : ''}`}
+        checked={typed.hideEmail}
+        disabled={mustShowSender && !typed.hideEmail}
+        onChange={(hideEmail) => change({ hideEmail })}
+      />
+    </EditorDialog>
   );
 }

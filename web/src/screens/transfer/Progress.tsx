@@ -1,4 +1,5 @@
-import { useEffect, useState } from 'react';
+import { useState } from 'react';
+import { useLeaveWarning } from '../../lib/use-leave-warning';
 import type { OnProgress } from '../../transfer/save';
 
 interface Step {
@@ -9,13 +10,7 @@ interface Step {
 /** Runs a task that reports its steps. Meanwhile the browser asks before leaving the page. */
 export function useProgress() {
   const [step, setStep] = useState<Step>();
-  const running = step !== undefined;
-
-  useEffect(() => {
-    const controller = new AbortController();
-    if (running) addEventListener('beforeunload', (event) => event.preventDefault(), { signal: controller.signal });
-    return () => controller.abort();
-  }, [running]);
+  useLeaveWarning(step !== undefined);
 
   async function run(task: (report: OnProgress) => Promise<void>) {
     setStep({ label: 'Starting…' });
