@@ -1,19 +1,13 @@
 import { Settings2 } from 'lucide-react';
 import { useLocation } from 'wouter';
 import { useProfile, useVaultState } from '../account/context';
-import { type View, collectionView, organizationView } from '../screens/vault/views';
+import { collectionView, organizationView } from '../screens/vault/views';
 import { NavLink } from '../ui/NavLink';
 import { byName } from '../vault/entry';
+import { ViewLink } from './Destination';
 
 /** With more collections than this in all, only the organization in use lists its own. */
 const FEW_COLLECTIONS = 12;
-
-const ViewLink = ({ view: { id, icon: Icon, title } }: { view: View }) => (
-  <NavLink href={`/vault/${id}`}>
-    <Icon />
-    <span className="truncate">{title}</span>
-  </NavLink>
-);
 
 export function OrganizationLinks() {
   const { organizations } = useProfile();

@@ -3,7 +3,6 @@ import {
   HeartPulse,
   Lock,
   LogOut,
-  type LucideIcon,
   MonitorSmartphone,
   Plus,
   Send,
@@ -20,18 +19,9 @@ import { navigate } from '../lib/hash-location';
 import { FolderDialog } from '../screens/vault/folders';
 import { MAIN_VIEWS, PERSONAL_VIEW, TYPE_VIEWS, type View, folderView } from '../screens/vault/views';
 import { IconButton } from '../ui/Button';
-import { NavLink } from '../ui/NavLink';
 import { Brand } from '../ui/layout';
+import { Destination, ViewLink } from './Destination';
 import { OrganizationLinks } from './OrganizationLinks';
-
-function Destination({ href, icon: Icon, title }: { href: string; icon: LucideIcon; title: string }) {
-  return (
-    <NavLink href={href}>
-      <Icon />
-      <span className="truncate">{title}</span>
-    </NavLink>
-  );
-}
 
 const Group = ({ title, children }: { title: string; children?: ReactNode }) => (
   <div className="group row">
@@ -40,7 +30,7 @@ const Group = ({ title, children }: { title: string; children?: ReactNode }) => 
   </div>
 );
 
-const toView = ({ id, icon, title }: View) => <Destination key={id} href={`/vault/${id}`} icon={icon} title={title} />;
+const toLink = (view: View) => <ViewLink key={view.id} view={view} />;
 
 export function Sidebar() {
   const { name, email, organizations } = useProfile();
@@ -53,7 +43,7 @@ export function Sidebar() {
     <aside className="sidebar">
       <Brand />
       <nav aria-label="Main">
-        {MAIN_VIEWS.toSpliced(1, 0, ...(organizations.length > 0 ? [PERSONAL_VIEW] : [])).map(toView)}
+        {MAIN_VIEWS.toSpliced(1, 0, ...(organizations.length > 0 ? [PERSONAL_VIEW] : [])).map(toLink)}
         <Destination href="/sends" icon={Send} title="Sends" />
         <Group title="Organizations">
           <IconButton icon={Plus} label="New organization" onClick={() => navigate('/create-organization')} />
@@ -62,11 +52,11 @@ export function Sidebar() {
         <Group title="Folders">
           <IconButton icon={Plus} label="New folder" onClick={() => setAddingFolder(true)} />
         </Group>
-        {folders.map(folderView).map(toView)}
+        {folders.map(folderView).map(toLink)}
         {typesInUse.length > 1 && (
           <>
             <Group title="Types" />
-            {typesInUse.map(toView)}
+            {typesInUse.map(toLink)}
           </>
         )}
         <Group title="Tools" />

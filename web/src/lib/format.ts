@@ -7,6 +7,9 @@ export function formatDate(iso: string): string {
 
 export const countOf = (count: number, noun: string) => `${count.toLocaleString()} ${noun}${count === 1 ? '' : 's'}`;
 
+/** One line of details. What does not apply may be left in. */
+export const joinDetails = (...details: (string | false | null | undefined)[]) => details.filter(Boolean).join(' · ');
+
 const UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB'];
 
 export function formatBytes(bytes: number): string {

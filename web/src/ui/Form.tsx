@@ -48,3 +48,10 @@ export function Form({ onSubmit, actions, children }: FormProps) {
 export function Submit(props: ButtonProps) {
   return <Button type="submit" variant="primary" busy={use(Busy)} {...props} />;
 }
+
+/** Only as wide as its label, where a form's stack would stretch it. */
+export const CompactSubmit = (props: ButtonProps) => (
+  <div>
+    <Submit {...props} />
+  </div>
+);

@@ -8,17 +8,21 @@ export interface Tab {
   screen: ComponentType;
 }
 
+export const TabBar = ({ label, tabs }: { label: string; tabs: Omit<Tab, 'screen'>[] }) => (
+  <nav className="tabs" aria-label={label}>
+    {tabs.map(({ path, title }) => (
+      <NavLink key={path} href={path}>
+        {title}
+      </NavLink>
+    ))}
+  </nav>
+);
+
 /** Each tab has an address. Any other leads to the first. */
 export function Tabs({ label, tabs }: { label: string; tabs: Tab[] }) {
   return (
     <>
-      <nav className="tabs" aria-label={label}>
-        {tabs.map(({ path, title }) => (
-          <NavLink key={path} href={path}>
-            {title}
-          </NavLink>
-        ))}
-      </nav>
+      <TabBar label={label} tabs={tabs} />
       <Switch>
         {tabs.map(({ path, screen }) => (
           <Route key={path} path={path} component={screen} />

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { Badge } from './Badge';
 
 export function Brand() {
   return (
@@ -56,7 +57,7 @@ export function Section({ title, lead, badge, children }: Titled & { badge?: str
       <div className="stack tight">
         <div className="row">
           <h2>{title}</h2>
-          {badge && <span className="badge">{badge}</span>}
+          {badge && <Badge>{badge}</Badge>}
         </div>
         {lead && <p className="muted">{lead}</p>}
       </div>

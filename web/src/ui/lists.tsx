@@ -1,5 +1,6 @@
 import { type LucideIcon, Search } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { formatDate } from '../lib/format';
 import { foldForSearch } from '../vault/search';
 import { Button } from './Button';
 import { Menu, type MenuItem } from './Menu';
@@ -90,12 +91,6 @@ export function Checklist({
   );
 }
 
-export type BadgeTone = 'good' | 'warning' | 'neutral';
-
-export const Badge = ({ tone = 'good', children }: { tone?: BadgeTone; children: ReactNode }) => (
-  <span className={`badge ${tone}`}>{children}</span>
-);
-
 interface ListRowProps {
   icon: LucideIcon;
   name: string;
@@ -126,6 +121,19 @@ export function ListRow({ icon: Icon, name, detail, badge, menu = [], children }
     </li>
   );
 }
+
+/** For a list of the class `log`. */
+export const LogRow = ({ what, detail, at }: { what: string; detail: string; at: string }) => (
+  <li>
+    <div className="grow">
+      <div>{what}</div>
+      <div className="small muted">{detail}</div>
+    </div>
+    <time className="small muted" dateTime={at}>
+      {formatDate(at)}
+    </time>
+  </li>
+);
 
 /** What a list is for, and the button that adds to it. */
 export const ListIntro = ({ action, children }: { action?: ReactNode; children: ReactNode }) => (

@@ -9,10 +9,11 @@ import { useLoad } from '../../lib/use-load';
 import { Button } from '../../ui/Button';
 import { Form, Submit } from '../../ui/Form';
 import { Notice } from '../../ui/feedback';
-import { Checkbox, TextField } from '../../ui/fields';
+import { Checkbox } from '../../ui/fields';
 import { Entrance } from '../../ui/layout';
 import { toast, toastOutcome } from '../../ui/toast';
 import { MasterPasswordField } from '../shared/password-fields';
+import { AddressField } from './AddressField';
 
 const ByDevice = lazy(() => import('./ByDevice'));
 const SecondStep = lazy(() => import('./SecondStep'));
@@ -62,15 +63,7 @@ export function LogIn({ notice, invited }: Props) {
     >
       {notice && <Notice>{notice}</Notice>}
       <Form onSubmit={submit} actions={<Submit>Log in</Submit>}>
-        <TextField
-          label="Email address"
-          inputMode="email"
-          autoComplete="username"
-          required
-          autoFocus={!known}
-          value={email}
-          onChange={setEmail}
-        />
+        <AddressField autoFocus={!known} value={email} onChange={setEmail} />
         <MasterPasswordField autoFocus={Boolean(known)} value={password} onChange={setPassword} />
         <Checkbox label="Remember my address" checked={remember} onChange={setRemember} />
       </Form>

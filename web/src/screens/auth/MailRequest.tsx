@@ -4,7 +4,7 @@ import { normalizeEmail } from '../../account/login';
 import { Button } from '../../ui/Button';
 import { Form, Submit } from '../../ui/Form';
 import { EmptyState } from '../../ui/feedback';
-import { TextField } from '../../ui/fields';
+import { AddressField } from './AddressField';
 
 interface Props {
   action: string;
@@ -35,15 +35,7 @@ export function MailRequest({ action, send, children }: Props) {
   }
   return (
     <Form onSubmit={submit} actions={<Submit>{action}</Submit>}>
-      <TextField
-        label="Email address"
-        inputMode="email"
-        autoComplete="username"
-        required
-        autoFocus
-        value={email}
-        onChange={setEmail}
-      />
+      <AddressField autoFocus value={email} onChange={setEmail} />
     </Form>
   );
 }

@@ -8,6 +8,7 @@ import { Form, Submit } from '../../ui/Form';
 import { TextField } from '../../ui/fields';
 import { Entrance } from '../../ui/layout';
 import { MasterPasswordField } from '../shared/password-fields';
+import { AddressField } from './AddressField';
 
 export default function Recover() {
   const [email, setEmail] = useState('');
@@ -27,15 +28,7 @@ export default function Recover() {
       footer={<Link href="/login">Back to log in</Link>}
     >
       <Form onSubmit={submit} actions={<Submit>Recover account</Submit>}>
-        <TextField
-          label="Email address"
-          inputMode="email"
-          autoComplete="username"
-          required
-          autoFocus
-          value={email}
-          onChange={setEmail}
-        />
+        <AddressField autoFocus value={email} onChange={setEmail} />
         <MasterPasswordField value={password} onChange={setPassword} />
         <TextField label="Recovery code" required value={code} onChange={setCode} />
       </Form>

@@ -14,6 +14,7 @@ import {
   acceptHint,
   acceptMasterPassword,
 } from '../shared/password-fields';
+import { AddressField } from './AddressField';
 
 interface Props {
   invitedEmail: string;
@@ -38,16 +39,7 @@ export function SignUpForm({ invitedEmail, ticket, rules = {}, onDone }: Props) 
 
   return (
     <Form onSubmit={submit} actions={<Submit>Create account</Submit>}>
-      <TextField
-        label="Email address"
-        inputMode="email"
-        autoComplete="username"
-        required
-        readOnly={isBound}
-        autoFocus={!isBound}
-        value={email}
-        onChange={setEmail}
-      />
+      <AddressField readOnly={isBound} autoFocus={!isBound} value={email} onChange={setEmail} />
       <TextField label="Name (optional)" autoComplete="name" maxLength={50} value={name} onChange={setName} />
       <RulesNotice rules={rules} />
       <NewPasswordFields label="Master password" value={typed} onChange={setTyped} />

@@ -3,10 +3,11 @@ import { Link } from 'wouter';
 import { useProfile } from '../../account/context';
 import { useConsole } from '../../account/use-console';
 import type { AccountSummary } from '../../api/generated';
-import { countOf, formatBytes, formatDate } from '../../lib/format';
+import { countOf, formatBytes, formatDate, joinDetails } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
+import { Badge } from '../../ui/Badge';
 import { Await } from '../../ui/feedback';
-import { Badge, ListIntro, ListRow, LongList } from '../../ui/lists';
+import { ListIntro, ListRow, LongList } from '../../ui/lists';
 import { byName } from '../../vault/entry';
 import { useAccountActions } from './use-account-actions';
 
@@ -25,7 +26,7 @@ function Badges({ account, isOwn }: { account: AccountSummary; isOwn: boolean })
 function describe({ Name, Items, StorageBytes, QuotaBytes, LastActiveAt }: AccountSummary): string {
   const files = `${formatBytes(StorageBytes)}${QuotaBytes === null ? '' : ` of ${formatBytes(QuotaBytes)}`} in files`;
   const activity = LastActiveAt ? `Active ${formatDate(LastActiveAt)}` : 'Never logged in';
-  return [Name, countOf(Items, 'item'), files, activity].filter(Boolean).join(' · ');
+  return joinDetails(Name, countOf(Items, 'item'), files, activity);
 }
 
 const toEntry = (account: AccountSummary) => ({

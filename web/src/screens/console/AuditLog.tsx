@@ -1,12 +1,12 @@
 import { useCallback, useState } from 'react';
 import { useConsole } from '../../account/use-console';
 import type { AuditEntry, AuditPage } from '../../api/generated';
-import { formatDate } from '../../lib/format';
+import { formatDate, joinDetails } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
 import { Form, Submit } from '../../ui/Form';
 import { Await } from '../../ui/feedback';
 import { Checkbox } from '../../ui/fields';
-import { ListIntro, LongList } from '../../ui/lists';
+import { ListIntro, LogRow, LongList } from '../../ui/lists';
 import { describeAction, isLookUp } from './audit-wording';
 
 const Limit = 500;
@@ -14,7 +14,7 @@ const Limit = 500;
 const toLine = ({ At, Action, Actor, Address, Subject, Detail }: AuditEntry, index: number) => ({
   id: String(index),
   name: [describeAction(Action), Subject].filter(Boolean).join(': '),
-  detail: [Actor, Address, Detail].filter(Boolean).join(' · '),
+  detail: joinDetails(Actor, Address, Detail),
   at: At,
   isLookUp: isLookUp(Action),
 });
@@ -33,17 +33,7 @@ function Entries({ newest, withLookUps }: { newest: AuditPage; withLookUps: bool
   return (
     <>
       <LongList of="entries" entries={lines} className="log">
-        {({ id, name, detail, at }) => (
-          <li key={id}>
-            <div className="grow">
-              <div>{name}</div>
-              <div className="small muted">{detail}</div>
-            </div>
-            <time className="small muted" dateTime={at}>
-              {formatDate(at)}
-            </time>
-          </li>
-        )}
+        {({ id, name, detail, at }) => <LogRow key={id} what={name} detail={detail} at={at} />}
       </LongList>
       {log.Next && oldest && (
         <Form onSubmit={loadOlder} actions={<Submit variant="plain">Load older entries</Submit>}>

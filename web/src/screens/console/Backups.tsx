@@ -4,10 +4,11 @@ import { useConsole } from '../../account/use-console';
 import type { Backups as Stored, Summary } from '../../api/generated';
 import { countOf, formatBytes, formatDate } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
-import { Form, Submit } from '../../ui/Form';
+import { Badge } from '../../ui/Badge';
+import { CompactSubmit, Form } from '../../ui/Form';
 import { Await, EmptyState, Notice } from '../../ui/feedback';
 import { Section } from '../../ui/layout';
-import { Badge, ListRow } from '../../ui/lists';
+import { ListRow } from '../../ui/lists';
 import { Rows, ValueRow } from '../../ui/values';
 
 function Outcome({ made: { Rows, Files, MissingFiles } }: { made: Summary }) {
@@ -63,11 +64,6 @@ export function Backups() {
     backups.reload();
   }
 
-  const button = (
-    <div>
-      <Submit>Back up now</Submit>
-    </div>
-  );
   return (
     <Await load={backups}>
       {(stored) => (
@@ -79,7 +75,7 @@ export function Backups() {
             <p className="small muted">
               An archive holds the server’s keys, so it cannot be downloaded here. Copy the folder to another machine.
             </p>
-            <Form onSubmit={backUp} actions={button}>
+            <Form onSubmit={backUp} actions={<CompactSubmit>Back up now</CompactSubmit>}>
               {made && <Outcome made={made} />}
             </Form>
           </Section>

@@ -2,7 +2,7 @@ import { Building2, Trash2, Users } from 'lucide-react';
 import { useCallback } from 'react';
 import { useConsole } from '../../account/use-console';
 import type { OrganizationSummary } from '../../api/generated';
-import { countOf } from '../../lib/format';
+import { countOf, joinDetails } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
 import { Button } from '../../ui/Button';
 import { Dialog, DialogActions } from '../../ui/Dialog';
@@ -49,7 +49,7 @@ function MembersDialog({
 }
 
 const describe = ({ Members, Collections, Items }: OrganizationSummary) =>
-  [countOf(Members, 'member'), countOf(Collections, 'collection'), countOf(Items, 'item')].join(' · ');
+  joinDetails(countOf(Members, 'member'), countOf(Collections, 'collection'), countOf(Items, 'item'));
 
 export function Organizations() {
   const api = useConsole();

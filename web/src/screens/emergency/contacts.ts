@@ -1,7 +1,7 @@
 import type { emergencyApi } from '../../api/emergency';
 import { AccessType, type Contact, ContactStatus } from '../../api/wire-emergency';
-import { countOf } from '../../lib/format';
-import type { BadgeTone } from '../../ui/lists';
+import { countOf, joinDetails } from '../../lib/format';
+import type { BadgeTone } from '../../ui/Badge';
 import type { OpenDialog } from '../../ui/use-dialog';
 
 /** What a row of either list acts through. */
@@ -23,9 +23,7 @@ export const STATUSES: Record<ContactStatus, { label: string; tone: BadgeTone }>
 export const isTakeover = ({ type }: Contact) => type === AccessType.Takeover;
 
 export const describeTerms = (contact: Contact) =>
-  [
+  joinDetails(
     contact.name && contact.email,
     `${isTakeover(contact) ? 'Takeover' : 'View'} after ${countOf(contact.waitTimeDays, 'day')}`,
-  ]
-    .filter(Boolean)
-    .join(' · ');
+  );

@@ -4,11 +4,12 @@ import { useVaultState } from '../../account/context';
 import type { KeyStore } from '../../account/key-store';
 import type { OrganizationApi } from '../../api/organizations';
 import type { EventPage, LoggedEvent, MemberName, Membership } from '../../api/wire-organizations';
-import { formatDate } from '../../lib/format';
+import { joinDetails } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
 import { Form, Submit } from '../../ui/Form';
 import { Await, EmptyState } from '../../ui/feedback';
 import { Select, TextField } from '../../ui/fields';
+import { LogRow } from '../../ui/lists';
 import { openCollections } from '../../vault/collections';
 import { describeEvent } from './event-wording';
 import { POLICY_KINDS } from './policy-kinds';
@@ -52,17 +53,7 @@ function fetchPage(api: OrganizationApi, { memberId, from, until }: Filter, cont
 function EventRow({ event, names }: { event: LoggedEvent; names: ReadonlyMap<string, string> }) {
   const { actingUserId, ipAddress, date } = event;
   const actor = actingUserId ? (names.get(actingUserId) ?? `Former member ${actingUserId.slice(0, 8)}`) : 'The server';
-  return (
-    <li>
-      <div className="grow">
-        <div>{describeEvent(event, names)}</div>
-        <div className="small muted">{[actor, ipAddress].filter(Boolean).join(' · ')}</div>
-      </div>
-      <time className="small muted" dateTime={date}>
-        {formatDate(date)}
-      </time>
-    </li>
-  );
+  return <LogRow what={describeEvent(event, names)} detail={joinDetails(actor, ipAddress)} at={date} />;
 }
 
 function Log({ api, filter, names }: { api: OrganizationApi; filter: Filter; names: ReadonlyMap<string, string> }) {

@@ -1,11 +1,13 @@
 import { Ban, LifeBuoy, Pencil, RotateCcw, Send, Trash2, UserRound } from 'lucide-react';
 import { useAccount, useVaultState } from '../../account/context';
 import { type Member, MemberStatus, PolicyType } from '../../api/wire-organizations';
+import { joinDetails } from '../../lib/format';
 import { recoverAccount } from '../../organizations/keys';
 import { passwordRulesIn, policiesOf } from '../../organizations/policies';
 import { holdsAny, mayActOn } from '../../organizations/rights';
+import { Badge } from '../../ui/Badge';
 import { Button } from '../../ui/Button';
-import { Badge, ListRow } from '../../ui/lists';
+import { ListRow } from '../../ui/lists';
 import { toast, toastOutcome } from '../../ui/toast';
 import { ask } from '../../ui/use-dialog';
 import { SetPasswordDialog } from '../shared/SetPasswordDialog';
@@ -24,14 +26,12 @@ const BADGES = {
 const KEPT_COPIES = 'They may have kept what they saw, so change the passwords that matter.';
 
 const describe = ({ name, email, type, twoFactorEnabled, resetPasswordEnrolled }: Member) =>
-  [
+  joinDetails(
     name && email,
     ROLES[type].name,
     twoFactorEnabled && 'Two-step login',
     resetPasswordEnrolled && 'Enrolled in recovery',
-  ]
-    .filter(Boolean)
-    .join(' · ');
+  );
 
 export function MemberRow({ member, desk, choices }: { member: Member; desk: Desk; choices: Choices }) {
   const account = useAccount();

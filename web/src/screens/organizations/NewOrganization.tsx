@@ -3,7 +3,7 @@ import { useAccount } from '../../account/context';
 import { navigate } from '../../lib/hash-location';
 import { found } from '../../organizations/keys';
 import { useRestrictions } from '../../organizations/policies';
-import { Form, Submit } from '../../ui/Form';
+import { CompactSubmit, Form } from '../../ui/Form';
 import { Notice } from '../../ui/feedback';
 import { Page } from '../../ui/layout';
 import { NameField } from './NameField';
@@ -18,11 +18,6 @@ export default function NewOrganization() {
     navigate(`/organizations/${await found(account, name.trim(), collection.trim())}/members`, { replace: true });
   }
 
-  const actions = (
-    <div>
-      <Submit>Create organization</Submit>
-    </div>
-  );
   return (
     <Page
       title="New organization"
@@ -32,7 +27,7 @@ export default function NewOrganization() {
         <Notice>Your organization does not let its members belong to another.</Notice>
       ) : (
         <div className="card section">
-          <Form onSubmit={submit} actions={actions}>
+          <Form onSubmit={submit} actions={<CompactSubmit>Create organization</CompactSubmit>}>
             <NameField
               autoFocus
               hint="The server can read this name. It is also in invitations."

@@ -4,7 +4,7 @@ import { Link, Redirect } from 'wouter';
 import { useProfile } from '../../account/context';
 import type { Membership, Permission } from '../../api/wire-organizations';
 import { holdsAny } from '../../organizations/rights';
-import { NavLink } from '../../ui/NavLink';
+import { TabBar } from '../../ui/Tabs';
 import { EmptyState } from '../../ui/feedback';
 import { Page } from '../../ui/layout';
 import { VaultLoaded } from '../shared/VaultLoaded';
@@ -27,16 +27,11 @@ const TABS: { name: string; title: string; screen: ComponentType<{ own: Membersh
 function Tabs({ own, tab }: { own: Membership; tab: string | undefined }) {
   const tabs = TABS.filter(({ needsAny }) => !needsAny || holdsAny(own, ...needsAny));
   const Screen = tabs.find(({ name }) => name === tab)?.screen;
-  if (!Screen) return <Redirect to={`/organizations/${own.id}/${tabs[0]?.name}`} replace />;
+  const pathOf = (name = '') => `/organizations/${own.id}/${name}`;
+  if (!Screen) return <Redirect to={pathOf(tabs[0]?.name)} replace />;
   return (
     <Page title={own.name}>
-      <nav className="tabs" aria-label="Organization">
-        {tabs.map(({ name, title }) => (
-          <NavLink key={name} href={`/organizations/${own.id}/${name}`}>
-            {title}
-          </NavLink>
-        ))}
-      </nav>
+      <TabBar label="Organization" tabs={tabs.map(({ name, title }) => ({ path: pathOf(name), title }))} />
       <Screen own={own} />
     </Page>
   );

@@ -4,7 +4,7 @@ import { useAccount } from '../../account/context';
 import type { Proof } from '../../api/wire';
 import type { CollectionRules, Membership } from '../../api/wire-organizations';
 import { useLoad } from '../../lib/use-load';
-import { Form, Submit } from '../../ui/Form';
+import { CompactSubmit, Form } from '../../ui/Form';
 import { Await, Notice } from '../../ui/feedback';
 import { Section } from '../../ui/layout';
 import { toast } from '../../ui/toast';
@@ -32,12 +32,6 @@ const RULES: [rule: keyof CollectionRules, label: string, otherwise: string][] =
   ],
 ];
 
-const SaveButton = ({ children }: { children: string }) => (
-  <div>
-    <Submit variant="plain">{children}</Submit>
-  </div>
-);
-
 export function NameSection({ own }: { own: Membership }) {
   const { vault } = useAccount();
   const api = useOrganizationApi(own.id);
@@ -45,7 +39,7 @@ export function NameSection({ own }: { own: Membership }) {
   const save = () => vault.syncAfter(api.rename(name.trim())).then(() => toast('Name saved'));
   return (
     <Section title="Organization">
-      <Form onSubmit={save} actions={<SaveButton>Save name</SaveButton>}>
+      <Form onSubmit={save} actions={<CompactSubmit variant="plain">Save name</CompactSubmit>}>
         <NameField value={name} onChange={setName} />
       </Form>
     </Section>
@@ -65,7 +59,7 @@ export function RulesSection({ own }: { own: Membership }) {
 
   return (
     <Section title="Collections">
-      <Form onSubmit={save} actions={<SaveButton>Save collection settings</SaveButton>}>
+      <Form onSubmit={save} actions={<CompactSubmit variant="plain">Save collection settings</CompactSubmit>}>
         <div className="stack tight">
           {RULES.map(([rule, label, otherwise]) => (
             <ExplainedCheckbox

@@ -4,11 +4,12 @@ import { useAccount } from '../../account/context';
 import type { OrganizationApi } from '../../api/organizations';
 import { type Membership, type Policy, PolicyType } from '../../api/wire-organizations';
 import { ensureKeyPair } from '../../organizations/keys';
+import { Badge } from '../../ui/Badge';
 import { Button } from '../../ui/Button';
 import { FormDialog } from '../../ui/Dialog';
 import { Await, Notice } from '../../ui/feedback';
 import { Checkbox, Select, TextField } from '../../ui/fields';
-import { Badge, ListRow } from '../../ui/lists';
+import { ListRow } from '../../ui/lists';
 import { POLICY_KINDS, type PolicyKind, type PolicyOption } from './policy-kinds';
 import { type Desk, useDesk } from './use-desk';
 

@@ -15,14 +15,15 @@ import { useAccount, useVaultState } from '../../account/context';
 import { sendsApi } from '../../api/sends';
 import { type Send, SendLock } from '../../api/wire-sends';
 import { mapInBatches } from '../../lib/batches';
-import { countOf, formatDate } from '../../lib/format';
+import { countOf, formatDate, joinDetails } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
 import { useRestrictions } from '../../organizations/policies';
 import { type OwnSend, linkTo, openSend, updateSend, whyClosed } from '../../sends/sends';
+import { Badge } from '../../ui/Badge';
 import { Menu } from '../../ui/Menu';
 import { Await, EmptyState, Notice } from '../../ui/feedback';
 import { Page } from '../../ui/layout';
-import { Badge, ListIntro, ListRow, LongList } from '../../ui/lists';
+import { ListIntro, ListRow, LongList } from '../../ui/lists';
 import { toastOutcome } from '../../ui/toast';
 import { type OpenDialog, ask, useDialog } from '../../ui/use-dialog';
 import { CopyButton } from '../../ui/values';
@@ -36,7 +37,7 @@ const LOCKS = { [SendLock.None]: '', [SendLock.Password]: 'Password', [SendLock.
 function summarize({ accessCount, maxAccessCount, authType, deletionDate }: Send): string {
   const views =
     maxAccessCount === null ? countOf(accessCount, 'view') : `${accessCount} of ${countOf(maxAccessCount, 'view')}`;
-  return [views, LOCKS[authType], `Kept until ${formatDate(deletionDate)}`].filter(Boolean).join(' · ');
+  return joinDetails(views, LOCKS[authType], `Kept until ${formatDate(deletionDate)}`);
 }
 
 const showLink = (open: OpenDialog, title: string, link: string) =>

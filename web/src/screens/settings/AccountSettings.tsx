@@ -5,7 +5,7 @@ import { IDLE_MINUTES, idleMinutes, theme } from '../../account/preferences';
 import type { Proof } from '../../api/wire';
 import { countOf } from '../../lib/format';
 import { useStore } from '../../lib/store';
-import { Form, Submit } from '../../ui/Form';
+import { CompactSubmit, Form } from '../../ui/Form';
 import { Select, TextField } from '../../ui/fields';
 import { Section } from '../../ui/layout';
 import { toast } from '../../ui/toast';
@@ -35,14 +35,7 @@ function ProfileSection() {
 
   return (
     <Section title="Profile">
-      <Form
-        onSubmit={save}
-        actions={
-          <div>
-            <Submit>Save profile</Submit>
-          </div>
-        }
-      >
+      <Form onSubmit={save} actions={<CompactSubmit>Save profile</CompactSubmit>}>
         <TextField label="Name" maxLength={50} value={name} onChange={setName} />
       </Form>
     </Section>

@@ -5,6 +5,7 @@ import { thisDevice } from '../../api/device';
 import type { Device, Proof } from '../../api/wire';
 import { formatDate } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
+import { Badge } from '../../ui/Badge';
 import { IconButton } from '../../ui/Button';
 import { Await } from '../../ui/feedback';
 import { Section } from '../../ui/layout';
@@ -24,7 +25,7 @@ function DeviceRow({ device, onForget }: { device: Device; onForget(): void }) {
         <div className="small muted">Active {formatDate(device.lastActivityDate)}</div>
       </div>
       {device.identifier === thisDevice().deviceIdentifier ? (
-        <span className="badge">This browser</span>
+        <Badge>This browser</Badge>
       ) : (
         <IconButton icon={LogOut} label={`Log out ${name}`} onClick={onForget} />
       )}

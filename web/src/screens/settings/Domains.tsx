@@ -2,7 +2,7 @@ import { useState } from 'react';
 import { useAccount } from '../../account/context';
 import type * as wire from '../../api/wire';
 import { useLoad } from '../../lib/use-load';
-import { Form, Submit } from '../../ui/Form';
+import { CompactSubmit, Form } from '../../ui/Form';
 import { Await } from '../../ui/feedback';
 import { Checkbox, TextArea } from '../../ui/fields';
 import { Section } from '../../ui/layout';
@@ -32,14 +32,7 @@ function DomainsForm({ saved }: { saved: wire.Domains }) {
   }
 
   return (
-    <Form
-      onSubmit={save}
-      actions={
-        <div>
-          <Submit>Save domains</Submit>
-        </div>
-      }
-    >
+    <Form onSubmit={save} actions={<CompactSubmit>Save domains</CompactSubmit>}>
       <TextArea
         label="Your groups"
         hint="One group a line, with commas between its domains."

@@ -2,7 +2,7 @@ import { useState } from 'react';
 import { logOut } from '../../account/auth';
 import { useAccount } from '../../account/context';
 import { DEFAULT_ARGON2ID, DEFAULT_PBKDF2, type Kdf } from '../../crypto';
-import { Form, Submit } from '../../ui/Form';
+import { CompactSubmit, Form } from '../../ui/Form';
 import { Select, TextField } from '../../ui/fields';
 import { Section } from '../../ui/layout';
 import { PasswordDialog } from '../shared/PasswordDialog';
@@ -59,11 +59,7 @@ function ChangeKdf() {
     >
       <Form
         onSubmit={() => setConfirming(true)}
-        actions={
-          <div>
-            <Submit variant="plain">Change key derivation</Submit>
-          </div>
-        }
+        actions={<CompactSubmit variant="plain">Change key derivation</CompactSubmit>}
       >
         <div className="columns">
           <Select

@@ -3,7 +3,7 @@ import { logOut } from '../../account/auth';
 import { useAccount, useProfile } from '../../account/context';
 import { useServerMail } from '../../account/use-mail';
 import { usePasswordRules } from '../../organizations/policies';
-import { Form, Submit } from '../../ui/Form';
+import { CompactSubmit, Form } from '../../ui/Form';
 import { VaultLoaded } from './VaultLoaded';
 import {
   HintField,
@@ -31,15 +31,10 @@ export function ChangePasswordForm() {
     logOut('Your master password is changed. Log in with the new one.');
   }
 
-  const actions = (
-    <div>
-      <Submit>Change password</Submit>
-    </div>
-  );
   // The rules come with the vault.
   return (
     <VaultLoaded>
-      <Form onSubmit={submit} actions={actions}>
+      <Form onSubmit={submit} actions={<CompactSubmit>Change password</CompactSubmit>}>
         <RulesNotice rules={rules} />
         {!isTemporary && <MasterPasswordField label="Current password" value={current} onChange={setCurrent} />}
         <NewPasswordFields label="New password" value={next} onChange={setNext} />

@@ -2,6 +2,7 @@ import { CopyPlus, LockKeyhole, Star } from 'lucide-react';
 import { useCallback, useEffect, useState } from 'react';
 import { useAccount, useVaultState } from '../../account/context';
 import { useLoad } from '../../lib/use-load';
+import { Badge } from '../../ui/Badge';
 import { Button, IconButton } from '../../ui/Button';
 import { Menu } from '../../ui/Menu';
 import { EmptyState, Notice } from '../../ui/feedback';
@@ -67,7 +68,7 @@ export function ItemDetail({ entry, onEdit }: { entry: Entry; onEdit(item: Item)
         )}
         {actions.length > 0 && <Menu label="More actions" items={[...duplicate, ...actions]} />}
         {editable && <Button onClick={() => onEdit(editable)}>Edit</Button>}
-        {!cipher.edit && <span className="badge neutral">Read only</span>}
+        {!cipher.edit && <Badge tone="neutral">Read only</Badge>}
       </header>
       {guarded && (
         <EmptyState
