@@ -3,7 +3,7 @@ import type { ApiClient } from '../api/client';
 import type { Derivation } from '../api/identity';
 import { vaultApi } from '../api/vault';
 import type { CredentialsChange, Profile, Proof } from '../api/wire';
-import { DEFAULT_PBKDF2, type Kdf, MasterKey, type SymmetricKey, isOutdated } from '../crypto';
+import { type Kdf, MasterKey, type SymmetricKey, upToDate } from '../crypto';
 import { Store } from '../lib/store';
 import { Vault } from '../vault/vault';
 import { newKeyPair, openUserKey, replacementFor } from './key-material';
@@ -65,8 +65,7 @@ export class Account {
     const proof = await this.prove(password);
     // Read afresh, in case an earlier attempt got this far: the server takes a key pair only once.
     if (!(await this.api.profile()).privateKey) await this.api.setKeyPair(await newKeyPair(this.keys.userKey));
-    const { kdf } = this.derivation;
-    await this.api.changeKdf(await this.#change(proof, password, isOutdated(kdf) ? DEFAULT_PBKDF2 : kdf));
+    await this.api.changeKdf(await this.#change(proof, password, upToDate(this.derivation.kdf)));
   }
 
   async #change(proof: Proof, password: string, kdf: Kdf): Promise<CredentialsChange> {

@@ -1,7 +1,7 @@
 import { browserStorage } from '../lib/storage';
 import { Store } from '../lib/store';
 
-export const THEMES = ['system', 'light', 'dark'] as const;
+const THEMES = ['system', 'light', 'dark'] as const;
 export const IDLE_MINUTES = [1, 5, 15, 30, 60, 240] as const;
 
 function preference<Value extends string | number>(

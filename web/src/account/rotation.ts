@@ -1,7 +1,7 @@
 /** Replacing the user key. The server takes the whole vault in one request, or none of it. */
 import { kdfToWire } from '../api/identity';
 import type { Cipher, CipherContent } from '../api/wire';
-import { DEFAULT_PBKDF2, MasterKey, SymmetricKey, fromBase64, isOutdated, toBase64 } from '../crypto';
+import { MasterKey, SymmetricKey, fromBase64, toBase64, upToDate } from '../crypto';
 import { mapInBatches } from '../lib/batches';
 import { attach, attachmentName, detach, readAttachment } from '../vault/attachments';
 import { rekey } from '../vault/rekey';
@@ -10,7 +10,7 @@ import type { Account } from './account';
 import { type CheckableKey, checkable, ownPrivateKey, ownPublicKey } from './public-keys';
 
 /** Someone who holds the user key. The server names them, so the owner must see who is to get the next one. */
-export interface KeyHolder extends CheckableKey {
+interface KeyHolder extends CheckableKey {
   id: string;
   name: string;
 }
@@ -73,7 +73,7 @@ export async function rotateKey(
   let synced = await vault.api.sync();
   if (await giveFilesOwnKeys(vault, personal(synced.ciphers))) synced = await vault.api.sync();
 
-  const kdf = isOutdated(derivation.kdf) ? DEFAULT_PBKDF2 : derivation.kdf;
+  const kdf = upToDate(derivation.kdf);
   const masterKey = await MasterKey.derive(password, derivation.salt, kdf);
   const { kdfType, iterations, memory, parallelism } = kdfToWire(kdf);
   const each = <From, To>(list: From[], convert: (entry: From) => Promise<To>) => Promise.all(list.map(convert));

@@ -1,6 +1,5 @@
 /** The browser's side of WebAuthn, in the JSON that the server takes. */
-import { SymmetricKey, concat, fromBase64Url, sha256, toBase64Url, utf8 } from '../crypto';
-import { expand } from '../crypto/kdf';
+import { SymmetricKey, fromBase64Url, sha256, toBase64Url, utf8 } from '../crypto';
 
 /** Every Bitwarden app uses this salt, so a passkey that is set up here unlocks there too. */
 const prfSalt = () => sha256(utf8('passwordless-login'));
@@ -59,7 +58,7 @@ export async function getAssertion(options: PublicKeyCredentialRequestOptionsJSO
   const output = credential.getClientExtensionResults().prf?.results?.first;
   const secret = output && new Uint8Array(output as ArrayBuffer);
   return {
-    prfKey: secret && (await SymmetricKey.fromBytes(concat(await expand(secret, 'enc'), await expand(secret, 'mac')))),
+    prfKey: secret && (await SymmetricKey.stretch(secret)),
     deviceResponse: {
       rawId: encode(credential.rawId),
       response: {

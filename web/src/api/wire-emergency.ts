@@ -1,8 +1,9 @@
 import type { EncString } from '../crypto';
+import type { ValueOf } from '../lib/values';
 import type { Cipher, FlatKdf } from './wire';
 
 export const ContactStatus = { Invited: 0, Accepted: 1, Confirmed: 2, Requested: 3, Approved: 4 } as const;
-export type ContactStatus = (typeof ContactStatus)[keyof typeof ContactStatus];
+export type ContactStatus = ValueOf<typeof ContactStatus>;
 
 export const AccessType = { View: 0, Takeover: 1 } as const;
 

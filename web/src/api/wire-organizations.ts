@@ -1,8 +1,7 @@
 import type { EncString } from '../crypto';
+import type { ValueOf } from '../lib/values';
 import type * as server from './generated';
 import type { FlatKdf } from './wire';
-
-type ValueOf<T> = T[keyof T];
 
 export const Role = { Owner: 0, Admin: 1, User: 2, Custom: 4 } as const;
 export type Role = ValueOf<typeof Role>;
@@ -26,7 +25,7 @@ export type PolicyType = ValueOf<typeof PolicyType>;
 
 /** The server has no single sign-on or SCIM. */
 export type Permission = Exclude<keyof server.PermissionFlags, 'manageSso' | 'manageScim'>;
-export type Permissions = Partial<Record<Permission, boolean>>;
+type Permissions = Partial<Record<Permission, boolean>>;
 
 export type CollectionRules = Pick<
   Membership,

@@ -1,13 +1,12 @@
 import type { EncString } from '../crypto';
+import type { ValueOf } from '../lib/values';
 import type * as server from './generated';
 
 export const SendType = { Text: 0, File: 1 } as const;
 export const SendLock = { MailedCode: 0, Password: 1, None: 2 } as const;
-export type SendLock = (typeof SendLock)[keyof typeof SendLock];
+export type SendLock = ValueOf<typeof SendLock>;
 
-export type SendFile = server.FileReply;
-
-export type SendContent = Pick<server.Send, 'name' | 'text' | 'file' | 'expirationDate'>;
+type SendContent = Pick<server.Send, 'name' | 'text' | 'file' | 'expirationDate'>;
 
 export interface SendRequest extends Omit<SendContent, 'file'> {
   type: number;

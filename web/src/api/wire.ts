@@ -1,4 +1,5 @@
 /** The shapes that cross the wire: the server's own where they are generated, and the rest by hand. */
+import type { EncString } from '../crypto';
 import type * as server from './generated';
 import type { Membership } from './wire-organizations';
 import type { Send } from './wire-sends';
@@ -12,8 +13,6 @@ export type {
   NestedKdf as KdfSettings,
   PreloginReply as Prelogin,
 } from './generated';
-
-type EncString = string;
 
 export interface List<Entry> {
   data: Entry[];

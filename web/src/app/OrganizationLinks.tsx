@@ -1,9 +1,9 @@
 import { Settings2 } from 'lucide-react';
 import { useLocation } from 'wouter';
 import { useProfile, useVaultState } from '../account/context';
+import { byName } from '../lib/text';
 import { collectionView, organizationView } from '../screens/vault/views';
 import { NavLink } from '../ui/NavLink';
-import { byName } from '../vault/entry';
 import { ViewLink } from './Destination';
 
 /** With more collections than this in all, only the organization in use lists its own. */

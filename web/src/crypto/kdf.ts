@@ -14,6 +14,9 @@ export const DEFAULT_ARGON2ID = {
 
 export const isOutdated = (kdf: Kdf) => kdf.algorithm === 'pbkdf2' && kdf.iterations < DEFAULT_PBKDF2.iterations;
 
+/** The same settings, or today's default in place of outdated ones. */
+export const upToDate = (kdf: Kdf): Kdf => (isOutdated(kdf) ? DEFAULT_PBKDF2 : kdf);
+
 const within = (value: number, least: number, most: number) =>
   Number.isInteger(value) && value >= least && value <= most;
 

@@ -1,6 +1,6 @@
-import { type Bytes, concat, toBase64, utf8 } from './bytes';
+import { type Bytes, toBase64, utf8 } from './bytes';
 import { DecryptionError, type EncString, Scheme, parseEncString } from './enc-string';
-import { type Kdf, deriveKey, expand, pbkdf2 } from './kdf';
+import { type Kdf, deriveKey, pbkdf2 } from './kdf';
 import { SymmetricKey, decryptCbc } from './symmetric-key';
 
 /** What a password derives: it wraps the user key, and is dropped once that is unwrapped. */
@@ -20,8 +20,8 @@ export class MasterKey {
     return new MasterKey(bytes, toBase64(await pbkdf2(bytes, utf8(password), 1)));
   }
 
-  async stretch(): Promise<SymmetricKey> {
-    return SymmetricKey.fromBytes(concat(await expand(this.#bytes, 'enc'), await expand(this.#bytes, 'mac')));
+  stretch(): Promise<SymmetricKey> {
+    return SymmetricKey.stretch(this.#bytes);
   }
 
   async wrapUserKey(userKey: SymmetricKey): Promise<EncString> {

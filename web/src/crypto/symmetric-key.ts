@@ -1,5 +1,6 @@
 import { type Bytes, concat, fromUtf8, randomBytes, utf8 } from './bytes';
 import { DecryptionError, type EncString, Scheme, formatEncString, parseEncString } from './enc-string';
+import { expand } from './kdf';
 import { rsaDecrypt, rsaEncrypt } from './rsa';
 
 const IV_BYTES = 16;
@@ -32,6 +33,11 @@ export class SymmetricKey {
       crypto.subtle.importKey('raw', bytes.subarray(32), { name: 'HMAC', hash: 'SHA-256' }, false, ['sign', 'verify']),
     ]);
     return new SymmetricKey(bytes, aes, hmac);
+  }
+
+  /** From 32 secret bytes. */
+  static async stretch(secret: Bytes): Promise<SymmetricKey> {
+    return SymmetricKey.fromBytes(concat(await expand(secret, 'enc'), await expand(secret, 'mac')));
   }
 
   static generate(): Promise<SymmetricKey> {

@@ -7,8 +7,9 @@ import { emergencyApi } from '../api/emergency';
 import { derivationOf } from '../api/identity';
 import { SymmetricKey } from '../crypto';
 import { mapInBatches } from '../lib/batches';
+import { byName } from '../lib/text';
 import type { FileSource } from '../vault/attachments';
-import { type Entry, byName, toEntry } from '../vault/entry';
+import { type Entry, toEntry } from '../vault/entry';
 
 export interface GrantedVault extends FileSource {
   entries: Entry[];

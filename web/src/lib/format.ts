@@ -10,6 +10,7 @@ export const countOf = (count: number, noun: string) => `${count.toLocaleString(
 /** One line of details. What does not apply may be left in. */
 export const joinDetails = (...details: (string | false | null | undefined)[]) => details.filter(Boolean).join(' · ');
 
+export const MIB = 2 ** 20;
 const UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB'];
 
 export function formatBytes(bytes: number): string {
@@ -21,6 +22,5 @@ export const messageOf = (error: unknown) =>
   (error instanceof Error && error.message) || 'Something went wrong. Try again.';
 
 /** Codes are shown in groups, and people type them so. */
-export const withoutSpaces = (code: string) => code.replace(/\s/g, '');
-
 export const inGroups = (code: string) => code.replace(/(.{4})(?=.)/g, '$1 ');
+export const withoutSpaces = (code: string) => code.replace(/\s/g, '');

@@ -1,7 +1,6 @@
 import { useEffect, useState } from 'react';
 
-export type Loaded<Value> =
-  { status: 'loading' } | { status: 'failed'; error: unknown } | { status: 'ready'; value: Value };
+type Loaded<Value> = { status: 'loading' } | { status: 'failed'; error: unknown } | { status: 'ready'; value: Value };
 export type Load<Value> = Loaded<Value> & { reload(): void; /** A reload is under way. */ busy: boolean };
 
 /** Runs `load` whenever it changes, so it must be memoised. The last result stays until the next is in. */

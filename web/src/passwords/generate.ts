@@ -1,4 +1,4 @@
-export const CHARACTER_SETS = {
+const CHARACTER_SETS = {
   uppercase: 'ABCDEFGHJKLMNPQRSTUVWXYZ',
   lowercase: 'abcdefghijkmnopqrstuvwxyz',
   digits: '23456789',

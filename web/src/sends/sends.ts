@@ -70,7 +70,7 @@ export async function openSend(stored: Send, userKey: SymmetricKey): Promise<Own
   }
 }
 
-export async function sealSend(draft: SendDraft, secret: SendSecret, userKey: SymmetricKey): Promise<SendRequest> {
+async function sealSend(draft: SendDraft, secret: SendSecret, userKey: SymmetricKey): Promise<SendRequest> {
   const { text, lock, password, maxAccessCount, expirationDate, deletionDate, disabled, hideEmail } = draft;
   if (text !== null && utf8(text).length > LONGEST_TEXT_BYTES) {
     throw new Error(`The text is over ${LONGEST_TEXT_BYTES / 1000} kB. Send it as a file instead.`);

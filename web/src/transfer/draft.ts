@@ -1,5 +1,5 @@
 import type { Bytes } from '../crypto';
-import { FieldType, type Item, ItemType, SECTION_OF, type UriMatch, emptyItem } from '../vault/model';
+import { FieldType, type Item, ItemType, type UriMatch, emptyItem, sectionOf } from '../vault/model';
 
 export interface CarriedFile {
   name: string;
@@ -23,9 +23,6 @@ export interface Reading {
 }
 
 export const IN_TRASH = 'In the trash, so not imported.';
-
-/** The fields that belong to the item's type. */
-export const sectionOf = (item: Item) => Reflect.get(item, SECTION_OF[item.type]) as Record<string, unknown>;
 
 /** An item on its way in, with whatever the user should know about it. */
 export class Draft {

@@ -1,8 +1,8 @@
 import { mapInBatches } from '../lib/batches';
-import type { Item } from '../vault/model';
+import { isRecord } from '../lib/values';
+import { type Item, sectionOf } from '../vault/model';
 import type { Vault } from '../vault/vault';
-import { isRecord } from './containers/json';
-import { type Draft, sectionOf } from './draft';
+import type { Draft } from './draft';
 
 /** Equal for the same content, whatever the order of its properties, its dates and its folder. */
 export function fingerprintOf(item: Item, attachments: number): string {

@@ -1,4 +1,4 @@
-import { DEFAULT_PBKDF2, type Kdf, isOutdated } from '../crypto';
+import { type Kdf, upToDate } from '../crypto';
 import type { Snapshot } from '../vault/bulk';
 import type { Findings } from './findings';
 import { protect } from './formats/bitwarden/protected';
@@ -31,7 +31,7 @@ export async function exportText(
 ): Promise<string> {
   if (format === 'csv') return toCsv(snapshot);
   const json = toJson(snapshot);
-  return format === 'json' ? json : protect(json, password, isOutdated(kdf) ? DEFAULT_PBKDF2 : kdf);
+  return format === 'json' ? json : protect(json, password, upToDate(kdf));
 }
 
 export const exportName = (format: ExportFormat, now: Date) =>

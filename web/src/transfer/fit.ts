@@ -1,7 +1,16 @@
 /** The server refuses a whole import for one value over its limits, so each item is made to fit beforehand. */
 import { utf8 } from '../crypto';
-import { FieldType, type Item, ItemType, type Login, SECTION_OF, TEXT_FIELDS, emptyItem } from '../vault/model';
-import { type Draft, sectionOf } from './draft';
+import {
+  FieldType,
+  type Item,
+  ItemType,
+  type Login,
+  SECTION_OF,
+  TEXT_FIELDS,
+  emptyItem,
+  sectionOf,
+} from '../vault/model';
+import type { Draft } from './draft';
 import { MAX_ATTACHMENTS, MAX_ITEM_BYTES, MAX_LIST_LENGTH, MAX_PASSKEYS, ROOM, encryptedLength } from './limits';
 import { withOfficialDates } from './official-dates';
 

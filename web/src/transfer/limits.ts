@@ -1,6 +1,5 @@
 /** What an import takes. docs/import-export.md states the same figures. */
-
-export const MIB = 2 ** 20;
+import { MIB } from '../lib/format';
 
 export const MAX_FILE_BYTES = 256 * MIB;
 /** Everything that one archive or database unpacks to. */

@@ -1,6 +1,5 @@
-import { FieldType, type Item, SECTION_OF } from '../vault/model';
+import { FieldType, type Item, SECTION_OF, sectionOf } from '../vault/model';
 import { fromIso } from './dates';
-import { sectionOf } from './draft';
 
 const LABELS = { dateOfBirth: 'Date of birth', issueDate: 'Issued', expirationDate: 'Expires' };
 

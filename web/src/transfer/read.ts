@@ -1,7 +1,8 @@
 /** Tells a file's format from its content, never its name, and reads it. */
 import type { Bytes } from '../crypto';
+import { isRecord } from '../lib/values';
 import { Unpacker } from './containers/inflate';
-import { Properties, isRecord, parseJson } from './containers/json';
+import { Properties, parseJson } from './containers/json';
 import { decodeText, startsWith } from './containers/text';
 import { Zip, baseName } from './containers/zip';
 import type { Reading, Remark } from './draft';

@@ -1,7 +1,7 @@
 import { type LucideIcon, Search } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { formatDate } from '../lib/format';
-import { foldForSearch } from '../vault/search';
+import { foldForSearch } from '../lib/text';
 import { Button } from './Button';
 import { Menu, type MenuItem } from './Menu';
 import { Checkbox } from './fields';

@@ -3,6 +3,7 @@ import type { OnProgress } from '../api/files';
 import type { VaultApi } from '../api/vault';
 import type { Attachment, Cipher } from '../api/wire';
 import { type Bytes, SymmetricKey } from '../crypto';
+import { MIB } from '../lib/format';
 import type { Vault } from './vault';
 
 const LARGEST_FILE_MB = 500;
@@ -14,7 +15,7 @@ export interface FileSource {
 }
 
 export async function encryptUpload(key: SymmetricKey, file: File): Promise<Bytes> {
-  if (file.size > LARGEST_FILE_MB * 2 ** 20) throw new Error(`A file can be at most ${LARGEST_FILE_MB} MB.`);
+  if (file.size > LARGEST_FILE_MB * MIB) throw new Error(`A file can be at most ${LARGEST_FILE_MB} MB.`);
   return key.encryptFile(new Uint8Array(await file.arrayBuffer()));
 }
 

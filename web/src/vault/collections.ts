@@ -1,7 +1,7 @@
 import type { KeyStore } from '../account/key-store';
 import type * as wire from '../api/wire-organizations';
 import { mapInBatches } from '../lib/batches';
-import { byName } from './entry';
+import { byName } from '../lib/text';
 
 /** The same collections in order of name, with their names decrypted. */
 export async function openCollections<Stored extends wire.Collection>(stored: Stored[], keys: KeyStore) {

@@ -1,14 +1,10 @@
 /** What happens to an item between the editor and the server. */
 import { fromBase64, sha256, toBase64 } from '../crypto';
+import { isRecord, isSame } from '../lib/values';
 import { FieldType, type Item, ItemType, type PastPassword } from './model';
 
 /** The apps keep this many. A longer history, from an import, is not cut. */
 const HISTORY_LENGTH = 5;
-
-export const isSame = (a: unknown, b: unknown) => JSON.stringify(a) === JSON.stringify(b);
-
-const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** Lays the changes from `base` to `mine` over `theirs`. A list counts as one field. */
 export function rebase<Value>(base: Value, mine: Value, theirs: Value): Value {

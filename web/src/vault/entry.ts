@@ -1,9 +1,9 @@
 import type { KeyStore } from '../account/key-store';
 import type { Cipher, CipherContent } from '../api/wire';
 import type { EncString } from '../crypto';
+import { foldForSearch } from '../lib/text';
 import { isKnownType } from './codec';
 import { ItemType, SECTION_OF } from './model';
-import { foldForSearch } from './search';
 
 /** An item as the list knows it. Its secrets stay encrypted until it is opened. */
 export interface Entry {
@@ -69,7 +69,3 @@ export async function withWebsites(heading: Entry, keys: KeyStore): Promise<Entr
 }
 
 export const toEntry = async (cipher: Cipher, keys: KeyStore) => withWebsites(await toHeading(cipher, keys), keys);
-
-const collator = new Intl.Collator(undefined, { numeric: true, sensitivity: 'base' });
-
-export const byName = (a: { name: string }, b: { name: string }) => collator.compare(a.name, b.name);

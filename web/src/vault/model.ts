@@ -1,7 +1,6 @@
 /** Decrypted items and folders, with the shape and field names of Bitwarden's unencrypted JSON export. */
 import type { Grant } from '../api/wire-organizations';
-
-type ValueOf<T> = T[keyof T];
+import type { ValueOf } from '../lib/values';
 
 export const ItemType = {
   Login: 1,
@@ -59,13 +58,6 @@ export const TEXT_FIELDS = {
 export type TextSectionName = keyof typeof TEXT_FIELDS;
 export type TextSection<Name extends TextSectionName> = Record<(typeof TEXT_FIELDS)[Name][number], string | null>;
 
-export type Card = TextSection<'card'>;
-export type Identity = TextSection<'identity'>;
-export type SshKey = TextSection<'sshKey'>;
-export type BankAccount = TextSection<'bankAccount'>;
-export type DriversLicense = TextSection<'driversLicense'>;
-export type Passport = TextSection<'passport'>;
-
 export interface LoginUri {
   uri: string | null;
   match: UriMatch | null;
@@ -109,7 +101,7 @@ export interface PastPassword {
 }
 
 /** Dates are ISO 8601. The id and the dates are null until the server has stored the item. */
-export interface ItemBase {
+interface ItemBase {
   id: string | null;
   organizationId: string | null;
   collectionIds: string[] | null;
@@ -130,15 +122,18 @@ export type Item = ItemBase &
   (
     | { type: typeof ItemType.Login; login: Login }
     | { type: typeof ItemType.SecureNote; secureNote: { type: 0 } }
-    | { type: typeof ItemType.Card; card: Card }
-    | { type: typeof ItemType.Identity; identity: Identity }
-    | { type: typeof ItemType.SshKey; sshKey: SshKey }
-    | { type: typeof ItemType.BankAccount; bankAccount: BankAccount }
-    | { type: typeof ItemType.DriversLicense; driversLicense: DriversLicense }
-    | { type: typeof ItemType.Passport; passport: Passport }
+    | { type: typeof ItemType.Card; card: TextSection<'card'> }
+    | { type: typeof ItemType.Identity; identity: TextSection<'identity'> }
+    | { type: typeof ItemType.SshKey; sshKey: TextSection<'sshKey'> }
+    | { type: typeof ItemType.BankAccount; bankAccount: TextSection<'bankAccount'> }
+    | { type: typeof ItemType.DriversLicense; driversLicense: TextSection<'driversLicense'> }
+    | { type: typeof ItemType.Passport; passport: TextSection<'passport'> }
   );
 
 export type ItemOf<Type extends ItemType> = Extract<Item, { type: Type }>;
+
+/** The fields that belong to the item's type. */
+export const sectionOf = (item: Item) => Reflect.get(item, SECTION_OF[item.type]) as Record<string, unknown>;
 
 export interface Folder {
   id: string;

@@ -1,9 +1,4 @@
-/** Ignores case and accents. */
-export const foldForSearch = (text: string) =>
-  text
-    .normalize('NFKD')
-    .replace(/\p{Diacritic}/gu, '')
-    .toLowerCase();
+import { foldForSearch } from '../lib/text';
 
 /** Keeps what contains every word of the query. Names that begin with it come first. */
 export function search<Searchable extends { searchText: string }>(entries: Searchable[], query: string): Searchable[] {

@@ -6,9 +6,10 @@ import type { Policy } from '../api/wire-organizations';
 import type { Send } from '../api/wire-sends';
 import { mapInBatches } from '../lib/batches';
 import { Store } from '../lib/store';
+import { byName } from '../lib/text';
 import { decryptItem, encryptItem } from './codec';
 import { openCollections } from './collections';
-import { type Entry, byName, toEntry, toHeading, withWebsites } from './entry';
+import { type Entry, toEntry, toHeading, withWebsites } from './entry';
 import type { Collection, Folder, Item } from './model';
 import { UsageLog } from './usage-log';
 

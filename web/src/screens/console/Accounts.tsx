@@ -4,11 +4,11 @@ import { useProfile } from '../../account/context';
 import { useConsole } from '../../account/use-console';
 import type { AccountSummary } from '../../api/generated';
 import { countOf, formatBytes, formatDate, joinDetails } from '../../lib/format';
+import { byName } from '../../lib/text';
 import { useLoad } from '../../lib/use-load';
 import { Badge } from '../../ui/Badge';
 import { Await } from '../../ui/feedback';
 import { ListIntro, ListRow, LongList } from '../../ui/lists';
-import { byName } from '../../vault/entry';
 import { useAccountActions } from './use-account-actions';
 
 function Badges({ account, isOwn }: { account: AccountSummary; isOwn: boolean }) {

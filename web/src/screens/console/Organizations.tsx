@@ -3,6 +3,7 @@ import { useCallback } from 'react';
 import { useConsole } from '../../account/use-console';
 import type { OrganizationSummary } from '../../api/generated';
 import { countOf, joinDetails } from '../../lib/format';
+import { byName } from '../../lib/text';
 import { useLoad } from '../../lib/use-load';
 import { Button } from '../../ui/Button';
 import { Dialog, DialogActions } from '../../ui/Dialog';
@@ -10,7 +11,6 @@ import { Await, EmptyState } from '../../ui/feedback';
 import { ListIntro, ListRow, LongList } from '../../ui/lists';
 import { toast } from '../../ui/toast';
 import { useDialog } from '../../ui/use-dialog';
-import { byName } from '../../vault/entry';
 import { DeleteDialog } from './DeleteDialog';
 
 function MembersDialog({

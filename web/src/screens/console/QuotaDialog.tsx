@@ -1,10 +1,8 @@
 import { useState } from 'react';
 import type { AccountSummary } from '../../api/generated';
-import { formatBytes } from '../../lib/format';
+import { MIB, formatBytes } from '../../lib/format';
 import { FormDialog } from '../../ui/Dialog';
 import { TextField } from '../../ui/fields';
-
-const MEBIBYTE = 2 ** 20;
 
 interface Props {
   account: AccountSummary;
@@ -13,8 +11,8 @@ interface Props {
 }
 
 export function QuotaDialog({ account: { Email, QuotaBytes, StorageBytes }, onSave, onClose }: Props) {
-  const [size, setSize] = useState(QuotaBytes === null ? '' : String(QuotaBytes / MEBIBYTE));
-  const save = () => onSave(size === '' ? null : Math.round(Number(size) * MEBIBYTE));
+  const [size, setSize] = useState(QuotaBytes === null ? '' : String(QuotaBytes / MIB));
+  const save = () => onSave(size === '' ? null : Math.round(Number(size) * MIB));
   return (
     <FormDialog title="Storage limit" action="Save" onSubmit={save} onClose={onClose}>
       <p className="muted">

@@ -1,10 +1,11 @@
 import { useState } from 'react';
 import { useAccount } from '../../account/context';
 import type { Cipher } from '../../api/wire';
+import { isSame } from '../../lib/values';
 import { EditorDialog } from '../../ui/EditorDialog';
 import { Notice } from '../../ui/feedback';
 import { Checkbox, TextArea, TextField } from '../../ui/fields';
-import { asNewItem, finishEdit, isSame, rebase } from '../../vault/edits';
+import { asNewItem, finishEdit, rebase } from '../../vault/edits';
 import { type Item, ItemType } from '../../vault/model';
 import { EditConflict } from '../../vault/vault';
 import { KINDS, linkTargetsOf, textFieldsOf, withTextField } from '../shared/item-kinds';

@@ -5,6 +5,7 @@ import type { KeyStore } from '../../account/key-store';
 import type { OrganizationApi } from '../../api/organizations';
 import type { CollectionDetails, Holders, Membership } from '../../api/wire-organizations';
 import { countOf } from '../../lib/format';
+import { byName } from '../../lib/text';
 import {
   isOwnerOrAdmin,
   mayCreateCollections,
@@ -18,7 +19,6 @@ import { Await, EmptyState } from '../../ui/feedback';
 import { ListIntro, ListRow, LongList } from '../../ui/lists';
 import { ask } from '../../ui/use-dialog';
 import { openCollections } from '../../vault/collections';
-import { byName } from '../../vault/entry';
 import { Grants, MANAGE } from './Grants';
 import { NameField } from './NameField';
 import { Strays } from './Strays';

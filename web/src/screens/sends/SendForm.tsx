@@ -3,11 +3,11 @@ import { useServerMail } from '../../account/use-mail';
 import { SendLock } from '../../api/wire-sends';
 import { parseAddresses } from '../../lib/addresses';
 import { countOf, formatDate } from '../../lib/format';
+import { isSame } from '../../lib/values';
 import { useRestrictions } from '../../organizations/policies';
 import type { SendDraft } from '../../sends/sends';
 import { EditorDialog } from '../../ui/EditorDialog';
 import { Checkbox, type Options, SecretField, Select, TextArea, TextField } from '../../ui/fields';
-import { isSame } from '../../vault/edits';
 
 /** Hours from the moment of saving, or a date that the Send already has. */
 type When = number | string;

@@ -10,7 +10,7 @@ import {
   StickyNote,
   UserRound,
 } from 'lucide-react';
-import { type Item, ItemType, SECTION_OF, type TextSection, type TextSectionName } from '../../vault/model';
+import { type Item, ItemType, SECTION_OF, type TextSection, type TextSectionName, sectionOf } from '../../vault/model';
 import type { SecretKind } from './item-secrets';
 
 export const KINDS: Record<ItemType, { name: string; plural: string; icon: LucideIcon }> = {
@@ -118,16 +118,15 @@ const FIELDS: { [Name in TextSectionName]: Record<keyof TextSection<Name>, Field
   },
 };
 
-const sectionOf = (item: Item) => Reflect.get(item, SECTION_OF[item.type]) as Record<string, string | null>;
-
 /** Empty for logins and notes, which have layouts of their own. */
 export function textFieldsOf(item: Item): (FieldSpec & { name: string; value: string | null })[] {
   const section = SECTION_OF[item.type];
   if (section === 'login' || section === 'secureNote') return [];
+  const values = sectionOf(item) as Record<string, string | null>;
   return Object.entries(FIELDS[section]).map(([name, spec]) => ({
     ...spec,
     name,
-    value: sectionOf(item)[name] ?? null,
+    value: values[name] ?? null,
   }));
 }
 

@@ -41,6 +41,7 @@ export class Unpacker {
       throw error instanceof ImportError ? error : new ImportError('This file is damaged: it does not unpack.');
     }
 
+    // Not `concat`: a file may unpack in more chunks than a call takes arguments.
     const whole = new Uint8Array(roomBefore - this.#room);
     let offset = 0;
     for (const chunk of chunks) {

@@ -1,3 +1,4 @@
+import { isRecord } from '../../lib/values';
 import { ImportError } from '../errors';
 import { lineAt } from './text';
 
@@ -5,9 +6,6 @@ import { lineAt } from './text';
 export const keyOf = (name: string) => name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
 
 export const isTrue = (text: string) => /^(?:1(?:[.,]0+)?|true|yes|y|x|on|wahr|vrai|verdadero)$/i.test(text.trim());
-
-export const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** Any value as text, and an empty one as none. */
 export function textOf(value: unknown): string {

@@ -1,8 +1,9 @@
 /** Bitwarden's unencrypted JSON, of a personal vault or an organisation. */
 import { groupBy } from '../../../lib/group';
+import { isRecord } from '../../../lib/values';
 import { isKnownType } from '../../../vault/codec';
 import { FieldType, ItemType, type Login, type Passkey, SECTION_OF, TEXT_FIELDS, UriMatch } from '../../../vault/model';
-import { Properties, isRecord, textOf } from '../../containers/json';
+import { Properties, textOf } from '../../containers/json';
 import type { Zip } from '../../containers/zip';
 import { fromIso } from '../../dates';
 import { Draft, IN_TRASH, type Reading } from '../../draft';

@@ -2,9 +2,9 @@
 import { argon2d, argon2id } from 'hash-wasm';
 import { ByteUtils, Consts, Int64, type KdbxHeader, KeyEncryptorAes } from 'kdbxweb';
 import { type Bytes, concat, fromBase64, fromUtf8, sha256, toBase64, utf8 } from '../../../crypto';
+import { MIB } from '../../../lib/format';
 import { decodeText } from '../../containers/text';
 import { ImportError } from '../../errors';
-import { MIB } from '../../limits';
 import { parseXml, textAt } from './xml';
 
 // The file chooses the cost, and could hang the page.

@@ -1,6 +1,7 @@
 /** The export of 1Password 7 and earlier: a line of JSON for each item or folder, between lines of asterisks. */
+import { isRecord } from '../../../lib/values';
 import { ItemType } from '../../../vault/model';
-import { Properties, isRecord, textOf } from '../../containers/json';
+import { Properties, textOf } from '../../containers/json';
 import type { Zip } from '../../containers/zip';
 import { Draft, IN_TRASH, type Reading, type Remark } from '../../draft';
 import { fileByTags, looksSecret } from '../labels';

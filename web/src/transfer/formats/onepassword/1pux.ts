@@ -1,6 +1,7 @@
 /** 1Password 8's export: an archive of `export.data` and the files that its items name. */
+import { isRecord } from '../../../lib/values';
 import { FieldType, ItemType } from '../../../vault/model';
-import { Properties, isRecord, textOf } from '../../containers/json';
+import { Properties, textOf } from '../../containers/json';
 import type { Zip } from '../../containers/zip';
 import { Draft, IN_TRASH, type Reading } from '../../draft';
 import { fileByTags } from '../labels';

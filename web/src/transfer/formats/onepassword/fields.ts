@@ -1,6 +1,7 @@
 /** What 1PUX and 1PIF share: the same categories and fields, under the same ids. */
+import { isRecord } from '../../../lib/values';
 import { FieldType, ItemType } from '../../../vault/model';
-import { Properties, isRecord, textOf } from '../../containers/json';
+import { Properties, textOf } from '../../containers/json';
 import { fromEpoch } from '../../dates';
 import type { Draft } from '../../draft';
 import { keepFullName } from '../labels';
