@@ -7,7 +7,7 @@ import { loginRequestsApi } from '../api/login-requests';
 import { fromBase64 } from '../crypto';
 import { useStore } from '../lib/store';
 import { useLoad } from '../lib/use-load';
-import { Phrase } from '../screens/shared/trust';
+import { Phrase } from '../screens/shared/Phrase';
 import { Button } from '../ui/Button';
 import { FormDialog } from '../ui/Dialog';
 import { Await, Notice } from '../ui/feedback';

@@ -5,7 +5,7 @@ import { useLoad } from '../../lib/use-load';
 import { Button } from '../../ui/Button';
 import { Loading, Notice } from '../../ui/feedback';
 import { Entrance } from '../../ui/layout';
-import { Phrase } from '../shared/trust';
+import { Phrase } from '../shared/Phrase';
 import SecondStep from './SecondStep';
 
 interface Props {

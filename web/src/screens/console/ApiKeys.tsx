@@ -12,7 +12,7 @@ import { Checkbox, TextField } from '../../ui/fields';
 import { ListIntro, ListRow, LongList } from '../../ui/lists';
 import { toast } from '../../ui/toast';
 import { ask, useDialog } from '../../ui/use-dialog';
-import { LinksDialog } from '../shared/trust';
+import { LinksDialog } from '../shared/LinksDialog';
 
 function NewKeyDialog({ onCreate, onClose }: { onCreate(key: CreateApiKey): Promise<void>; onClose(): void }) {
   const [name, setName] = useState('');

@@ -11,7 +11,7 @@ import { TextField } from '../../ui/fields';
 import { ListIntro, ListRow, LongList } from '../../ui/lists';
 import { toastOutcome } from '../../ui/toast';
 import { useDialog } from '../../ui/use-dialog';
-import { LinksDialog } from '../shared/trust';
+import { LinksDialog } from '../shared/LinksDialog';
 
 function InviteDialog({ onInvite, onClose }: { onInvite(email: string): Promise<void>; onClose(): void }) {
   const [email, setEmail] = useState('');

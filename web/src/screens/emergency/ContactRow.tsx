@@ -1,82 +1,17 @@
 /** The grantor's side: someone whom this account trusts. */
 import { Check, Pencil, Send, Trash2, UserRound } from 'lucide-react';
-import { useState } from 'react';
 import { useAccount } from '../../account/context';
-import { normalizeEmail } from '../../account/login';
-import { useServerMail } from '../../account/use-mail';
-import { AccessType, type Contact, ContactStatus, type ContactTerms } from '../../api/wire-emergency';
+import { type Contact, ContactStatus, type ContactTerms } from '../../api/wire-emergency';
 import type { Invited } from '../../api/wire-organizations';
-import { countOf } from '../../lib/format';
 import { Badge } from '../../ui/Badge';
 import { Button } from '../../ui/Button';
-import { FormDialog } from '../../ui/Dialog';
-import { Notice } from '../../ui/feedback';
-import { Select, TextField } from '../../ui/fields';
 import { ListRow } from '../../ui/lists';
 import { toast, toastOutcome } from '../../ui/toast';
 import { ask } from '../../ui/use-dialog';
-import { ConfirmPerson, InvitationLinks } from '../shared/trust';
+import { ConfirmPerson } from '../shared/ConfirmPerson';
+import { InvitationLinks } from '../shared/LinksDialog';
+import { TermsDialog } from './TermsDialog';
 import { type Desk, STATUSES, describeTerms, isTakeover } from './contacts';
-
-const ACCESS = [
-  [AccessType.View, 'View my personal items'],
-  [AccessType.Takeover, 'Take over my account'],
-] as const;
-const WAITS = [1, 2, 7, 14, 30, 90];
-
-function TermsDialog({
-  contact,
-  onSave,
-  onClose,
-}: {
-  contact?: Contact;
-  onSave(terms: ContactTerms, email: string): Promise<unknown>;
-  onClose(): void;
-}) {
-  const hasMail = useServerMail();
-  const [email, setEmail] = useState(contact?.email ?? '');
-  const [type, setType] = useState(contact?.type ?? AccessType.View);
-  const [waitTimeDays, setWait] = useState(contact?.waitTimeDays ?? 7);
-  const waits = [...new Set([...WAITS, contact?.waitTimeDays ?? 7])].sort((a, b) => a - b);
-  return (
-    <FormDialog
-      title={contact ? 'Change terms' : 'Add an emergency contact'}
-      action={contact ? 'Save' : 'Invite'}
-      onSubmit={() => onSave({ type, waitTimeDays }, normalizeEmail(email))}
-      onClose={onClose}
-    >
-      <TextField
-        label="Email address"
-        type="email"
-        required
-        readOnly={Boolean(contact)}
-        value={email}
-        onChange={setEmail}
-      />
-      <Select<number>
-        label="They may"
-        hint={
-          type === AccessType.Takeover && 'They set a new master password, which also turns your two-step login off.'
-        }
-        options={ACCESS}
-        value={type}
-        onChange={setType}
-      />
-      <Select
-        label="After a wait of"
-        options={waits.map((days) => [days, countOf(days, 'day')])}
-        value={waitTimeDays}
-        onChange={setWait}
-      />
-      {hasMail === false && (
-        <Notice tone="warning">
-          This server sends no mail, so you learn of a request only by opening this web vault. Choose a wait within
-          which you surely will.
-        </Notice>
-      )}
-    </FormDialog>
-  );
-}
 
 function announce({ open }: Desk, email: string, { link }: Invited) {
   if (link) open((close) => <InvitationLinks links={[{ label: `Link for ${email}`, link }]} onClose={close} />);

@@ -14,7 +14,7 @@ import { FormDialog } from '../../ui/Dialog';
 import { Checkbox, Select, TextArea } from '../../ui/fields';
 import { Checklist } from '../../ui/lists';
 import { toast } from '../../ui/toast';
-import { InvitationLinks } from '../shared/trust';
+import { InvitationLinks } from '../shared/LinksDialog';
 import { Grants } from './Grants';
 import { PERMISSIONS, ROLES } from './roles';
 import type { Desk } from './use-desk';

@@ -13,7 +13,7 @@ import { toast, toastOutcome } from '../../ui/toast';
 import { ask, useDialog } from '../../ui/use-dialog';
 import { ApiKeySection } from '../shared/ApiKeySection';
 import { GuardedButton } from '../shared/PasswordDialog';
-import { Phrase } from '../shared/trust';
+import { Phrase } from '../shared/Phrase';
 import { AutomationSection, NameSection, RulesSection } from './OwnerSettings';
 import { RecoveryWarning } from './RecoveryWarning';
 import { ROLES } from './roles';

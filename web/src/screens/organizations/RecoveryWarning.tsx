@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Notice } from '../../ui/feedback';
-import { Phrase } from '../shared/trust';
+import { Phrase } from '../shared/Phrase';
 
 /** What a member must know before their key is encrypted for an organization. */
 export const RecoveryWarning = ({ phrase, children }: { phrase: string; children?: ReactNode }) => (

@@ -6,7 +6,8 @@ import { type OwnSend, type SendDraft, createSend, updateSend } from '../../send
 import { Button } from '../../ui/Button';
 import { TextField } from '../../ui/fields';
 import { toast } from '../../ui/toast';
-import { BLANK, SendForm } from './SendForm';
+import { SendForm } from './SendForm';
+import { BLANK, toTyped } from './typed-send';
 
 function FilePicker({ file, progress, onPick }: { file?: File; progress?: number; onPick(file: File): void }) {
   const picker = useRef<HTMLInputElement>(null);
@@ -77,7 +78,7 @@ export function EditSend({
     <SendForm
       title="Edit Send"
       action="Save"
-      initial={{ ...draft, emails: draft.emails.join(', '), maxAccessCount: String(draft.maxAccessCount ?? '') }}
+      initial={toTyped(draft)}
       file={() => <TextField label="File" readOnly value={`${fileName} (${stored.file?.sizeName})`} />}
       onSave={(edited) => updateSend(account, stored.id, secret, edited).then(() => toast('Send saved'))}
       onClose={onClose}

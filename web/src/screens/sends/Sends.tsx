@@ -28,8 +28,8 @@ import { ListIntro, ListRow, LongList } from '../../ui/lists';
 import { toastOutcome } from '../../ui/toast';
 import { type OpenDialog, ask, useDialog } from '../../ui/use-dialog';
 import { CopyButton } from '../../ui/values';
+import { LinksDialog } from '../shared/LinksDialog';
 import { VaultLoaded } from '../shared/VaultLoaded';
-import { LinksDialog } from '../shared/trust';
 import { EditSend, NewSend } from './SendEditor';
 
 const LOCKS = { [SendLock.None]: '', [SendLock.Password]: 'Password', [SendLock.MailedCode]: 'Mailed code' };

@@ -3,7 +3,7 @@ import { useAccount } from '../../account/context';
 import { checkable, ownPublicKey } from '../../account/public-keys';
 import { useLoad } from '../../lib/use-load';
 import { Await } from '../../ui/feedback';
-import { Phrase } from './trust';
+import { Phrase } from './Phrase';
 
 export function OwnPhrase() {
   const account = useAccount();

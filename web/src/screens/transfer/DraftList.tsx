@@ -7,7 +7,7 @@ import { Rows, ValueRow } from '../../ui/values';
 import { ItemType } from '../../vault/model';
 import { KINDS } from '../shared/item-kinds';
 import { ItemContent, ItemHistory } from '../vault/ItemContent';
-import { useShown } from './FindingList';
+import { useShown } from './use-shown';
 
 const FIRST_SHOWN = 20;
 

@@ -9,8 +9,9 @@ import { type FailedFile, attachFiles } from '../../transfer/save';
 import { Button, IconButton } from '../../ui/Button';
 import { EmptyState } from '../../ui/feedback';
 import { Section } from '../../ui/layout';
-import { FindingList, useShown } from './FindingList';
+import { FindingList } from './FindingList';
 import { Progress, useProgress } from './Progress';
+import { useShown } from './use-shown';
 
 function FailedFiles({ initial }: { initial: FailedFile[] }) {
   const { vault } = useAccount();

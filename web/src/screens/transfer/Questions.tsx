@@ -8,7 +8,7 @@ import { SecretField } from '../../ui/fields';
 import { Section } from '../../ui/layout';
 import { Choices } from './Choices';
 import { FileInput } from './ChooseFile';
-import { useShown } from './FindingList';
+import { useShown } from './use-shown';
 
 interface Props<About> {
   fileName: string;

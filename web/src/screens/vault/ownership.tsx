@@ -1,16 +1,11 @@
 /** Whose an item is, and which collections it is in. */
-import { useState } from 'react';
-import { useAccount, useProfile, useVaultState } from '../../account/context';
+import { useProfile, useVaultState } from '../../account/context';
 import type { Cipher } from '../../api/wire';
-import { countOf } from '../../lib/format';
 import { useRestrictions } from '../../organizations/policies';
-import { FormDialog } from '../../ui/Dialog';
 import { Notice } from '../../ui/feedback';
 import { Select } from '../../ui/fields';
 import { Checklist } from '../../ui/lists';
-import { toast } from '../../ui/toast';
 import type { Item } from '../../vault/model';
-import { share } from '../../vault/sharing';
 
 export type Ownership = Pick<Item, 'organizationId' | 'collectionIds'>;
 
@@ -73,50 +68,6 @@ export function OwnerFields({ value: { organizationId, collectionIds }, sharedOn
         />
       )}
     </>
-  );
-}
-
-export function ShareDialog({ ciphers, onDone, onClose }: { ciphers: Cipher[]; onDone?(): void; onClose(): void }) {
-  const { vault } = useAccount();
-  const { organizations, settle } = useDestinations();
-  const [owner, setOwner] = useState(() => settle({ organizationId: organizations[0]?.id ?? null, collectionIds: [] }));
-  const items = countOf(ciphers.length, 'item');
-
-  async function submit() {
-    if (!owner.organizationId) throw new Error('Choose an organization.');
-    requireCollection(owner);
-    await share(vault, ciphers, owner.organizationId, owner.collectionIds ?? []);
-    toast(`${items} shared`);
-    onDone?.();
-  }
-
-  return (
-    <FormDialog title={`Share ${items}`} action="Share" onSubmit={submit} onClose={onClose}>
-      <p className="muted">
-        What you share becomes the organization’s, attachments included, and cannot be moved back to your own vault.
-      </p>
-      <OwnerFields sharedOnly value={owner} onChange={setOwner} />
-    </FormDialog>
-  );
-}
-
-export function CollectionsDialog({ cipher, onClose }: { cipher: Cipher; onClose(): void }) {
-  const { vault } = useAccount();
-  const choices = useDestinations().collectionsOf(cipher.organizationId);
-  // Starts with those that cannot be changed here too, so they stay.
-  const [collectionIds, setCollectionIds] = useState(cipher.collectionIds);
-
-  async function submit() {
-    requireCollection({ ...cipher, collectionIds });
-    await vault.syncAfter(vault.api.setCollections(cipher.id, collectionIds));
-    toast('Collections saved');
-  }
-
-  return (
-    <FormDialog title="Change collections" action="Save" onSubmit={submit} onClose={onClose}>
-      <p className="muted">Everyone with access to one of these collections can see the item.</p>
-      <Checklist of="Collections" entries={choices} ticked={collectionIds} onChange={setCollectionIds} />
-    </FormDialog>
   );
 }
 

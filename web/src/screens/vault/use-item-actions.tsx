@@ -9,7 +9,8 @@ import type { MenuItem } from '../../ui/Menu';
 import { Question } from '../../ui/Question';
 import { toast, toastOutcome } from '../../ui/toast';
 import { FolderSelect } from './folders';
-import { CollectionsDialog, ShareDialog, useDestinations } from './ownership';
+import { useDestinations } from './ownership';
+import { CollectionsDialog, ShareDialog } from './sharing-dialogs';
 
 /** What can be done to one item or to a selection, and the dialogs that this needs. */
 export function useItemActions(ciphers: Cipher[], onDone?: () => void) {

@@ -1,0 +1,5 @@
+export const Phrase = ({ children }: { children: string }) => (
+  <p className="phrase mono" translate="no">
+    {children}
+  </p>
+);
