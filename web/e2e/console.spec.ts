@@ -5,7 +5,8 @@ import { parseTotp, totpCode } from '../src/vault/totp';
 import type { App } from './support/fixtures';
 import { PASSWORD, newAccount } from './support/other-device';
 import type { Server } from './support/server';
-import { type Device, agree, dialogOf, newOrganization, newPassword, rowOf, takeLink, test } from './support/sharing';
+import { type Device, newOrganization, test } from './support/sharing';
+import { agree, dialogOf, newPassword, rowOf, takeLink } from './support/steps';
 
 const OPERATOR = 'operator@example.com';
 const MEMBER = 'member@example.com';

@@ -1,6 +1,7 @@
 import { expect } from '@playwright/test';
 import { PASSWORD, newAccount } from './support/other-device';
-import { agree, comeBack, downloaded, newPassword, phraseOn, pickFile, rowOf, takeLink, test } from './support/sharing';
+import { test } from './support/sharing';
+import { agree, comeBack, downloaded, newPassword, phraseOn, pickFile, rowOf, takeLink } from './support/steps';
 
 test.use({ settings: { signups: 'invite' } });
 

@@ -1,8 +1,10 @@
 import { expect } from '@playwright/test';
 import { newYubiKey } from '../../tests/support/yubikey.mjs';
 import { addFirstSecurityKey, plugInKey } from './support/authenticator';
+import { CODE, testWithMail } from './support/mail';
 import { newAccount } from './support/other-device';
-import { CODE, agree, phraseOn, test, testWithMail } from './support/sharing';
+import { test } from './support/sharing';
+import { agree, phraseOn } from './support/steps';
 
 const EMAIL = 'careful@example.com';
 

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { expect } from '@playwright/test';
 import { OVER_HTTPS, test } from './support/fixtures';
-import { newPassword } from './support/sharing';
+import { newPassword } from './support/steps';
 
 // As a newcomer starts it: its own authority, sign-up closed, and the built-in web vault.
 test.use({ ...OVER_HTTPS, settings: { tls: 'auto', signups: 'invite', web_vault_dir: '' } });

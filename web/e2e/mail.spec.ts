@@ -1,9 +1,11 @@
 import { dirname } from 'node:path';
 import { expect } from '@playwright/test';
 import { startMailbox } from '../../tests/support/mailbox.mjs';
+import { CODE, linkTo, testWithMail } from './support/mail';
 import { PASSWORD, newAccount } from './support/other-device';
 import { startServer } from './support/server';
-import { CODE, dialogOf, linkTo, newOrganization, newPassword, test, testWithMail } from './support/sharing';
+import { newOrganization, test } from './support/sharing';
+import { dialogOf, newPassword } from './support/steps';
 
 testWithMail('an account is made, moved and deleted through its mailbox', async ({ app, page, mailbox }) => {
   const [first, second] = ['first@example.com', 'second@example.com'];

@@ -3,20 +3,8 @@ import type { Cipher } from '../src/api/wire';
 import { Role } from '../src/api/wire-organizations';
 import { DEFAULT_PBKDF2, MasterKey, SymmetricKey, utf8 } from '../src/crypto';
 import { PASSWORD, newAccount } from './support/other-device';
-import {
-  agree,
-  button,
-  comeBack,
-  downloaded,
-  newOrganization,
-  newPassword,
-  phraseOn,
-  rowOf,
-  tab,
-  takeLink,
-  test,
-  turnOn,
-} from './support/sharing';
+import { newOrganization, tab, test, turnOn } from './support/sharing';
+import { agree, button, comeBack, downloaded, newPassword, phraseOn, rowOf, takeLink } from './support/steps';
 
 const [OWNER, MEMBER] = ['owner@example.com', 'member@example.com'];
 

@@ -1,17 +1,7 @@
 import { expect } from '@playwright/test';
 import { PASSWORD, newAccount } from './support/other-device';
-import {
-  agree,
-  button,
-  comeBack,
-  newOrganization,
-  newPassword,
-  phraseOn,
-  tab,
-  takeLink,
-  test,
-  turnOn,
-} from './support/sharing';
+import { newOrganization, tab, test, turnOn } from './support/sharing';
+import { agree, button, comeBack, newPassword, phraseOn, takeLink } from './support/steps';
 
 const [OWNER, MEMBER, CARELESS] = ['owner@example.com', 'member@example.com', 'careless@example.com'];
 

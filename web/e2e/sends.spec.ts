@@ -1,6 +1,7 @@
 import { expect } from '@playwright/test';
+import { CODE, testWithMail as test } from './support/mail';
 import { newAccount } from './support/other-device';
-import { CODE, agree, downloaded, pickFile, rowOf, takeLink, testWithMail as test } from './support/sharing';
+import { agree, downloaded, pickFile, rowOf, takeLink } from './support/steps';
 
 const TEXT = '<b>Wi-Fi</b>\nsécret 123';
 

@@ -3,7 +3,8 @@ import { expect } from '@playwright/test';
 import { OVER_HTTPS } from './support/fixtures';
 import { officialCli } from './support/official-cli';
 import { newAccount } from './support/other-device';
-import { agree, downloaded, phraseOn, pickFile, takeLink, test } from './support/sharing';
+import { test } from './support/sharing';
+import { agree, downloaded, phraseOn, pickFile, takeLink } from './support/steps';
 
 // The client opens no Send from a server under a sub-path.
 test.use({ ...OVER_HTTPS, settings: { ...OVER_HTTPS.settings, path: '/' } });

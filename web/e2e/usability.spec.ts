@@ -3,7 +3,7 @@ import type { Folder } from '../src/api/wire';
 import { test } from './support/fixtures';
 import { PASSWORD, newAccount } from './support/other-device';
 import type { Server } from './support/server';
-import { pickFile } from './support/sharing';
+import { pickFile } from './support/steps';
 
 const EMAIL = 'someone@example.com';
 
