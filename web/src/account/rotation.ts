@@ -1,8 +1,7 @@
 /** Replacing the user key. The server takes the whole vault in one request, or none of it. */
 import { kdfToWire } from '../api/identity';
-import { securityApi } from '../api/security';
 import type { Cipher, CipherContent } from '../api/wire';
-import { DEFAULT_PBKDF2, MasterKey, SymmetricKey, fromBase64, isOutdated, toBase64 } from '../crypto';
+import { MasterKey, SymmetricKey, fromBase64, toBase64, upToDate } from '../crypto';
 import { mapInBatches } from '../lib/batches';
 import { attach, attachmentName, detach, readAttachment } from '../vault/attachments';
 import { rekey } from '../vault/rekey';
@@ -11,7 +10,7 @@ import type { Account } from './account';
 import { type CheckableKey, checkable, ownPrivateKey, ownPublicKey } from './public-keys';
 
 /** Someone who holds the user key. The server names them, so the owner must see who is to get the next one. */
-export interface KeyHolder extends CheckableKey {
+interface KeyHolder extends CheckableKey {
   id: string;
   name: string;
 }
@@ -21,8 +20,8 @@ export interface KeyHolders {
   contacts: KeyHolder[];
 }
 
-export async function keyHolders({ client }: Account): Promise<KeyHolders> {
-  const listed = await securityApi(client).keyHolders();
+export async function keyHolders({ api }: Account): Promise<KeyHolders> {
+  const listed = await api.keyHolders();
   const holder = async (id: string, name: string, ownerId: string | null, publicKey: string | null) => {
     if (!ownerId || !publicKey) throw new Error(`${name} has no key pair. Remove them as an emergency contact first.`);
     return { id, name, ...(await checkable(ownerId, fromBase64(publicKey))) };
@@ -68,22 +67,19 @@ export async function rotateKey(
   holders: KeyHolders,
   onProgress: (fraction: number) => void,
 ): Promise<void> {
-  const { vault, derivation, keys } = account;
-  const [api, proof, next] = [
-    securityApi(account.client),
-    await account.prove(password),
-    await SymmetricKey.generate(),
-  ];
+  const { api, vault, derivation, keys } = account;
+  const proof = await account.prove(password);
+  const next = await SymmetricKey.generate();
   let synced = await vault.api.sync();
   if (await giveFilesOwnKeys(vault, personal(synced.ciphers))) synced = await vault.api.sync();
 
-  const kdf = isOutdated(derivation.kdf) ? DEFAULT_PBKDF2 : derivation.kdf;
+  const kdf = upToDate(derivation.kdf);
   const masterKey = await MasterKey.derive(password, derivation.salt, kdf);
   const { kdfType, iterations, memory, parallelism } = kdfToWire(kdf);
   const each = <From, To>(list: From[], convert: (entry: From) => Promise<To>) => Promise.all(list.map(convert));
   const rewrap = async (encrypted: string) => next.encrypt(await keys.userKey.decrypt(encrypted));
 
-  await api.rotate({
+  await api.rotateKey({
     oldMasterKeyAuthenticationHash: proof.masterPasswordHash,
     accountKeys: {
       accountPublicKey: toBase64(await ownPublicKey(account)),

@@ -4,15 +4,15 @@ import { useConsole } from '../../account/use-console';
 import type { ApiKeySummary, CreateApiKey } from '../../api/generated';
 import { formatDate } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
+import { Badge } from '../../ui/Badge';
 import { Button } from '../../ui/Button';
 import { FormDialog } from '../../ui/Dialog';
-import { Question } from '../../ui/Question';
 import { Await, EmptyState } from '../../ui/feedback';
 import { Checkbox, TextField } from '../../ui/fields';
-import { Badge, ListIntro, ListRow, LongList } from '../../ui/lists';
+import { ListIntro, ListRow, LongList } from '../../ui/lists';
 import { toast } from '../../ui/toast';
-import { useDialog } from '../../ui/use-dialog';
-import { LinksDialog } from '../shared/trust';
+import { ask, useDialog } from '../../ui/use-dialog';
+import { LinksDialog } from '../shared/LinksDialog';
 
 function NewKeyDialog({ onCreate, onClose }: { onCreate(key: CreateApiKey): Promise<void>; onClose(): void }) {
   const [name, setName] = useState('');
@@ -61,11 +61,13 @@ export function ApiKeys() {
   }
 
   const askToRevoke = (name: string) =>
-    open((close) => (
-      <Question title={`Revoke “${name}”?`} action="Revoke" danger onSubmit={() => revoke(name)} onClose={close}>
-        Every script that logged in with it is logged out at once.
-      </Question>
-    ));
+    ask(open, {
+      title: `Revoke “${name}”?`,
+      consequence: 'Every script that logged in with it is logged out at once.',
+      action: 'Revoke',
+      danger: true,
+      onSubmit: () => revoke(name),
+    });
   const add = (
     <Button
       variant="primary"

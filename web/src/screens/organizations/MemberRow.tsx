@@ -1,15 +1,17 @@
 import { Ban, LifeBuoy, Pencil, RotateCcw, Send, Trash2, UserRound } from 'lucide-react';
 import { useAccount, useVaultState } from '../../account/context';
 import { type Member, MemberStatus, PolicyType } from '../../api/wire-organizations';
+import { joinDetails } from '../../lib/format';
 import { recoverAccount } from '../../organizations/keys';
 import { passwordRulesIn, policiesOf } from '../../organizations/policies';
 import { holdsAny, mayActOn } from '../../organizations/rights';
+import { Badge } from '../../ui/Badge';
 import { Button } from '../../ui/Button';
-import { Question } from '../../ui/Question';
-import { Badge, ListRow } from '../../ui/lists';
+import { ListRow } from '../../ui/lists';
 import { toast, toastOutcome } from '../../ui/toast';
+import { ask } from '../../ui/use-dialog';
+import { ConfirmPerson } from '../shared/ConfirmPerson';
 import { SetPasswordDialog } from '../shared/SetPasswordDialog';
-import { ConfirmPerson } from '../shared/trust';
 import { type Choices, EditMemberDialog, announceInvitations } from './MemberDialogs';
 import { ROLES } from './roles';
 import type { Desk } from './use-desk';
@@ -24,14 +26,12 @@ const BADGES = {
 const KEPT_COPIES = 'They may have kept what they saw, so change the passwords that matter.';
 
 const describe = ({ name, email, type, twoFactorEnabled, resetPasswordEnrolled }: Member) =>
-  [
+  joinDetails(
     name && email,
     ROLES[type].name,
     twoFactorEnabled && 'Two-step login',
     resetPasswordEnrolled && 'Enrolled in recovery',
-  ]
-    .filter(Boolean)
-    .join(' · ');
+  );
 
 export function MemberRow({ member, desk, choices }: { member: Member; desk: Desk; choices: Choices }) {
   const account = useAccount();
@@ -67,29 +67,21 @@ export function MemberRow({ member, desk, choices }: { member: Member; desk: Des
     toastOutcome(apply(api.reinvite(id)).then((invited) => announceInvitations(desk, [{ ...invited, email }])));
   const restore = () => toastOutcome(apply(api.restore(id)), `${email} is restored`);
   const revoke = () =>
-    open((close) => (
-      <Question
-        title={`Revoke ${email}?`}
-        action="Revoke"
-        danger
-        onSubmit={() => apply(api.revoke(id))}
-        onClose={close}
-      >
-        They lose access until you restore them. {KEPT_COPIES}
-      </Question>
-    ));
+    ask(open, {
+      title: `Revoke ${email}?`,
+      consequence: `They lose access until you restore them. ${KEPT_COPIES}`,
+      action: 'Revoke',
+      danger: true,
+      onSubmit: () => apply(api.revoke(id)),
+    });
   const remove = () =>
-    open((close) => (
-      <Question
-        title={`Remove ${email}?`}
-        action="Remove"
-        danger
-        onSubmit={() => apply(api.remove(id))}
-        onClose={close}
-      >
-        They lose access, and would need a new invitation to come back. {KEPT_COPIES}
-      </Question>
-    ));
+    ask(open, {
+      title: `Remove ${email}?`,
+      consequence: `They lose access, and would need a new invitation to come back. ${KEPT_COPIES}`,
+      action: 'Remove',
+      danger: true,
+      onSubmit: () => apply(api.remove(id)),
+    });
   const recover = () =>
     open((close) => (
       <SetPasswordDialog

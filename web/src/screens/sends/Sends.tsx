@@ -15,21 +15,21 @@ import { useAccount, useVaultState } from '../../account/context';
 import { sendsApi } from '../../api/sends';
 import { type Send, SendLock } from '../../api/wire-sends';
 import { mapInBatches } from '../../lib/batches';
-import { countOf, formatDate } from '../../lib/format';
+import { countOf, formatDate, joinDetails } from '../../lib/format';
+import { byName } from '../../lib/text';
 import { useLoad } from '../../lib/use-load';
 import { useRestrictions } from '../../organizations/policies';
 import { type OwnSend, linkTo, openSend, updateSend, whyClosed } from '../../sends/sends';
+import { Badge } from '../../ui/Badge';
 import { Menu } from '../../ui/Menu';
-import { Question } from '../../ui/Question';
 import { Await, EmptyState, Notice } from '../../ui/feedback';
 import { Page } from '../../ui/layout';
-import { Badge, ListIntro, ListRow, LongList } from '../../ui/lists';
+import { ListIntro, ListRow, LongList } from '../../ui/lists';
 import { toastOutcome } from '../../ui/toast';
-import { type OpenDialog, useDialog } from '../../ui/use-dialog';
+import { type OpenDialog, ask, useDialog } from '../../ui/use-dialog';
 import { CopyButton } from '../../ui/values';
-import { byName } from '../../vault/entry';
+import { LinksDialog } from '../shared/LinksDialog';
 import { VaultLoaded } from '../shared/VaultLoaded';
-import { LinksDialog } from '../shared/trust';
 import { EditSend, NewSend } from './SendEditor';
 
 const LOCKS = { [SendLock.None]: '', [SendLock.Password]: 'Password', [SendLock.MailedCode]: 'Mailed code' };
@@ -37,7 +37,7 @@ const LOCKS = { [SendLock.None]: '', [SendLock.Password]: 'Password', [SendLock.
 function summarize({ accessCount, maxAccessCount, authType, deletionDate }: Send): string {
   const views =
     maxAccessCount === null ? countOf(accessCount, 'view') : `${accessCount} of ${countOf(maxAccessCount, 'view')}`;
-  return [views, LOCKS[authType], `Kept until ${formatDate(deletionDate)}`].filter(Boolean).join(' · ');
+  return joinDetails(views, LOCKS[authType], `Kept until ${formatDate(deletionDate)}`);
 }
 
 const showLink = (open: OpenDialog, title: string, link: string) =>
@@ -61,17 +61,13 @@ function SendRow({
   const editable = !isForbidden && content;
 
   const remove = () =>
-    open((close) => (
-      <Question
-        title={`Delete “${name}”?`}
-        action="Delete Send"
-        danger
-        onSubmit={() => account.vault.syncAfter(sendsApi(account.client).delete(stored.id))}
-        onClose={close}
-      >
-        Its link will stop working. This cannot be undone.
-      </Question>
-    ));
+    ask(open, {
+      title: `Delete “${name}”?`,
+      consequence: 'Its link will stop working. This cannot be undone.',
+      action: 'Delete Send',
+      danger: true,
+      onSubmit: () => account.vault.syncAfter(sendsApi(account.client).delete(stored.id)),
+    });
 
   return (
     <ListRow

@@ -3,18 +3,19 @@ import { useMemo, useState } from 'react';
 import { useAccount } from '../../account/context';
 import { addPasskey, letPasskeyUnlock } from '../../account/passkeys';
 import type { WebauthnCredential } from '../../api/generated';
-import { PrfStatus, securityApi } from '../../api/security';
+import { PrfStatus, passkeysApi } from '../../api/passkeys';
 import type { Proof } from '../../api/wire';
 import { formatDate } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
+import { Badge } from '../../ui/Badge';
 import { Button } from '../../ui/Button';
 import { FormDialog } from '../../ui/Dialog';
 import { Await } from '../../ui/feedback';
 import { TextField } from '../../ui/fields';
 import { Section } from '../../ui/layout';
-import { Badge, ListRow } from '../../ui/lists';
-import { useDialog } from '../../ui/use-dialog';
-import { PasswordDialog } from '../shared/PasswordDialog';
+import { ListRow } from '../../ui/lists';
+import { ask, useDialog } from '../../ui/use-dialog';
+import { ProofDialog } from '../shared/PasswordDialog';
 import { MasterPasswordField } from '../shared/password-fields';
 
 function AddPasskey({ onAdd, onClose }: { onAdd(proof: Proof, name: string): Promise<void>; onClose(): void }) {
@@ -42,7 +43,7 @@ const UNLOCK_TERMS = 'Your vault will then open without your master password. Yo
 
 export function Passkeys() {
   const account = useAccount();
-  const api = useMemo(() => securityApi(account.client), [account]);
+  const api = useMemo(() => passkeysApi(account.client), [account]);
   const passkeys = useLoad(api.passkeys);
   const [dialog, open] = useDialog();
   const letUnlock = (proof: Proof) => letPasskeyUnlock(account, proof).then(passkeys.reload);
@@ -51,31 +52,27 @@ export function Passkeys() {
     const { prfStatus } = await addPasskey(account, proof, name);
     passkeys.reload();
     if (prfStatus !== PrfStatus.Supported) return;
-    open((close) => (
-      <FormDialog {...UNLOCK} onSubmit={() => letUnlock(proof)} onClose={close}>
-        <p className="muted">{UNLOCK_TERMS}</p>
-      </FormDialog>
-    ));
+    ask(open, { ...UNLOCK, consequence: UNLOCK_TERMS, onSubmit: () => letUnlock(proof) });
   }
 
   const offerUnlock = () =>
     open((close) => (
-      <PasswordDialog {...UNLOCK} onPassword={(password) => account.prove(password).then(letUnlock)} onClose={close}>
+      <ProofDialog {...UNLOCK} onProof={letUnlock} onClose={close}>
         {UNLOCK_TERMS}
-      </PasswordDialog>
+      </ProofDialog>
     ));
 
   const remove = ({ id, name }: WebauthnCredential) =>
     open((close) => (
-      <PasswordDialog
+      <ProofDialog
         title={`Remove ${name}`}
         action="Remove"
         danger
-        onPassword={async (password) => api.removePasskey(await account.prove(password), id).then(passkeys.reload)}
+        onProof={(proof) => api.removePasskey(proof, id).then(passkeys.reload)}
         onClose={close}
       >
         This also logs out your other devices.
-      </PasswordDialog>
+      </ProofDialog>
     ));
 
   return (

@@ -1,7 +1,9 @@
-import { useState } from 'react';
+import { useMemo, useState } from 'react';
 import { useAccount } from '../../account/context';
+import { factorsApi } from '../../api/factors';
 import { Provider } from '../../api/identity';
 import type { Proof } from '../../api/wire';
+import { inGroups } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
 import { Await, Notice } from '../../ui/feedback';
 import { Section } from '../../ui/layout';
@@ -11,7 +13,6 @@ import { Authenticator } from './factors/Authenticator';
 import { Mailbox } from './factors/Mailbox';
 import { SecurityKeys } from './factors/SecurityKeys';
 import { YubiKeys } from './factors/YubiKeys';
-import { inGroups } from './factors/factor';
 
 const FACTORS = [
   [Provider.Authenticator, Authenticator],
@@ -21,7 +22,8 @@ const FACTORS = [
 ] as const;
 
 export function TwoStep() {
-  const { api } = useAccount();
+  const { client } = useAccount();
+  const api = useMemo(() => factorsApi(client), [client]);
   const factors = useLoad(api.factors);
   const [recoveryCode, setRecoveryCode] = useState<string | null>(null);
   const showRecoveryCode = async (proof: Proof) => setRecoveryCode((await api.recoveryCode(proof)).code);

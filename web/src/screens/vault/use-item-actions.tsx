@@ -6,9 +6,11 @@ import type { Cipher } from '../../api/wire';
 import { countOf } from '../../lib/format';
 import { FormDialog } from '../../ui/Dialog';
 import type { MenuItem } from '../../ui/Menu';
+import { Question } from '../../ui/Question';
 import { toast, toastOutcome } from '../../ui/toast';
 import { FolderSelect } from './folders';
-import { CollectionsDialog, ShareDialog, useDestinations } from './ownership';
+import { useDestinations } from './ownership';
+import { CollectionsDialog, ShareDialog } from './sharing-dialogs';
 
 /** What can be done to one item or to a selection, and the dialogs that this needs. */
 export function useItemActions(ciphers: Cipher[], onDone?: () => void) {
@@ -67,15 +69,15 @@ export function useItemActions(ciphers: Cipher[], onDone?: () => void) {
     share: <ShareDialog ciphers={ciphers} onDone={onDone} onClose={close} />,
     collections: only && <CollectionsDialog cipher={only} onClose={close} />,
     destroy: (
-      <FormDialog
+      <Question
         title={`Delete ${items} forever?`}
         action="Delete forever"
         danger
         onSubmit={() => finish(vault.destroy(ids), 'deleted')}
         onClose={close}
       >
-        <p className="muted">This cannot be undone.</p>
-      </FormDialog>
+        This cannot be undone.
+      </Question>
     ),
   };
   return { actions: offered.flatMap((action) => action || []), dialog: asking && dialogs[asking] };

@@ -1,14 +1,15 @@
 import { useState } from 'react';
 import { useAccount, useProfile } from '../../../account/context';
+import { factorsApi } from '../../../api/factors';
 import { Provider } from '../../../api/identity';
 import type { Proof } from '../../../api/wire';
-import { withoutSpaces } from '../../../lib/format';
+import { inGroups, withoutSpaces } from '../../../lib/format';
 import { FormDialog } from '../../../ui/Dialog';
 import { QrCode } from '../../../ui/QrCode';
 import { useDialog } from '../../../ui/use-dialog';
 import { Rows, ValueRow } from '../../../ui/values';
 import { CodeField } from '../../shared/CodeField';
-import { type FactorProps, SwitchedFactor, inGroups } from './factor';
+import { type FactorProps, SwitchedFactor } from './factor';
 
 function SetUp({ secret, onCode, onClose }: { secret: string; onCode(code: string): Promise<void>; onClose(): void }) {
   const { email } = useProfile();
@@ -34,7 +35,7 @@ function SetUp({ secret, onCode, onClose }: { secret: string; onCode(code: strin
 }
 
 export function Authenticator(factor: FactorProps) {
-  const { api } = useAccount();
+  const api = factorsApi(useAccount().client);
   const [dialog, open] = useDialog();
 
   async function begin(proof: Proof) {

@@ -1,17 +1,12 @@
 import { useState } from 'react';
 import { useAccount } from '../../../account/context';
+import { type YubiKeys as Enrolled, factorsApi } from '../../../api/factors';
 import { Provider } from '../../../api/identity';
-import { type YubiKeys as Enrolled, securityApi } from '../../../api/security';
 import type { Proof } from '../../../api/wire';
-import { Button } from '../../../ui/Button';
-import { Dialog, DialogActions } from '../../../ui/Dialog';
-import { Form, Submit } from '../../../ui/Form';
 import { Checkbox, SecretField, TextField } from '../../../ui/fields';
-import { Section } from '../../../ui/layout';
 import { useDialog } from '../../../ui/use-dialog';
-import { GuardedButton } from '../../shared/PasswordDialog';
-import { KeyList } from './KeyList';
-import type { FactorProps } from './factor';
+import { KeysDialog } from './KeysDialog';
+import { type FactorProps, KeyedFactor } from './factor';
 
 const MAX_KEYS = 5;
 const BLANK = { otp: '', aesKey: '', privateId: '' };
@@ -23,8 +18,7 @@ interface ManageProps extends Pick<FactorProps, 'onChanged'> {
 }
 
 function Manage({ proof, initial, onChanged, onClose }: ManageProps) {
-  const account = useAccount();
-  const api = securityApi(account.client);
+  const api = factorsApi(useAccount().client);
   const [publicIds, setPublicIds] = useState(initial.publicIds);
   const [isOwn, setIsOwn] = useState(!initial.hasValidationServer);
   const [typed, setTyped] = useState(BLANK);
@@ -45,42 +39,33 @@ function Manage({ proof, initial, onChanged, onClose }: ManageProps) {
 
   async function remove(publicId: string) {
     const kept = publicIds.filter((other) => other !== publicId);
-    await (kept.length > 0 ? api.setYubiKeys(proof, kept) : account.api.disableFactor(proof, Provider.YubiKey));
+    await (kept.length > 0 ? api.setYubiKeys(proof, kept) : api.disableFactor(proof, Provider.YubiKey));
     setPublicIds(kept);
     await onChanged(proof);
   }
 
-  const actions = (
-    <DialogActions>
-      <Button onClick={onClose}>Done</Button>
-      <Submit>Add key</Submit>
-    </DialogActions>
-  );
   return (
-    <Dialog title="YubiKeys" onClose={onClose}>
-      <Form onSubmit={add} actions={actions}>
-        <KeyList keys={publicIds} nameOf={String} onRemove={remove} />
-        {initial.hasValidationServer ? (
-          <Checkbox label="I programmed this key myself" checked={isOwn} onChange={setIsOwn} />
-        ) : (
-          <p className="muted">
-            This server checks keys itself. Program a slot for Yubico OTP with YubiKey Manager, and copy these from it.
-          </p>
-        )}
-        {isOwn && (
-          <>
-            <TextField label="Private ID" {...field('privateId')} />
-            <SecretField label="Secret key" {...field('aesKey')} />
-          </>
-        )}
-        <TextField label="One-time password" hint="Click here, then touch the key." {...field('otp')} />
-      </Form>
-    </Dialog>
+    <KeysDialog title="YubiKeys" keys={publicIds} nameOf={String} onRemove={remove} onAdd={add} onClose={onClose}>
+      {initial.hasValidationServer ? (
+        <Checkbox label="I programmed this key myself" checked={isOwn} onChange={setIsOwn} />
+      ) : (
+        <p className="muted">
+          This server checks keys itself. Program a slot for Yubico OTP with YubiKey Manager, and copy these from it.
+        </p>
+      )}
+      {isOwn && (
+        <>
+          <TextField label="Private ID" {...field('privateId')} />
+          <SecretField label="Secret key" {...field('aesKey')} />
+        </>
+      )}
+      <TextField label="One-time password" hint="Click here, then touch the key." {...field('otp')} />
+    </KeysDialog>
   );
 }
 
 export function YubiKeys({ isOn, onChanged }: FactorProps) {
-  const api = securityApi(useAccount().client);
+  const api = factorsApi(useAccount().client);
   const [dialog, open] = useDialog();
 
   async function manage(proof: Proof) {
@@ -89,15 +74,14 @@ export function YubiKeys({ isOn, onChanged }: FactorProps) {
   }
 
   return (
-    <Section
+    <KeyedFactor
       title="YubiKey OTP"
-      badge={isOn && 'On'}
+      noun="YubiKeys"
       lead="A code that your YubiKey types. It also works in a terminal."
+      isOn={isOn}
+      onSetUp={manage}
     >
-      <div>
-        <GuardedButton title={`${isOn ? 'Manage' : 'Set up'} YubiKeys`} action="Continue" onProof={manage} />
-      </div>
       {dialog}
-    </Section>
+    </KeyedFactor>
   );
 }

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { useAccount } from '../../../account/context';
+import { factorsApi } from '../../../api/factors';
 import type { Proof } from '../../../api/wire';
 import { Section } from '../../../ui/layout';
 import { GuardedButton } from '../../shared/PasswordDialog';
@@ -10,19 +11,23 @@ export interface FactorProps {
   onChanged(proof: Proof): Promise<void>;
 }
 
-interface SwitchProps extends FactorProps {
-  provider: number;
+interface SectionProps extends Pick<FactorProps, 'isOn'> {
   title: string;
   /** As in “Set up authenticator”. */
   noun: string;
   lead: string;
   onSetUp(proof: Proof): unknown;
+  /** The dialog that `onSetUp` opens. */
   children: ReactNode;
+}
+
+interface SwitchProps extends SectionProps, FactorProps {
+  provider: number;
 }
 
 /** A factor that is simply on or off. */
 export function SwitchedFactor({ provider, title, noun, lead, isOn, onSetUp, onChanged, children }: SwitchProps) {
-  const { api } = useAccount();
+  const api = factorsApi(useAccount().client);
   const turnOff = (proof: Proof) => api.disableFactor(proof, provider).then(() => onChanged(proof));
   return (
     <Section title={title} badge={isOn && 'On'} lead={lead}>
@@ -38,4 +43,12 @@ export function SwitchedFactor({ provider, title, noun, lead, isOn, onSetUp, onC
   );
 }
 
-export const inGroups = (code: string) => code.replace(/(.{4})(?=.)/g, '$1 ');
+/** A factor that is on for as long as it has a key. One dialog both sets it up and manages it. */
+export const KeyedFactor = ({ title, noun, lead, isOn, onSetUp, children }: SectionProps) => (
+  <Section title={title} badge={isOn && 'On'} lead={lead}>
+    <div>
+      <GuardedButton title={`${isOn ? 'Manage' : 'Set up'} ${noun}`} action="Continue" onProof={onSetUp} />
+    </div>
+    {children}
+  </Section>
+);
