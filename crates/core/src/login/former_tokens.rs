@@ -60,6 +60,11 @@ pub(crate) fn remembered_until(token: &str) -> Option<Timestamp> {
     Some(Timestamp::from_millis(exp.saturating_mul(1000)))
 }
 
+/// Likewise, the device that an access token names.
+pub(crate) fn device_named_by(token: &str) -> Option<String> {
+    jsonwebtoken::dangerous::insecure_decode_claims::<Access>(token).ok().map(|access| access.device)
+}
+
 impl Core {
     async fn former_claims<T: DeserializeOwned>(&self, token: &str) -> Result<Option<T>> {
         if !jsonwebtoken::decode_header(token).is_ok_and(|header| header.alg == Algorithm::RS256) {

@@ -22,7 +22,7 @@ pub(crate) use self::codes::CodePurpose;
 pub use self::confirmation::{Confirmed, KnowsPassword};
 pub(crate) use self::devices::unregister_phones;
 pub use self::devices::{Device, DeviceIdentifier, DeviceInfo};
-pub(crate) use self::former_tokens::{former_session, remembered_until, successor_of};
+pub(crate) use self::former_tokens::{device_named_by, former_session, remembered_until, successor_of};
 pub(crate) use self::hashing::{HashingSlots, StoredPassword};
 pub use self::passes::Pass;
 pub(crate) use self::passes::{PassKind, Presented};

@@ -1,6 +1,7 @@
 //! rubywarden: personal vaults only, with the files inside the database. Rails stores most text as bytes, and a
 //! flag as `t` or 1.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use serde_json::Value;
@@ -13,7 +14,8 @@ use crate::access::Owner;
 use crate::db::{Reader, Row};
 use crate::error::{Error, Result};
 use crate::ids::{AccountId, DeviceId};
-use crate::time::days;
+use crate::login::device_named_by;
+use crate::time::{Timestamp, days};
 use crate::vault::Placement;
 
 const SCHEMAS: [&str; 1] = ["20190724163354"];
@@ -80,16 +82,20 @@ fn accounts(from: &Reader, intake: &Intake<'_>) -> Result<()> {
 }
 
 fn devices(from: &Reader, intake: &Intake<'_>) -> Result<()> {
-    let sql = "SELECT user_uuid, uuid, coalesce(name, ''), coalesce(type, -1), push_token, created_at, updated_at,
-                      nullif(refresh_token, '') FROM devices";
+    let sql = "SELECT user_uuid, access_token, uuid, coalesce(name, ''), coalesce(type, -1), push_token, created_at, updated_at,
+                      nullif(refresh_token, '') FROM devices ORDER BY updated_at DESC";
+    let mut named = HashSet::new();
     let carried = from.all(sql, &[], |row| {
         let Some(account) = loose_id(row)? else { return Ok(false) };
+        // A new row gets a random id, after its first token has been made out to the client's own.
+        let in_token = row.next::<Option<String>>()?.as_deref().and_then(device_named_by);
+        let identifier = in_token.filter(|name| named.insert((account, name.clone()))).unwrap_or(row.next()?);
         // Its refresh tokens never expire. Each gets the longest term that ours have.
         let session = |token: String| Session { refresh: Some(token.into()), expires_at: intake.now + days(60) };
         intake.device(Device {
             id: DeviceId::generate(),
             account,
-            identifier: row.next()?,
+            identifier,
             name: row.next()?,
             kind: row.next()?,
             push_token: row.next()?,
@@ -121,7 +127,8 @@ fn items(from: &Reader, intake: &Intake<'_>) -> Result<()> {
             id,
             owner: Owner::Account(account),
             created_at: row.next::<When>()?.0,
-            revised_at: row.next::<When>()?.0,
+            // Its clients were told whole seconds, and a later revision would make their next edit stale.
+            revised_at: Timestamp::from_millis(row.next::<When>()?.0.seconds() * 1000),
             trashed_at: None,
             kind: row.next()?,
             key: None,

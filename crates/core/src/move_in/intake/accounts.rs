@@ -95,6 +95,9 @@ impl Intake<'_> {
         let hint = new.hint.filter(|hint| !hint.is_empty());
         let hint: Option<Hint> = hint.map(|hint| self.line(&subject, "password hint", &hint));
         let (public_key, private_key) = self.key_pair(&subject, new.public_key, new.private_key);
+        if private_key.is_none() {
+            self.to_do(&subject, "it has no key pair, which today's apps need: the web vault offers to make one");
+        }
         let (stamp, kdf) = (new.stamp.unwrap_or_else(Stamp::generate), KdfSettings::from(new.kdf));
         self.db.execute(
             "INSERT INTO accounts (id, stamp, created_at, email, kdf_salt, email_verified, name, password_hash, password_hint,

@@ -9,7 +9,7 @@ const SCHEMA: &str = r#"
     INSERT INTO schema_migrations VALUES ('20180324145941'), ('20190724163354');
     CREATE TABLE users (uuid, email, email_verified DEFAULT 't', name, password_hash, password_hint, "key", private_key,
                         public_key, totp_secret, security_stamp, kdf_iterations DEFAULT 5000, kdf_type DEFAULT 0, :dates);
-    CREATE TABLE devices (uuid, user_uuid, name, type, push_token, refresh_token, :dates);
+    CREATE TABLE devices (uuid, user_uuid, name, type, push_token, access_token, refresh_token, :dates);
     CREATE TABLE folders (uuid, user_uuid, name, :dates);
     CREATE TABLE ciphers (uuid, user_uuid, folder_uuid, type, data, favorite DEFAULT 'f', name, notes, fields, login, card,
                           identity, securenote, passwordhistory, :dates);
@@ -25,7 +25,10 @@ async fn a_rubywarden_vault_arrives_whole_and_its_login_hashes_are_no_longer_sto
                          "totp_secret": SHORT_SECRET, "security_stamp": stamp});
     let id = former.add("users", account).await;
     let (own, name) = (json!({"user_uuid": id}), bytes(text.as_bytes()));
-    let device = former.add("devices", own.with(json!({"refresh_token": "old token", "type": 3}))).await;
+    let access = token(json!({"sub": id, "sstamp": stamp, "device": uuid()}));
+    for refresh in ["old token", "of a second login on the same device"] {
+        former.add("devices", own.with(json!({"access_token": access, "refresh_token": refresh, "type": 3}))).await;
+    }
     let folder = former.add("folders", own.with(json!({"name": name}))).await;
     let login = blob(json!({"Password": text, "Uris": [{"Uri": text, "Match": null}], "Response": null}));
     let row = json!({"type": 1, "name": name, "login": login, "favorite": "t", "folder_uuid": folder, "fields": blob(Value::Null)});
@@ -37,16 +40,21 @@ async fn a_rubywarden_vault_arrives_whole_and_its_login_hashes_are_no_longer_sto
         .add("attachments", json!({"cipher_uuid": item, "filename": text, "size": 3, "file": bytes(b"\0\xff\x01")}))
         .await;
     let (server, notes) = former.moved_in(&[]).await;
-    assert_eq!(notes, "");
+    assert!(notes.lines().count() == 1 && notes.contains("it has no key pair"), "{notes}");
     assert!(!format!("{:?}", server.installation.dump().await).contains(PASSWORD));
 
     server.try_login("a@example.com", json!({})).await.refused(400, "Two factor required");
     let code = TotpSecret::inherited(SHORT_SECRET).unwrap().code_at(server.core.now().seconds());
     let user = server.login_with("a@example.com", json!({"twoFactorProvider": 0, "twoFactorToken": code})).await;
-    assert_eq!((json!(user.id), &user.tokens["KdfIterations"]), (id.clone(), &json!(5000)));
+    assert_eq!((json!(user.id), &user.tokens["KdfIterations"]), (id, &json!(5000)));
     let get = async |id: &Value| user.get(&format!("/api/ciphers/{}", id.text())).await.ok();
     let (found, oldest) = (get(&item).await, get(&oldest).await);
-    assert_eq!(found, found.with(json!({"name": text, "favorite": true, "folderId": folder, "revisionDate": THEN.1})));
+    assert_eq!(
+        found,
+        found.with(
+            json!({"name": text, "favorite": true, "folderId": folder, "revisionDate": THEN.1.replace(".089", ".000")})
+        )
+    );
     for value in [
         &found["login"]["password"],
         &oldest["name"],
@@ -60,7 +68,7 @@ async fn a_rubywarden_vault_arrives_whole_and_its_login_hashes_are_no_longer_sto
         b"\0\xff\x01"
     );
     server.refresh(&json!("old token")).await.ok();
-    server.with_token(&token(json!({"sub": id, "sstamp": stamp, "device": device}))).get("/api/sync").await.ok();
+    server.with_token(&access).get("/api/sync").await.ok();
 
     former.sql("DELETE FROM schema_migrations WHERE version > '2019'").await;
     assert_says(
