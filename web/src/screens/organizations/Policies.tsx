@@ -10,7 +10,7 @@ import { FormDialog } from '../../ui/Dialog';
 import { Await, Notice } from '../../ui/feedback';
 import { Checkbox, Select, TextField } from '../../ui/fields';
 import { ListRow } from '../../ui/lists';
-import { POLICY_KINDS, type PolicyKind, type PolicyOption } from './policy-kinds';
+import { POLICY_KINDS, type PolicyKind, type PolicyOption, choicesWith } from './policy-kinds';
 import { type Desk, useDesk } from './use-desk';
 
 const load = (api: OrganizationApi) => api.policies();
@@ -30,7 +30,7 @@ function OptionField({
     case 'flag':
       return <Checkbox label={label} checked={value === true} onChange={onChange} />;
     case 'choice':
-      return <Select label={label} options={option.choices} value={number} onChange={onChange} />;
+      return <Select label={label} options={choicesWith(option.choices, number)} value={number} onChange={onChange} />;
     case 'number':
       return (
         <TextField

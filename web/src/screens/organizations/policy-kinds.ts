@@ -104,3 +104,8 @@ export const POLICY_KINDS: PolicyKind[] = [
     effect: 'The apps do not offer a PIN in place of the master password.',
   },
 ];
+
+/** Another app may have set a value that we do not offer. It must not be shown as one that we do. */
+export function choicesWith(choices: Options<number | null>, current: number | null): Options<number | null> {
+  return choices.some(([value]) => value === current) ? choices : [...choices, [current, `Level ${current}`]];
+}
