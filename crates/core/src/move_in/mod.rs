@@ -7,6 +7,7 @@ mod files;
 mod intake;
 mod report;
 mod rubywarden;
+mod scratch;
 mod source;
 mod vaultwarden;
 
@@ -19,6 +20,7 @@ use self::files::Shelf;
 use self::intake::Intake;
 pub use self::report::{Count, Note, NoteKind, Report};
 pub use self::rubywarden::Rubywarden;
+use self::scratch::Scratch;
 use self::source::Snapshot;
 pub use self::source::SourceDatabase;
 pub use self::vaultwarden::Vaultwarden;
@@ -115,18 +117,19 @@ impl Job {
             if !self.plan.dry_run {
                 snapshot.require_stopped(from, self.plan.source.name())?;
             }
-            let rehearsed = self.rehearse(from, &DataFolder::new(snapshot.scratch().to_owned()))?;
+            let rehearsed = self.rehearse(from)?;
             if self.plan.dry_run { Ok(rehearsed.report) } else { self.perform(from, &snapshot, &rehearsed) }
         })
     }
 
-    fn rehearse(&self, from: &Reader, scratch: &DataFolder) -> Result<Rehearsed> {
-        let (database, keys) =
-            (Database::sqlite(&scratch.require_database(true)?)?, Keys::derive(&RootKey::generate())?);
+    fn rehearse(&self, from: &Reader) -> Result<Rehearsed> {
+        let (scratch, keys) = (Scratch::new()?, Keys::derive(&RootKey::generate())?);
+        let database = Database::sqlite(&DataFolder::new(scratch.path().to_owned()).require_database(true)?)?;
         let tell = |bytes| (self.progress)(Stage::Verifying, bytes, None);
         let files = Shelf::counting(&tell);
         let report = database.write_blocking(|db| {
             db::migrate(db)?;
+            scratch.unlink();
             self.load(from, db, &keys, &files)
         })?;
         if self.plan.lost_factor.is_none() && !report.without_factor.is_empty() {

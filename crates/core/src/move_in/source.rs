@@ -1,15 +1,14 @@
 //! Reading another server's database without changing it.
 
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind};
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use rustix::process::{Flock, FlockType, fcntl_getlk};
 use secrecy::SecretString;
-use tempfile::TempDir;
 
+use super::scratch::Scratch;
 use super::{MoveError, Result};
 use crate::db::{Database, FromSql, Reader, Value};
 use crate::time::Timestamp;
@@ -30,7 +29,7 @@ pub(super) struct Snapshot {
     database: Database,
     /// A SQLite file, as it was before it was copied.
     original: Option<(PathBuf, FileStates)>,
-    scratch: TempDir,
+    scratch: Scratch,
 }
 
 fn with_suffix(file: &Path, suffix: &str) -> PathBuf {
@@ -59,9 +58,7 @@ fn copy_with_logs(file: &Path, copy: &Path) -> Result<()> {
 
 impl Snapshot {
     pub(super) fn take(source: &SourceDatabase) -> Result<Self> {
-        let scratch =
-            tempfile::Builder::new().prefix("strongroom").permissions(Permissions::from_mode(0o700)).tempdir();
-        let scratch = scratch.map_err(MoveError::at(std::env::temp_dir()))?;
+        let scratch = Scratch::new()?;
         Ok(match source {
             SourceDatabase::Postgres(url) => Self { database: Database::postgres(url)?, original: None, scratch },
             SourceDatabase::Sqlite(file) => {
@@ -74,14 +71,11 @@ impl Snapshot {
         })
     }
 
-    /// A private folder, which goes when the snapshot does.
-    pub(super) fn scratch(&self) -> &Path {
-        self.scratch.path()
-    }
-
     /// A database that cannot be opened, or is damaged, is refused before `work` begins.
     pub(super) fn read<T>(&self, work: impl FnOnce(&Reader) -> Result<T>) -> Result<T> {
         let checked = self.database.read_blocking(|from| {
+            from.table_names()?;
+            self.scratch.unlink();
             if self.original.is_some() {
                 let verdict: String = from.one("PRAGMA integrity_check(1)", &[])?;
                 (verdict == "ok")

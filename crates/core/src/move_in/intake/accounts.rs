@@ -96,7 +96,7 @@ impl Intake<'_> {
         let hint: Option<Hint> = hint.map(|hint| self.line(&subject, "password hint", &hint));
         let (public_key, private_key) = self.key_pair(&subject, new.public_key, new.private_key);
         if private_key.is_none() {
-            self.to_do(&subject, "it has no key pair, which today's apps need: the web vault offers to make one");
+            self.to_do(&subject, "it has no key pair, which today's apps need: logging in to the web vault makes one");
         }
         let (stamp, kdf) = (new.stamp.unwrap_or_else(Stamp::generate), KdfSettings::from(new.kdf));
         self.db.execute(

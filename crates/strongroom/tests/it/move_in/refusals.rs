@@ -1,3 +1,6 @@
+use std::fs;
+use std::process::{Child, Command, Stdio};
+
 use super::former::*;
 use crate::support::*;
 
@@ -98,4 +101,36 @@ async fn neither_server_may_be_running_and_they_may_not_share_a_folder() {
     assert_says(&former.refused_by(&former.home, &[]), &["an import never changes"]);
     let server = TestServer::on(target, &[]).await;
     assert_says(&former.refused_by(&server.installation, &[]), &["already running"]);
+}
+
+/// An import that is held up in its rehearsal, on a pipe in place of the key, until the returned end is dropped.
+async fn held_import(former: &Former, target: &Installation) -> (Child, fs::File) {
+    let (pipe, temporary) = (former.home.folder().join("rsa_key.pem"), target.scratch("tmp"));
+    fs::remove_file(&pipe).and_then(|()| fs::create_dir(&temporary)).unwrap();
+    assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    let mut command = target.command(&[], &[]);
+    let import = command.args(former.crash(&[])).env("TMPDIR", temporary).stderr(Stdio::piped()).spawn().unwrap();
+    let opening = std::thread::spawn(|| fs::File::create(&pipe).and_then(|end| fs::remove_file(pipe).map(|()| end)));
+    eventually("the import read its key", async || opening.is_finished()).await;
+    (import, opening.join().unwrap().unwrap())
+}
+
+#[tokio::test]
+async fn a_killed_import_leaves_no_copy_of_the_vault_among_temporary_files() {
+    let (former, target) = (with_an_attachment(Former::vaultwarden().await).await, Installation::on_sqlite());
+    let (mut import, _holding) = held_import(&former, &target).await;
+    import.kill().and_then(|()| import.wait()).unwrap();
+    assert_eq!(fs::read_dir(target.scratch("tmp")).unwrap().count(), 0);
+}
+
+#[tokio::test]
+async fn a_write_to_the_source_during_the_import_stops_it() {
+    let former = with_an_attachment(Former::vaultwarden_in(Installation::on_sqlite()).await).await;
+    let target = Installation::new().await;
+    let (import, holding) = held_import(&former, &target).await;
+    former.user("late", json!({})).await;
+    former.crash(&[]);
+    drop(holding);
+    assert_says(&String::from_utf8(import.wait_with_output().unwrap().stderr).unwrap(), &["changed meanwhile"]);
+    assert_eq!(target.sql("SELECT count(*) FROM accounts").await, ["0"]);
 }
