@@ -105,7 +105,7 @@ fn devices(from: &Reader, intake: &Intake<'_>) -> Result<()> {
             sessions: row.next::<Option<String>>()?.map(session).into_iter().collect(),
         })
     })?;
-    intake.left_behind("devices", carried.iter().filter(|carried| !**carried).count(), "have no account");
+    intake.left_behind("devices", &carried, "have no account");
     Ok(())
 }
 

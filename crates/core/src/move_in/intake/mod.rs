@@ -97,8 +97,9 @@ impl<'a> Intake<'a> {
         self.note(NoteKind::ToDo, &subject, &detail);
     }
 
-    /// For rows that mean nothing one by one.
-    pub(super) fn left_behind(&self, table: &str, rows: usize, reason: &str) {
+    /// For rows that mean nothing one by one. `carried` says of each whether it arrived.
+    pub(super) fn left_behind(&self, table: &str, carried: &[bool], reason: &str) {
+        let rows = carried.iter().filter(|carried| !**carried).count();
         if rows > 0 {
             self.not_carried(format_args!("table {table}"), format_args!("{rows} of its rows {reason}"));
         }

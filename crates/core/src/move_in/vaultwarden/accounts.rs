@@ -6,7 +6,7 @@ use std::time::Duration;
 use secrecy::{ExposeSecret, SecretString};
 use strongroom_crypto::{Kdf, PasswordHash};
 
-use super::{Vaultwarden, lost};
+use super::Vaultwarden;
 use crate::db::{Reader, Row, params};
 use crate::domains::DomainSettings;
 use crate::error::{Error, Result};
@@ -128,6 +128,6 @@ pub(super) fn load_devices(source: &Vaultwarden, from: &Reader, intake: &Intake<
             created_at: row.next::<When>()?.0,
         })
     })?;
-    intake.left_behind("devices", lost(&carried), "have no account, or no usable identifier");
+    intake.left_behind("devices", &carried, "have no account, or no usable identifier");
     Ok(())
 }

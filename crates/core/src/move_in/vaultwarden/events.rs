@@ -15,16 +15,15 @@ pub(super) fn load(from: &Reader, intake: &Intake<'_>, organizations: &Organizat
     let sql = "SELECT org_uuid, event_date, event_type, act_user_uuid, device_type, ip_address,
                       user_uuid, cipher_uuid, collection_uuid, group_uuid, org_user_uuid, policy_uuid
                FROM event ORDER BY event_date";
-    let (mut serial, mut without_log) = (0_i64, 0);
-    from.each(sql, &[], |row| {
+    let mut serial = 0_i64;
+    let carried = from.all(sql, &[], |row| {
         // Clients report some of these ids themselves, and Vaultwarden stores them unchecked.
         let organization = row.next::<Option<String>>()?.and_then(|id| id.parse::<OrganizationId>().ok());
         let (at, kind): (When, i64) = (row.next()?, row.next()?);
         let Some((organization, kind)) =
             organization.filter(|id| organizations.contains_key(id)).zip(kind.try_into().ok())
         else {
-            without_log += 1;
-            return Ok(());
+            return Ok(false);
         };
         let actor = row.next::<Option<String>>()?.and_then(|id| id.parse::<AccountId>().ok());
         let device_kind = row.next::<Option<i64>>()?.and_then(|kind| u8::try_from(kind).ok());
@@ -45,8 +44,8 @@ pub(super) fn load(from: &Reader, intake: &Intake<'_>, organizations: &Organizat
             params![organization, at, serial, kind, actor, subject, device_kind, address],
         )?;
         intake.shelf.advance(WEIGHT);
-        Ok(())
+        Ok(true)
     })?;
-    intake.left_behind("event", without_log, "are in no organisation's log, so Vaultwarden never showed them");
+    intake.left_behind("event", &carried, "are in no organisation's log, so Vaultwarden never showed them");
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! Folders, items, their collections and their attachments.
 
 use super::organizations::Organizations;
-use super::{Vaultwarden, lost, require_folder};
+use super::{Vaultwarden, require_folder};
 use crate::access::Owner;
 use crate::db::{Reader, params};
 use crate::error::Result;
@@ -33,7 +33,7 @@ pub(super) fn load(
         let sql = "INSERT INTO collection_items (organization_id, collection_id, item_id) VALUES ($1, $2, $3)";
         intake.db.execute(sql, params![owner, collection, item]).map(|_| true)
     })?;
-    intake.left_behind("ciphers_collections", lost(&filed), DANGLING);
+    intake.left_behind("ciphers_collections", &filed, DANGLING);
     load_attachments(source, from, intake)
 }
 
@@ -83,18 +83,18 @@ fn load_placements(from: &Reader, intake: &Intake<'_>) -> Result<()> {
         let placement = Placement { folder: Some(folder), ..Placement::default() };
         intake.owner_of_folder(folder).map_or(Ok(false), |account| intake.place(item, account, placement))
     })?;
-    intake.left_behind("folders_ciphers", lost(&filed), DANGLING);
+    intake.left_behind("folders_ciphers", &filed, DANGLING);
 
     let starred = from.all("SELECT cipher_uuid, user_uuid FROM favorites", &[], |row| {
         intake.place(row.next()?, row.next()?, Placement { favorite: true, ..Placement::default() })
     })?;
-    intake.left_behind("favorites", lost(&starred), DANGLING);
+    intake.left_behind("favorites", &starred, DANGLING);
 
     let archived = from.all("SELECT cipher_uuid, user_uuid, archived_at FROM archives", &[], |row| {
         let (item, account, When(at)) = (row.next()?, row.next()?, row.next()?);
         intake.place(item, account, Placement { archived_at: Some(at), ..Placement::default() })
     })?;
-    intake.left_behind("archives", lost(&archived), DANGLING);
+    intake.left_behind("archives", &archived, DANGLING);
     Ok(())
 }
 

@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::accounts::Invited;
-use super::organizations::{Organization, Organizations, external_id};
+use super::organizations::{Organizations, external_id};
 use super::rights::{Grants, Group, Member, Rank, Rights};
-use super::{Vaultwarden, lost};
+use super::{Vaultwarden, grants};
 use crate::access::{Grant, Permission, Permissions, Role};
-use crate::db::{Reader, Row, params, values};
+use crate::db::{Reader, Row, params};
 use crate::error::Result;
-use crate::ids::{AccountId, CollectionId, GroupId, ItemId, MemberId, OrganizationId};
+use crate::ids::{AccountId, CollectionId, GroupId, MemberId, OrganizationId};
 use crate::move_in::intake::Intake;
 use crate::organizations::{GroupName, Stage};
 use crate::text::WrappedKey;
@@ -38,7 +38,7 @@ pub(super) fn load(
     let sql = "SELECT uuid, user_uuid, org_uuid, status, atype, access_all, akey, reset_password_key, external_id
                FROM users_organizations";
     let carried = from.all(sql, &[], |row| roster.add_member(row, invited))?;
-    intake.left_behind("users_organizations", lost(&carried), STRAY);
+    intake.left_behind("users_organizations", &carried, STRAY);
     roster.add_own_grants(from)?;
     roster.add_groups(from)?;
 
@@ -56,7 +56,7 @@ pub(super) fn load(
         }
     }
     for (&id, organization) in organizations {
-        roster.rights.get(&id).map_or(Ok(()), |rights| store_grants(intake, id, organization, rights))?;
+        roster.rights.get(&id).map_or(Ok(()), |rights| grants::store(intake, id, organization, rights))?;
     }
     Ok(())
 }
@@ -151,7 +151,7 @@ impl Roster<'_> {
                 .and_then(|&owner| self.rights.get_mut(&owner)?.members.get_mut(self.members.get(&(account, owner))?));
             Ok(member.map(|member| member.grants.insert(collection, grant)).is_some())
         })?;
-        self.intake.left_behind("users_collections", lost(&carried), STRAY);
+        self.intake.left_behind("users_collections", &carried, STRAY);
         Ok(())
     }
 
@@ -173,7 +173,7 @@ impl Roster<'_> {
             self.rights.entry(owner).or_default().groups.insert(id, Group { access_all, grants: Grants::new() });
             Ok(true)
         })?;
-        intake.left_behind("groups", lost(&carried), STRAY);
+        intake.left_behind("groups", &carried, STRAY);
 
         let carried = from.all("SELECT groups_uuid, users_organizations_uuid FROM groups_users", &[], |row| {
             let (group, id): (GroupId, MemberId) = (row.next()?, row.next()?);
@@ -185,7 +185,7 @@ impl Roster<'_> {
             let sql = "INSERT INTO group_members (organization_id, group_id, member_id) VALUES ($1, $2, $3)";
             intake.db.execute(sql, params![owner, group, id]).map(|_| true)
         })?;
-        intake.left_behind("groups_users", lost(&carried), STRAY);
+        intake.left_behind("groups_users", &carried, STRAY);
 
         let sql = "SELECT groups_uuid, collections_uuid, read_only, hide_passwords, manage FROM collections_groups";
         let carried = from.all(sql, &[], |row| {
@@ -197,56 +197,7 @@ impl Roster<'_> {
                 self.groups.get(&id).filter(has_it).and_then(|owner| self.rights.get_mut(owner)?.groups.get_mut(&id));
             Ok(group.map(|group| group.grants.insert(collection, grant)).is_some())
         })?;
-        intake.left_behind("collections_groups", lost(&carried), STRAY);
+        intake.left_behind("collections_groups", &carried, STRAY);
         Ok(())
     }
-}
-
-fn store_grants(intake: &Intake<'_>, id: OrganizationId, organization: &Organization, theirs: &Rights) -> Result<()> {
-    let mut collections = organization.collections.clone();
-    if theirs.members.values().any(|member| member.rank != Rank::Admin && theirs.reaches_all(member)) {
-        collections.extend(gather_unfiled(intake, id, &organization.subject)?);
-    }
-    let ours = theirs.restated(&collections);
-    let of_members = ours.members.iter().map(|(id, member)| (Some(id), None, &member.grants));
-    let holders: Vec<_> =
-        of_members.chain(ours.groups.iter().map(|(id, group)| (None, Some(id), &group.grants))).collect();
-    let id = &id;
-    intake.db.insert_all(
-        "grants (organization_id, collection_id, member_id, group_id, read_only, hide_passwords, manage)",
-        holders.iter().flat_map(|(member, group, grants)| {
-            grants.iter().map(move |(collection, grant)| {
-                values![id, collection, member, group, grant.read_only, grant.hide_passwords, grant.manage]
-            })
-        }),
-    )
-}
-
-/// No grant reaches an item that is in no collection, so those who had every item need one made for these. Its name
-/// must be encrypted with a key that the server lacks, and is therefore borrowed.
-fn gather_unfiled(intake: &Intake<'_>, organization: OrganizationId, subject: &str) -> Result<Option<CollectionId>> {
-    let db = intake.db;
-    let sql = "SELECT id FROM items WHERE organization_id = $1
-               AND NOT EXISTS (SELECT 1 FROM collection_items WHERE item_id = items.id)";
-    let unfiled: Vec<ItemId> = db.column(sql, params![organization])?;
-    if unfiled.is_empty() {
-        return Ok(None);
-    }
-    let sql = "SELECT name FROM collections WHERE organization_id = $1 ORDER BY id LIMIT 1";
-    let Some(name) = db.value::<String>(sql, params![organization])? else {
-        intake
-            .to_do(subject, "it has items but no collection: until they are in one, only owners and admins sync them");
-        return Ok(None);
-    };
-    let id = CollectionId::generate();
-    db.execute(
-        "INSERT INTO collections (id, organization_id, name) VALUES ($1, $2, $3)",
-        params![id, organization, name],
-    )?;
-    let rows = unfiled.iter().map(|item| values![organization, id, item]);
-    db.insert_all("collection_items (organization_id, collection_id, item_id)", rows)?;
-    let count = unfiled.len();
-    let detail = "so that those who had every item keep them. It bears another collection's name: rename it";
-    intake.to_do(subject, format_args!("a new collection holds the items that were in none ({count}), {detail}"));
-    Ok(Some(id))
 }

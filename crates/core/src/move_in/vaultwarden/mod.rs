@@ -4,6 +4,7 @@ mod accounts;
 mod emergency;
 mod events;
 mod factors;
+mod grants;
 mod items;
 mod members;
 mod organizations;
@@ -68,9 +69,4 @@ fn require_folder(folder: &Path, setting: &str) -> Result<()> {
          --env-file or, if they are lost, name an empty one"
     );
     Err(Error::invalid(folder.display().to_string(), problem))
-}
-
-/// How many rows were not carried.
-fn lost(carried: &[bool]) -> usize {
-    carried.iter().filter(|carried| !**carried).count()
 }

@@ -6,7 +6,6 @@ use secrecy::{ExposeSecret, SecretString};
 use serde_json::{Map, Value};
 use strongroom_json::Node;
 
-use super::lost;
 use crate::db::{Reader, params};
 use crate::error::Result;
 use crate::ids::{CollectionId, OrganizationId, PolicyId};
@@ -61,7 +60,7 @@ pub(super) fn load(from: &Reader, intake: &Intake<'_>) -> Result<Organizations> 
         intake.db.execute(sql, params![id, owner, name, external_id])?;
         Ok(organization.collections.insert(id))
     })?;
-    intake.left_behind("collections", lost(&carried), "have no organisation");
+    intake.left_behind("collections", &carried, "have no organisation");
 
     load_policies(from, intake, &mut organizations).map(|()| organizations)
 }
@@ -81,7 +80,7 @@ fn load_policies(from: &Reader, intake: &Intake<'_>, organizations: &mut Organiz
         let sql = "INSERT INTO policies (id, organization_id, kind, enabled, data, revised_at) VALUES ($1, $2, $3, $4, $5, $6)";
         intake.db.execute(sql, params![id, owner, kind, enabled, data, intake.now]).map(|_| true)
     })?;
-    intake.left_behind("org_policies", lost(&carried), "have no organisation");
+    intake.left_behind("org_policies", &carried, "have no organisation");
     Ok(())
 }
 
