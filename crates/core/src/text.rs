@@ -12,6 +12,8 @@ use crate::db::{FromSql, ToSql, Value};
 pub enum TextError {
     #[error("is longer than {0} characters")]
     TooLong(usize),
+    #[error("is longer than {0} characters once encrypted")]
+    TooLongEncrypted(usize),
     #[error("must not contain control characters")]
     ControlCharacter,
     #[error("is not an e-mail address")]
@@ -146,7 +148,7 @@ pub(crate) const UNREADABLE: &str =
 
 pub(crate) fn check_encrypted(text: &str, limit: usize) -> Result<(), TextError> {
     Scheme::of(text)?.require_authenticated()?;
-    if text.len() > limit { Err(TextError::TooLong(limit)) } else { Ok(()) }
+    if text.len() > limit { Err(TextError::TooLongEncrypted(limit)) } else { Ok(()) }
 }
 
 impl ToSql for EncString {

@@ -56,7 +56,8 @@ async fn public_url(config: &Config, tls: &TlsMode) -> Vec<Finding> {
     let before = clock.now();
     let (finding, date) = match probe(url, tls).await {
         Err(error) => {
-            let remedy = "Start the server, or make STRONGROOM_PUBLIC_URL, DNS and any proxy lead to it.";
+            let remedy = "Start the server, or make STRONGROOM_PUBLIC_URL, DNS and any proxy lead to it. If its \
+                          certificate is from a CA of your own, name that in SSL_CERT_FILE.";
             (Check::PublicUrl.failure(format!("{url} does not answer as it should: {error:#}."), remedy), None)
         }
         Ok(date) if !url.is_https() => {

@@ -72,6 +72,10 @@ impl DataFolder {
     }
 
     fn lock_file(&self, name: &str) -> Result<(PathBuf, File), OpenError> {
+        // A fresh vault there would look like an emptied one, and could lock Vaultwarden out of its folder.
+        if !self.has_been_used() && ["db.sqlite3", "rsa_key.pem"].iter().any(|name| self.0.join(name).exists()) {
+            return Err(OpenError::Vaultwardens(self.0.clone()));
+        }
         DirBuilder::new().recursive(true).mode(0o700).create(&self.0).map_err(failure_at(&self.0))?;
         let path = self.0.join(name);
         let file = private_file().open(&path).map_err(failure_at(&path))?;

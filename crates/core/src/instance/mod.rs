@@ -59,6 +59,10 @@ pub enum OpenError {
         "{0} is in the way, and a restore never overwrites data: name an empty or missing folder in STRONGROOM_DATA_DIR"
     )]
     Occupied(PathBuf),
+    #[error(
+        "{0} is Vaultwarden's data folder: name another in STRONGROOM_DATA_DIR, and run `strongroom import vaultwarden {0}`"
+    )]
+    Vaultwardens(PathBuf),
     #[error("cannot use {path}: {cause}")]
     File { path: PathBuf, cause: std::io::Error },
     #[error("cannot open the database: {0}")]

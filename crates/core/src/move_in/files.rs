@@ -9,6 +9,7 @@ use std::path::Path;
 use strongroom_crypto::random;
 use tokio::runtime::Handle;
 
+use super::source;
 use crate::Core;
 use crate::attachments::FileStore;
 use crate::db::{Writer, params, values};
@@ -59,14 +60,14 @@ impl<'a> Shelf<'a> {
 
     /// `None` if there is no such file.
     pub(super) fn copy(&self, db: &Writer, path: &Path) -> Result<Option<Stored>> {
-        let unreadable = |error: io::Error| Fault::unavailable(format_args!("cannot read {}: {error}", path.display()));
+        let unreadable = |error: io::Error| source::unreadable(path, &error);
         let file = match File::open(path) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
             opened => opened.map_err(unreadable)?,
         };
         let metadata = file.metadata().map_err(unreadable)?;
         if !metadata.is_file() {
-            return Err(unreadable(io::Error::other("it is not a file")).into());
+            return Err(unreadable(io::Error::other("it is not a file")));
         }
         self.put(db, file, metadata.len()).map(Some)
     }

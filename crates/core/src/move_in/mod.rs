@@ -28,7 +28,7 @@ use crate::db::{self, Database, Reader, Writer, params};
 use crate::instance::{DataFolder, IfAbsent, Keys, Location, OpenError};
 use crate::operator::Operator;
 use crate::progress::{Progress, Stage};
-use crate::{Config, Core, Error};
+use crate::{Config, Core, Error, FaultKind};
 
 type Result<T, E = MoveError> = std::result::Result<T, E>;
 
@@ -61,6 +61,13 @@ pub enum MoveError {
         .0.join(", ")
     )]
     NeedsChoice(Vec<String>),
+    #[error(
+        "the installation in {0} has accounts already, and an import needs an empty one: name another folder in \
+         STRONGROOM_DATA_DIR and, with PostgreSQL, another database"
+    )]
+    Occupied(PathBuf),
+    #[error("cannot work in the temporary folder {folder}, which TMPDIR names: {0}", folder = std::env::temp_dir().display())]
+    Scratch(String),
     #[error("cannot use {path}: {cause}")]
     File { path: PathBuf, cause: std::io::Error },
     #[error(transparent)]
@@ -70,6 +77,10 @@ pub enum MoveError {
 }
 
 impl MoveError {
+    fn in_scratch(cause: impl std::fmt::Display) -> Self {
+        Self::Scratch(cause.to_string())
+    }
+
     fn at(path: impl Into<PathBuf>) -> impl FnOnce(std::io::Error) -> Self {
         move |cause| Self::File { path: path.into(), cause }
     }
@@ -112,6 +123,7 @@ struct Rehearsed {
 
 impl Job {
     fn run(&self) -> Result<Report> {
+        self.check_target()?;
         let snapshot = Snapshot::take(&self.plan.source.database())?;
         snapshot.read(|from| {
             if !self.plan.dry_run {
@@ -120,6 +132,17 @@ impl Job {
             let rehearsed = self.rehearse(from)?;
             if self.plan.dry_run { Ok(rehearsed.report) } else { self.perform(from, &snapshot, &rehearsed) }
         })
+    }
+
+    /// First, so that a dry run tells of it while the other server is still up.
+    fn check_target(&self) -> Result<()> {
+        let core = match Handle::current().block_on(Core::open(&self.location, self.config.clone(), IfAbsent::Fail)) {
+            Err(OpenError::NoInstallation(_)) => return Ok(()),
+            opened => opened?,
+        };
+        let is_empty = core.db().read_blocking(is_empty);
+        core.close();
+        is_empty?.then_some(()).ok_or_else(|| MoveError::Occupied(self.location.folder.path().to_owned()))
     }
 
     fn rehearse(&self, from: &Reader) -> Result<Rehearsed> {
@@ -131,6 +154,10 @@ impl Job {
             db::migrate(db)?;
             scratch.unlink();
             self.load(from, db, &keys, &files)
+        });
+        let report = report.map_err(|error| match error {
+            Error::Fault(fault) if fault.kind == FaultKind::Unavailable => MoveError::in_scratch(fault),
+            other => other.into(),
         })?;
         if self.plan.lost_factor.is_none() && !report.without_factor.is_empty() {
             return Err(MoveError::NeedsChoice(report.without_factor));
@@ -165,14 +192,14 @@ impl Job {
     }
 }
 
-/// Ending the link for the first account also waits for anyone who is using it.
+fn is_empty(db: &Reader) -> crate::Result<bool> {
+    db.one("SELECT NOT EXISTS (SELECT 1 FROM accounts) AND NOT EXISTS (SELECT 1 FROM organizations)", &[])
+}
+
 fn claim(db: &Writer) -> crate::Result<()> {
+    // Ending the link for the first account also waits for anyone who is using it.
     db.execute("UPDATE instance SET first_account_token_hash = NULL, first_account_expires_at = NULL", &[])?;
-    if db.one("SELECT EXISTS (SELECT 1 FROM accounts) OR EXISTS (SELECT 1 FROM organizations)", &[])? {
-        return Err(Error::Refused(
-            "this installation has accounts already, and an import needs an empty one: name another folder in \
-             STRONGROOM_DATA_DIR and, with PostgreSQL, another database",
-        ));
-    }
-    Ok(())
+    is_empty(db)?.then_some(()).ok_or(Error::Refused("an account was made meanwhile, and an import needs none"))?;
+    // With no account, whatever is loose after this move was left by an earlier one.
+    db.execute("UPDATE loose_files SET remove_at = 0", &[]).map(drop)
 }

@@ -13,7 +13,7 @@ pub(super) struct Scratch(TempDir);
 impl Scratch {
     pub(super) fn new() -> Result<Self> {
         let folder = tempfile::Builder::new().prefix("strongroom").permissions(Permissions::from_mode(0o700)).tempdir();
-        folder.map(Self).map_err(MoveError::at(std::env::temp_dir()))
+        folder.map(Self).map_err(MoveError::in_scratch)
     }
 
     pub(super) fn path(&self) -> &Path {

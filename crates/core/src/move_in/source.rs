@@ -51,7 +51,7 @@ fn copy_with_logs(file: &Path, copy: &Path) -> Result<()> {
             Err(cause) if cause.kind() == ErrorKind::NotFound && !suffix.is_empty() => continue,
             opened => opened.map_err(MoveError::at(from))?,
         };
-        File::create(&to).and_then(|mut copy| io::copy(&mut content, &mut copy)).map_err(MoveError::at(to))?;
+        File::create(to).and_then(|mut copy| io::copy(&mut content, &mut copy)).map_err(MoveError::in_scratch)?;
     }
     Ok(())
 }
@@ -80,7 +80,7 @@ impl Snapshot {
                 let verdict: String = from.one("PRAGMA integrity_check(1)", &[])?;
                 (verdict == "ok")
                     .then_some(())
-                    .ok_or_else(|| Fault::internal(format_args!("it is damaged: {verdict}")))?;
+                    .ok_or_else(|| Fault::internal(format_args!("it is damaged: {}", verdict.replace('\n', " "))))?;
             }
             Ok(work(from))
         });
@@ -113,6 +113,10 @@ impl Snapshot {
             _ => Ok(()),
         }
     }
+}
+
+pub(super) fn unreadable(path: &Path, cause: &io::Error) -> Error {
+    Error::invalid(path.display().to_string(), format_args!("cannot be read: {cause}"))
 }
 
 /// A time in UTC, as a source stores it: text on SQLite, a timestamp on PostgreSQL.

@@ -10,6 +10,7 @@ use strongroom_core::move_in::{self, LostFactor, NoteKind, Plan, Report, Rubywar
 
 use super::output::{self, Format};
 use super::progress::progress;
+use super::shell::same_command;
 use super::target::require_local;
 use crate::settings::Settings;
 use crate::vaultwarden::{Advice, Configuration};
@@ -66,10 +67,12 @@ pub(super) async fn run(command: Command, settings: &Settings) -> Result<()> {
     let (Command::Vaultwarden { common, .. } | Command::Rubywarden(common)) = &command;
     let dir = common.dir.canonicalize().with_context(|| format!("cannot use {}", common.dir.display()))?;
     ensure!(dir.is_dir(), "{} is a file: name the folder that holds it", dir.display());
+    // Ours is made private, which would lock the other server out of a folder inside it.
+    let ours = settings.location.folder.path();
     ensure!(
-        common.dry_run || !lies_within(settings.location.folder.path(), &dir),
-        "the data folder would be inside {}, which an import never changes: name another in STRONGROOM_DATA_DIR",
-        dir.display()
+        !lies_within(ours, &dir) && !ours.canonicalize().is_ok_and(|ours| dir.starts_with(ours)),
+        "the data folder {} overlaps the source, which an import never changes: name another in STRONGROOM_DATA_DIR",
+        ours.display()
     );
     let (source, advice) = match &command {
         Command::Rubywarden(_) => (Source::Rubywarden(find_rubywarden(&dir)?), None),
@@ -89,7 +92,7 @@ pub(super) async fn run(command: Command, settings: &Settings) -> Result<()> {
     });
     let plan = Plan { source, dry_run: common.dry_run, lost_factor };
     let report = move_in::run(plan, settings.location.clone(), settings.core.clone(), progress()?).await?;
-    common.format.show(&Outcome { report, settings: advice }, print)
+    common.format.show(&Outcome { report, settings: advice }, |outcome| print(outcome, settings))
 }
 
 /// `path` need not exist yet.
@@ -111,8 +114,9 @@ fn find_rubywarden(dir: &Path) -> Result<Rubywarden> {
     })
 }
 
-fn print(Outcome { report, settings }: &Outcome) -> Result<()> {
-    output::line(if report.dry_run { "A dry run: nothing was made. It would import:" } else { "Imported:" })?;
+fn print(Outcome { report, settings: advice }: &Outcome, settings: &Settings) -> Result<()> {
+    let verb = if report.dry_run { "A dry run: nothing was made. It would import" } else { "Imported" };
+    output::line(&format!("{verb} into {}:", settings.location.folder.path().display()))?;
     output::columns(report.counts.iter().map(|it| [format!("  {}", it.name), it.count.to_string()]))?;
     let headings = [(NoteKind::Repaired, "Repaired"), (NoteKind::NotCarried, "Not carried"), (NoteKind::ToDo, "To do")];
     for (kind, heading) in headings {
@@ -121,15 +125,15 @@ fn print(Outcome { report, settings }: &Outcome) -> Result<()> {
         output::line(&format!("{heading}:{}", if notes.peek().is_none() { " nothing" } else { "" }))?;
         notes.try_for_each(|note| output::line(&format!("  {}: {}", note.subject, note.detail)))?;
     }
-    if let Some(advice) = settings {
+    if let Some(advice) = advice {
         ["", "Settings for strongroom.toml:"].into_iter().try_for_each(output::line)?;
         advice.lines().iter().try_for_each(|line| output::line(&format!("  {line}")))?;
     }
     if !report.dry_run {
-        output::line("")?;
-        output::line(
-            "Next, run `strongroom serve` at the old URL. `strongroom account promote ADDRESS` names an operator.",
-        )?;
+        let command = same_command(settings);
+        ["", "Next, start the server at the old URL, and name an operator:"].into_iter().try_for_each(output::line)?;
+        output::line(&format!("  {command} serve"))?;
+        output::line(&format!("  {command} account promote you@example.com"))?;
     }
     Ok(())
 }

@@ -13,6 +13,7 @@ mod password;
 mod progress;
 mod reports;
 mod serve;
+mod shell;
 mod target;
 
 use std::io::{self, ErrorKind, Write};

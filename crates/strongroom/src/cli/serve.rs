@@ -9,6 +9,7 @@ use strongroom_core::accounts::Invitation;
 use strongroom_icons::Icons;
 use tokio::signal::unix::{SignalKind, signal};
 
+use super::shell::{quoted, same_command};
 use crate::server::Server;
 use crate::settings::Settings;
 
@@ -57,17 +58,11 @@ struct Greeting {
 impl Greeting {
     fn for_settings(settings: &Settings) -> Self {
         let data = settings.location.folder.path().to_owned();
-        let mut words = vec![std::env::args().next().unwrap_or_else(|| "strongroom".to_owned())];
-        for setting in [crate::settings::table::CONFIG, crate::settings::table::DATA_DIR] {
-            if let Some(text) = settings.sources.text(setting) {
-                words.extend([format!("--{}", setting.flag()), text.to_owned()]);
-            }
-        }
         Self {
             data,
             engine: if settings.location.postgres_url.is_some() { "PostgreSQL" } else { "SQLite" },
             settings_file: settings.sources.file().map(PathBuf::from),
-            command: words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" "),
+            command: same_command(settings),
         }
     }
 
@@ -97,12 +92,4 @@ impl Greeting {
         writeln!(out, "  bw config server {url} && bw login\n")?;
         out.flush()
     }
-}
-
-/// So that the lines can be pasted into a shell.
-fn quoted(word: &str) -> String {
-    if word.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c)) {
-        return word.to_owned();
-    }
-    format!("'{}'", word.replace('\'', r"'\''"))
 }

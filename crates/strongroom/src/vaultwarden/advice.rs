@@ -102,11 +102,19 @@ impl Configuration {
     }
 
     fn advise_on_address(&self, advice: &mut Advice) {
-        advice.set_with(table::PUBLIC_URL, self.text("DOMAIN"), Some("keep it, and devices stay logged in"));
+        let (url, remark) = match self.text("DOMAIN") {
+            Some(url) => (url, "keep it, and devices stay logged in"),
+            None => ("https://vault.example.com", "put in the URL that the apps use"),
+        };
+        advice.set_with(table::PUBLIC_URL, Some(url), Some(remark));
         let address = self.text("ROCKET_ADDRESS").and_then(|text| text.parse().ok());
         let port = self.text("ROCKET_PORT").and_then(|text| text.parse().ok());
         let listen = SocketAddr::new(address.unwrap_or(IpAddr::from([127, 0, 0, 1])), port.unwrap_or(8000));
-        advice.set(table::LISTEN, (address.is_some() || port.is_some()).then_some(listen));
+        advice.set_with(
+            table::LISTEN,
+            Some(listen),
+            port.is_none().then_some("its default; its container has 0.0.0.0:80"),
+        );
 
         // Such as `{certs="/a.pem",key="/b.pem"}`.
         let tls_file = |name: &str| {

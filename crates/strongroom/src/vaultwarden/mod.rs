@@ -48,8 +48,10 @@ impl Configuration {
     /// `config.json`, which its admin page writes, beats the variables.
     pub(crate) fn find(dir: &Path, env_file: Option<&Path>) -> Result<Self> {
         let beside = dir.parent().unwrap_or(dir);
-        let env_file =
-            env_file.map(PathBuf::from).or([dir, beside].map(|it| it.join(".env")).into_iter().find(|it| it.is_file()));
+        let env_file = env_file
+            .map(std::path::absolute)
+            .transpose()?
+            .or([dir, beside].map(|it| it.join(".env")).into_iter().find(|it| it.is_file()));
         let home = env_file.as_deref().and_then(Path::parent).unwrap_or(beside).to_owned();
         let mut found = Self { dir: dir.to_owned(), home, files: Vec::new(), values: Values::new() };
         if let Some(file) = env_file {
@@ -117,11 +119,11 @@ impl Configuration {
             }
             (None, None) => self.dir.join("db.sqlite3"),
         };
-        ensure!(
-            file.is_file(),
-            "there is no {}: name Vaultwarden's data folder, or pass --source-database-url",
-            file.display()
-        );
+        if !file.try_exists().with_context(|| format!("cannot use {}", file.display()))? {
+            let inner = self.dir.join("data");
+            ensure!(!inner.join("db.sqlite3").exists(), "Vaultwarden's data folder is {}: name that", inner.display());
+            bail!("there is no {}: name Vaultwarden's data folder, or pass --source-database-url", file.display());
+        }
         Ok(SourceDatabase::Sqlite(file))
     }
 

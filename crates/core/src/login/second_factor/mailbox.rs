@@ -43,6 +43,8 @@ pub(super) fn spend(change: &Change<'_>, account: AccountId, code: &SecretString
 impl Core {
     /// For a login that has been challenged. Its first proof is checked again.
     pub async fn mail_second_step_code(&self, login: Login) -> Result<()> {
+        // Beforehand, or the log would show it as a failed login.
+        self.config().mail.then_some(()).ok_or(NO_MAIL)?;
         self.after_first_proof(login, |change, account, _| mail_code(change, account.id)).await
     }
 

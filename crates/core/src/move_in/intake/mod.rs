@@ -19,11 +19,12 @@ pub(super) use self::items::{Attachment, Item};
 use super::LostFactor;
 use super::files::Shelf;
 use super::report::{self, Note, NoteKind, Report};
+use super::source::unreadable;
 use crate::Config;
 use crate::access::Owner;
 use crate::accounts::PublicKey;
 use crate::db::{Reader, Writer, params};
-use crate::error::{Fault, Result};
+use crate::error::Result;
 use crate::ids::{AccountId, FolderId, ItemId};
 use crate::instance::Keys;
 use crate::text::{Line, UNREADABLE};
@@ -153,9 +154,7 @@ impl<'a> Intake<'a> {
     pub(super) fn token_key(&self, path: &Path) -> Result<bool> {
         let pem = match std::fs::read(path) {
             Err(error) if error.kind() == ErrorKind::NotFound => Zeroizing::default(),
-            Err(error) => {
-                return Err(Fault::unavailable(format_args!("cannot read {}: {error}", path.display())).into());
-            }
+            Err(error) => return Err(unreadable(path, &error)),
             Ok(pem) => Zeroizing::new(pem),
         };
         let key =

@@ -31,10 +31,6 @@ pub(super) fn load(from: &Reader, intake: &Intake<'_>) -> Result<Invited> {
         let (id, email, digest, salt): (_, String, Vec<u8>, Vec<u8>) =
             (row.next()?, row.next()?, row.next()?, row.next()?);
         if digest.is_empty() {
-            intake.to_do(
-                format_args!("invitation of {email}"),
-                "it was never taken up, and its link ends: invite them again",
-            );
             invited.extend(email.parse().ok().map(|email| (id, email)));
             return Ok(());
         }
@@ -66,6 +62,16 @@ pub(super) fn load(from: &Reader, intake: &Intake<'_>) -> Result<Invited> {
         })?;
         load_settings(row, intake, id, &format!("account {email}"))
     })?;
+    // The others are told of with the organisation or the contact that invited them.
+    let sql = "SELECT email FROM users WHERE length(password_hash) = 0
+               AND uuid NOT IN (SELECT user_uuid FROM users_organizations)
+               AND email NOT IN (SELECT email FROM emergency_access WHERE email IS NOT NULL)";
+    for email in from.column::<String>(sql, &[])? {
+        intake.to_do(
+            format_args!("invitation of {email}"),
+            "it was never taken up, and its link ends: invite them again",
+        );
+    }
     Ok(invited)
 }
 

@@ -38,6 +38,8 @@ pub(super) fn load(source: &Vaultwarden, from: &Reader, intake: &Intake<'_>, inv
         };
         if state == State::Invited {
             intake.to_do(&subject, "their invitation's link ends: send it again");
+        } else if state == State::Requested {
+            intake.to_do(&subject, "they have asked for access, and get it unless that is rejected in time");
         }
         let (grantee, invited_email) = if state == State::Invited { (None, Some(email)) } else { (grantee, None) };
         let (requested_at, reminded_at): (Option<When>, Option<When>) = (row.next()?, row.next()?);

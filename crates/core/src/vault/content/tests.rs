@@ -89,7 +89,7 @@ fn each_fault_is_named() {
         ("/login/password", json!("hunter2"), "login.password is not an encrypted string"),
         ("/name", json!(TEXT.get(..60)), "name is an encrypted string that is cut short or damaged"),
         ("/name", json!(without_mac), "name must be encrypted with a symmetric key and a MAC (type 2 or 7)"),
-        ("/name", json!(format!("7.{}", "AAAA".repeat(250))), "name is longer than 1000 characters"),
+        ("/name", json!(format!("7.{}", "AAAA".repeat(250))), "name is longer than 1000 characters once encrypted"),
         ("/name", Value::Null, "name is required"),
         ("/type", json!(9), "type must be an item type from 1 to 8"),
         ("/type", json!(5), "sshKey.privateKey is required"),

@@ -159,6 +159,9 @@ async fn every_second_factor_a_remembered_device_and_the_recovery_code_still_wor
     let offered =
         server.try_login(A, json!({})).await.refused(400, "Two factor required")["TwoFactorProviders2"].clone();
     assert_eq!((&offered["1"]["Email"], &offered["3"]["Nfc"]), (&json!("co***@example.com"), &json!(true)));
+    let ask = proof().with(json!({"email": A, "deviceIdentifier": laptop}));
+    server.post("/api/two-factor/send-email-login", ask).await.refused(400, "no mail");
+    assert_eq!(server.installation.sql("SELECT action FROM audit_log").await, ["import"]);
     let second = |provider: u8, token: &str| json!({"twoFactorProvider": provider, "twoFactorToken": token, "deviceIdentifier": laptop});
     let code = |at| second(0, &TotpSecret::from_base32(SECRET).unwrap().code_at(at));
     server.try_login(A, code(spent)).await.refused(400, "Two-step token is invalid");

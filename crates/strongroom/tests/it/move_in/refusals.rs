@@ -29,7 +29,9 @@ async fn a_dry_run_makes_nothing_and_reports_what_the_import_then_does() {
     assert_says(&target.succeeds(&["audit"]), &["import", "Vaultwarden"]);
 
     let before = target.dump().await;
-    assert_says(&former.refused_by(&target, &[]), &["has accounts already"]);
+    for options in [&[][..], &["--dry-run"]] {
+        assert_says(&former.refused_by(&target, options), &["has accounts already", target.folder().to_str().unwrap()]);
+    }
     assert_eq!((target.dump().await, target.stored_files().len()), (before, 1));
 }
 
@@ -41,7 +43,14 @@ async fn an_import_that_fails_at_its_last_step_leaves_nothing_and_can_run_again(
     let refusal = target.failing("INSERT", "audit_log", async { former.refused_by(&target, &[]) }).await;
     assert_says(&refusal, &["Verifying…", "Importing…", "planted"]);
     assert_eq!((target.dump().await, target.stored_files().len()), (before, 0));
-    former.import_into(&target, &[]);
+
+    // As a kill in mid-copy leaves it.
+    target.sql("INSERT INTO loose_files VALUES ('abcd', 99999999999999)").await;
+    fs::create_dir_all(target.folder().join("files/ab"))
+        .and_then(|()| fs::write(target.folder().join("files/ab/abcd"), ""))
+        .unwrap();
+    assert_says(&former.import_into(&target, &[]), &[&format!("Imported into {}:", target.folder().display())]);
+    assert_eq!(target.stored_files().len(), 1);
     assert_eq!(TestServer::on(target, &[]).await.login("a@example.com").await.items().await.len(), 1);
 }
 
@@ -98,7 +107,16 @@ async fn neither_server_may_be_running_and_they_may_not_share_a_folder() {
     target.succeeds(&[&arguments[..], &["--dry-run"]].concat());
 
     let former = Former::vaultwarden().await;
-    assert_says(&former.refused_by(&former.home, &[]), &["an import never changes"]);
+    let (import, before) = (former.crash(&[]), former.files());
+    for folder in [former.home.folder(), former.home.folder().join("inner"), former.home.scratch("")] {
+        let settings = [("data_dir", folder.to_str().unwrap())];
+        let refusal = target.fails(&settings, &import.iter().map(String::as_str).collect::<Vec<_>>());
+        assert_says(&refusal, &["overlaps the source"]);
+    }
+    let refusal = target.fails(&[("data_dir", former.home.folder().to_str().unwrap())], &["serve"]);
+    assert!(refusal.contains("strongroom import vaultwarden") && former.files() == before, "{refusal}");
+    let output = target.command(&[], &[]).args(import).env("TMPDIR", target.scratch("missing")).output().unwrap();
+    assert_says(&String::from_utf8(output.stderr).unwrap(), &["missing, which TMPDIR names"]);
     let server = TestServer::on(target, &[]).await;
     assert_says(&former.refused_by(&server.installation, &[]), &["already running"]);
 }

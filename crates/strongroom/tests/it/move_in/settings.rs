@@ -41,6 +41,7 @@ async fn the_printed_settings_are_a_file_that_we_accept_and_hold_no_secret() {
         ],
     );
     assert!(!settings.contains("hunter2"));
+    assert_says(&printed(""), &[r#"listen = "127.0.0.1:8000""#]);
     // Docker's files have no quotes, and Windows marks its own.
     assert_eq!(printed(&VARIABLES.replace('"', "")), settings);
     assert_eq!(printed(&format!("\u{feff}{}", VARIABLES.replace('\n', "\r\n"))), settings);

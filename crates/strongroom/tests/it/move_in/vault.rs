@@ -104,8 +104,14 @@ async fn items_that_would_break_a_strict_client_are_mended_and_none_is_dropped()
     }
     assert_says(
         &notes,
-        &["its name is not an encrypted string", "notes is longer than 10000 characters: kept", "name was cut"],
+        &[
+            "its name is not an encrypted string",
+            "notes is longer than 10000 characters once encrypted: kept",
+            "name was cut",
+        ],
     );
+    let bulk = json!({"ciphers": [item_of(&user, &ids[10]).await], "collectionIds": [uuid()]});
+    user.put("/api/ciphers/share", bulk).await.refused(400, &format!("once encrypted (item {})", ids[10].text()));
     assert!(!notes.contains("hunter2") && !notes.contains(text.text()));
 }
 
@@ -148,7 +154,10 @@ async fn an_emergency_request_keeps_its_clock_unless_the_feature_was_off() {
     let view = format!("/api/emergency-access/{}/view", former.add("emergency_access", asked).await.text());
     former.add("emergency_access", json!({"grantor_uuid": grantor, "email": "c@example.com", "status": 0})).await;
     let (server, notes) = former.moved_in(&[]).await;
-    assert_says(&notes, &["emergency contact c@example.com of a@example.com: their invitation's link ends"]);
+    assert_says(
+        &notes,
+        &["have asked for access", "emergency contact c@example.com of a@example.com: their invitation's link ends"],
+    );
     assert_eq!(server.login("b@example.com").await.post(&view, json!({})).await.status, 400);
     server.advance(days(1));
     assert_eq!(server.login("b@example.com").await.post(&view, json!({})).await.ok()["keyEncrypted"], key);
