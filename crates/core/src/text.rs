@@ -159,7 +159,7 @@ impl ToSql for EncString {
 
 impl FromSql for EncString {
     fn from_sql(value: Value<'_>) -> Option<Self> {
-        value.as_text()?.parse().ok()
+        Self::stored(value.as_text()?).ok()
     }
 }
 

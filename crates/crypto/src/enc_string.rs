@@ -53,6 +53,11 @@ impl Part {
 impl Scheme {
     /// Checks the whole form of `text` without decoding or copying it.
     pub fn of(text: &str) -> Result<Self, EncStringError> {
+        let scheme = Self::by_shape(text)?;
+        if text.split('|').all(ends_cleanly) { Ok(scheme) } else { Err(EncStringError::Damaged) }
+    }
+
+    fn by_shape(text: &str) -> Result<Self, EncStringError> {
         let (scheme, parts, body): (_, &[Part], _) = match text.as_bytes() {
             [b'0', b'.', body @ ..] => (Self::AesCbc, &[Part::Iv, Part::Blocks], body),
             [b'1' | b'2', b'.', body @ ..] => (Self::AesCbcHmac, &[Part::Iv, Part::Blocks, Part::Mac], body),
@@ -84,6 +89,15 @@ fn decoded_length(text: &[u8]) -> Option<usize> {
     (in_alphabet && text.len().is_multiple_of(4)).then_some(digits.len() * 3 / 4)
 }
 
+/// An encoder leaves the spare bits of the last digit zero, and strict decoders refuse anything else.
+fn ends_cleanly(base64: &str) -> bool {
+    match base64.as_bytes() {
+        [.., last, b'=', b'='] => b"AQgw".contains(last),
+        [.., last, b'='] => b"AEIMQUYcgkosw048".contains(last),
+        _ => true,
+    }
+}
+
 /// A well-formed encrypted string.
 #[derive(Clone, PartialEq, Eq, Deserialize)]
 #[serde(try_from = "String")]
@@ -93,6 +107,11 @@ pub struct EncString {
 }
 
 impl EncString {
+    /// For a string that is in the database already, and must stay readable even if its Base64 has spare bits set.
+    pub fn stored(text: &str) -> Result<Self, EncStringError> {
+        Ok(Self { scheme: Scheme::by_shape(text)?, text: text.to_owned() })
+    }
+
     pub fn as_str(&self) -> &str {
         &self.text
     }
@@ -167,6 +186,17 @@ mod tests {
         }
         for text in [join(2, &[16, 16]), join(2, &[16, 16, 32, 32]), join(2, &[16, 17, 32]), "7.a b=".into()] {
             assert_eq!(Scheme::of(&text), Err(EncStringError::Damaged), "{text}");
+        }
+    }
+
+    #[test]
+    fn spare_bits_are_refused_as_a_strict_decoder_does_unless_they_are_stored() {
+        for last in ('A'..='Z').chain('a'..='z').chain('0'..='9').chain(['+', '/']) {
+            for base64 in [format!("A{last}=="), format!("AA{last}=")] {
+                let text = format!("7.{base64}");
+                assert_eq!(Scheme::of(&text).is_ok(), BASE64.decode(base64.as_bytes()).is_ok(), "{text}");
+                assert_eq!(EncString::stored(&text).unwrap().as_str(), text);
+            }
         }
     }
 
