@@ -6,10 +6,12 @@
 mod de;
 mod error;
 mod node;
+mod portable;
 mod scan;
 
 pub use error::Error;
 pub use node::{MAX_DEPTH, MAX_LIST_LENGTH, MAX_MEMBERS, Node, Object};
+pub use portable::check_key;
 pub use scan::{blank_trailing_commas, capitalize_keys};
 
 /// Reads a whole document as `T`, matching struct fields without regard to case.

@@ -42,13 +42,6 @@ impl<'a> Node<'a> {
         scan::deeper_than(self.0.as_bytes(), levels)
     }
 
-    /// The value written out afresh, for passing on to other clients. Some valid JSON, such as half a surrogate pair
-    /// or `1e999`, stops a parser even in a field that it ignores.
-    pub fn portable(self) -> Result<String, Error> {
-        let parsed = serde_json::from_str::<serde_json::Value>(self.0);
-        parsed.map(|value| value.to_string()).map_err(|_| Error::new("holds a number or text that clients cannot read"))
-    }
-
     pub fn read<T: Deserialize<'a>>(self) -> Result<T, Error> {
         T::deserialize(self)
     }

@@ -158,9 +158,14 @@ impl Mender {
         take(&mut source, "response");
         let mut seen = std::collections::BTreeSet::new();
         for (name, value) in source {
-            if Node::parse(value.to_string().as_bytes()).and_then(writer::portable).is_err() {
-                self.repairs
-                    .push(format!("an unknown field in {} was nested too deeply: removed", path.trim_end_matches('.')));
+            if let Err(error) = writer::check_name(&name)
+                .and_then(|()| Node::parse(value.to_string().as_bytes()).and_then(writer::portable))
+            {
+                self.repairs.push(format!(
+                    "an unknown field in {} {}: removed",
+                    path.trim_end_matches('.'),
+                    error.problem()
+                ));
             } else if seen.insert(name.to_lowercase()) {
                 mended.insert(name, value);
             }

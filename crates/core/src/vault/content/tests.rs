@@ -120,6 +120,25 @@ fn unknown_values_that_would_stop_a_parser_are_refused() {
 }
 
 #[test]
+fn unknown_names_that_would_spoil_the_stored_item_are_refused() {
+    let with = |names: &[String]| {
+        let mut item = full_login();
+        for name in names {
+            item["login"][name] = json!(0);
+        }
+        normalize(&item).map(drop)
+    };
+    let reserved = "$serde_json::private::RawValue";
+    let item = format!(r#"{{"type": 2, "name": "{TEXT}", "{reserved}": "1"}}"#);
+    assert_eq!(normalize_text(&item), Err(format!("{reserved} is a reserved name")));
+    assert_eq!(with(&["\u{212a}ey".into()]), Err("login.\u{212a}ey must be spelt in ASCII".into()));
+
+    let many: Vec<_> = (0..257).map(|number| format!("é{number}")).collect();
+    assert_eq!(with(&many[1..]), Ok(()));
+    assert_eq!(with(&many), Err("login has more than 256 unknown fields".into()));
+}
+
+#[test]
 fn a_sealed_item_keeps_its_blob_and_nothing_else() {
     let blob = r#"{"format_version": 1, "envelope": "abc"}"#;
     let stored = normalize(&json!({"type": 1, "name": TEXT, "key": TEXT, "data": blob})).unwrap();

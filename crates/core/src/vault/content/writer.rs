@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use strongroom_json::{Error, Node, Object};
+use strongroom_json::{Error, Node, Object, check_key};
 
 use super::schema::{Field, IfAbsent, Shape};
 use crate::text::check_encrypted;
@@ -10,6 +10,8 @@ use crate::time::Timestamp;
 
 /// Clients have depth limits of their own, and a sync nests an item three levels down.
 const MAX_UNKNOWN_DEPTH: usize = 12;
+/// With the fields that we add, an object must still be small enough to be read and saved again.
+const MAX_UNKNOWN_FIELDS: usize = strongroom_json::MAX_MEMBERS / 2;
 
 pub(super) struct ObjectWriter<'a> {
     json: &'a mut String,
@@ -38,8 +40,11 @@ impl<'a> ObjectWriter<'a> {
         rest.take("response");
         // Keyed without regard to case, since some clients refuse two spellings of one key.
         let unknown: BTreeMap<_, _> = rest.into_members().into_iter().map(|it| (it.0.to_lowercase(), it)).collect();
+        if unknown.len() > MAX_UNKNOWN_FIELDS {
+            return Err(Error::new(format_args!("has more than {MAX_UNKNOWN_FIELDS} unknown fields")));
+        }
         for (name, value) in unknown.into_values() {
-            let value = portable(value).map_err(|error| error.in_field(&name))?;
+            let value = check_name(&name).and_then(|()| portable(value)).map_err(|error| error.in_field(&name))?;
             self.separate();
             self.json.extend([&serde_json::Value::from(name).to_string(), ":", &value]);
         }
@@ -89,6 +94,14 @@ fn write_value(shape: &Shape, value: Node<'_>, json: &mut String) -> Result<(), 
         }
     }
     Ok(())
+}
+
+pub(super) fn check_name(name: &str) -> Result<(), Error> {
+    // The Kelvin sign's lower case is `k`, so this could be a second spelling of a known field.
+    if !name.is_ascii() && name.to_lowercase().is_ascii() {
+        return Err(Error::new("must be spelt in ASCII"));
+    }
+    check_key(name)
 }
 
 pub(super) fn portable(value: Node<'_>) -> Result<String, Error> {
