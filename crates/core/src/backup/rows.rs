@@ -5,6 +5,7 @@
 use data_encoding::BASE64;
 use serde::{Deserialize, Serialize};
 
+use super::contents::is_plain;
 use super::{BackupError, Result};
 use crate::db::{Column, Kind, Reader, Row, Table, Value, Writer};
 
@@ -34,8 +35,11 @@ impl Cell {
     }
 
     /// SQLite would store a value of any type, so the check is made here.
-    fn fit(self, kind: Kind) -> Option<Self> {
-        match (self, kind) {
+    fn fit(self, column: &Column) -> Option<Self> {
+        // The server joins such a name to the store's path, and then reads or removes what it finds there.
+        let names_a_file = column.name == "file" || column.name.ends_with("_file");
+        match (self, column.kind) {
+            (Self::Text(name), _) if names_a_file && !is_plain(&name) => None,
             (Self::Text(text), Kind::Bytes) => BASE64.decode(text.as_bytes()).ok().map(Self::Bytes),
             (cell @ Self::Null, _)
             | (cell @ Self::Text(_), Kind::Text)
@@ -102,7 +106,7 @@ impl Batch {
             return Err(misfit());
         }
         let cells = self.rows.into_iter().flatten().zip(table.columns.iter().cycle());
-        let cells = cells.map(|(cell, column)| cell.fit(column.kind)).collect::<Option<Vec<_>>>().ok_or_else(misfit)?;
+        let cells = cells.map(|(cell, column)| cell.fit(column)).collect::<Option<Vec<_>>>().ok_or_else(misfit)?;
         Ok(db.insert_values(&table.insert_target(), table.columns.len(), cells.iter().map(Cell::as_value))?)
     }
 }

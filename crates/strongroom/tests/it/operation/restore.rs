@@ -47,6 +47,12 @@ async fn a_bad_archive_is_refused_and_leaves_the_target_as_it_was() {
         })
     };
     let edited = |from: &str, to: &str| rewritten(&whole, |_, text| *text = text.replace(from, to));
+    let paths = tar::Archive::new(&whole[..])
+        .entries()
+        .unwrap()
+        .map(|it| it.unwrap().path().unwrap().into_owned())
+        .collect::<Vec<_>>();
+    let stored_file = paths.iter().find_map(|path| path.strip_prefix("files").ok()?.to_str()).unwrap().to_owned();
     for (archive, message) in [
         (Vec::new(), "cut short"),
         (b"SQLite format 3".repeat(100), "not a Strongroom backup"),
@@ -61,6 +67,7 @@ async fn a_bad_archive_is_refused_and_leaves_the_target_as_it_was() {
         (renamed("tables/items/", "tables/novel/1.jsonl"), "no table novel"),
         (renamed("tables/accounts/", ""), "constraint"),
         (edited("\"trashed_at\"", "\"x\""), "do not fit"),
+        (edited(&stored_file, "../instance.key"), "the rows of attachments do not fit"),
     ] {
         fs::write(target.scratch("a.tar"), archive).unwrap();
         let error = target.fails(&[], &["restore", "a.tar"]);
