@@ -1,8 +1,8 @@
 //! Failures, as the scheme's clients can read them. No signed request gets a 401 or an empty body: either crashes one
 //! of them.
 
-use axum::http::StatusCode;
-use axum::http::header::CONTENT_TYPE;
+use axum::http::header::{ALLOW, CONTENT_TYPE};
+use axum::http::{Method, StatusCode};
 use axum::response::{IntoResponse, Response};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -20,6 +20,7 @@ pub(crate) struct Failure {
 #[derive(Debug)]
 pub(crate) struct ApiError {
     status: StatusCode,
+    allowed: Option<Method>,
     pub(crate) failure: Failure,
 }
 
@@ -27,11 +28,16 @@ impl ApiError {
     pub(crate) fn new(status: StatusCode, code: &str, message: impl std::fmt::Display) -> Self {
         // The Java client does not unescape.
         let error_message = message.to_string().replace('"', "'");
-        Self { status, failure: Failure { error_message, error_code: code.to_owned() } }
+        Self { status, allowed: None, failure: Failure { error_message, error_code: code.to_owned() } }
     }
 
     pub(crate) fn forbidden(code: &str, message: impl std::fmt::Display) -> Self {
         Self::new(StatusCode::FORBIDDEN, code, message)
+    }
+
+    pub(crate) fn wrong_method(allowed: Method) -> Self {
+        let message = format!("This operation must be signed and sent as {allowed}.");
+        Self { allowed: Some(allowed), ..Self::new(StatusCode::METHOD_NOT_ALLOWED, "MethodNotAllowed", message) }
     }
 
     pub(crate) fn bad_input(message: impl std::fmt::Display) -> Self {
@@ -80,7 +86,7 @@ impl From<Error> for ApiError {
 
 impl IntoResponse for ApiError {
     fn into_response(self) -> Response {
-        (self.status, json(&self.failure)).into_response()
+        (self.status, self.allowed.map(|method| [(ALLOW, method.to_string())]), json(&self.failure)).into_response()
     }
 }
 

@@ -1,6 +1,7 @@
 //! The OpenAPI 3.1 document, generated from the operations' types.
 
 use std::collections::BTreeMap;
+use std::ops::Not;
 
 use axum::http::Method;
 use schemars::generate::SchemaSettings;
@@ -62,12 +63,16 @@ struct Endpoint {
 struct Parameter {
     name: String,
     r#in: &'static str,
+    #[serde(skip_serializing_if = "Not::not")]
+    required: bool,
     schema: Value,
 }
 
 #[derive(Serialize)]
 struct Body {
     description: &'static str,
+    #[serde(skip_serializing_if = "Not::not")]
+    required: bool,
     content: BTreeMap<&'static str, Content>,
 }
 
@@ -85,6 +90,7 @@ impl Builder {
     fn body<T: JsonSchema>(&mut self, description: &'static str) -> Body {
         Body {
             description,
+            required: false,
             content: [("application/json", Content { schema: self.schemas.subschema_for::<T>() })].into(),
         }
     }
@@ -94,12 +100,18 @@ impl Visitor for Builder {
     fn visit<O: Operation>(&mut self, path: &'static str) {
         let (request, is_read) = (O::json_schema(&mut self.schemas), O::METHOD == Method::GET);
         let in_query = request.get("properties").and_then(Value::as_object).filter(|_| is_read).cloned();
-        let parameter = |(name, schema)| Parameter { name, r#in: "query", schema };
+        let required = request.get("required").and_then(Value::as_array).map_or(&[][..], Vec::as_slice);
+        let parameter = |(name, schema): (String, _)| Parameter {
+            required: required.iter().any(|it| *it == name),
+            name,
+            r#in: "query",
+            schema,
+        };
         let endpoint = Endpoint {
             operation_id: (path == O::PATH).then(|| O::schema_name().into_owned()),
             summary: request.get("description").and_then(Value::as_str).unwrap_or_default().to_owned(),
             parameters: in_query.into_iter().flatten().map(parameter).collect(),
-            request_body: (!is_read).then(|| self.body::<O>("The request.")),
+            request_body: (!is_read).then(|| Body { required: !required.is_empty(), ..self.body::<O>("The request.") }),
             responses: [("200", self.body::<O::Reply>("Success.")), ("default", self.body::<Failure>("Failure."))]
                 .into(),
         };

@@ -174,11 +174,13 @@ messages! {
     }
 
     /// Sets how much an account may store in files.
+    #[schemars(extend("required" = ["UserId", "QuotaBytes"]))]
     pub struct SetUserQuota {
         /// An account's id or its e-mail address.
         pub user_id: AccountName,
         /// Must be given. Null means the server's setting.
         #[serde(deserialize_with = "Option::deserialize")]
+        #[schemars(range(max = i64::MAX))]
         pub quota_bytes: Option<u64>,
     }
 
@@ -210,6 +212,7 @@ messages! {
 
     /// Makes a key for the StoredSafe API, which is shut while there is none. The key is shown only in this reply.
     pub struct CreateApiKey {
+        #[schemars(length(min = 1), extend("not" = {"pattern": r"^\s+$"}))]
         pub name: ApiKeyName,
         /// Replace its tokens every minute. Most clients cannot follow that.
         #[serde(default)]

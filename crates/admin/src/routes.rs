@@ -11,6 +11,7 @@ use axum::http::{Method, StatusCode};
 use axum::response::Response;
 use axum::routing::{MethodRouter, any};
 use http_body_util::LengthLimitError;
+use serde_json::{Map, Value};
 use strongroom_core::login::ClientAddress;
 use strongroom_core::operator::Operator;
 use strongroom_core::{Core, Error, Fault};
@@ -20,6 +21,8 @@ use crate::operations::{Operation, Visitor, visit_all};
 use crate::signing::Received;
 
 const MAX_BODY_BYTES: usize = 64 * 1024;
+/// A query has no types, so all its other values are text.
+const NUMERIC_PARAMETERS: [&str; 1] = ["limit"];
 
 /// A request's path and query before any prefix was stripped from them, which is what was signed.
 #[derive(Clone)]
@@ -105,14 +108,9 @@ fn unreadable(error: &axum::Error) -> ApiError {
 impl Verified {
     fn input<O: Operation>(&self) -> Result<O, ApiError> {
         if self.method != O::METHOD {
-            let message = format_args!("This operation must be signed and sent as {}.", O::METHOD);
-            return Err(ApiError::new(StatusCode::METHOD_NOT_ALLOWED, "MethodNotAllowed", message));
+            return Err(ApiError::wrong_method(O::METHOD));
         }
-        if self.method == Method::GET {
-            return from_query(&self.query)
-                .map_err(|error| ApiError::bad_input(format_args!("In the query: {error}.")));
-        }
-        from_body(&self.body)
+        if self.method == Method::GET { from_query(&self.query) } else { from_body(&self.body) }
     }
 }
 
@@ -120,13 +118,17 @@ pub(crate) fn from_body<O: Operation>(body: &[u8]) -> Result<O, ApiError> {
     strongroom_json::from_slice(if body.is_empty() { b"{}" } else { body }).map_err(ApiError::bad_input)
 }
 
-/// Names match in any case, so each parameter's must be one word.
-fn from_query<O: Operation>(query: &str) -> Result<O, serde_urlencoded::de::Error> {
-    let pairs = url::form_urlencoded::parse(query.as_bytes()).map(|(name, value)| {
-        let (first, rest) = name.split_at_checked(1).unwrap_or_default();
-        (first.to_ascii_uppercase() + &rest.to_ascii_lowercase(), value)
-    });
-    serde_urlencoded::from_str(&url::form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish())
+/// Read as a body is, so that names match in any case and a failure names its parameter.
+fn from_query<O: Operation>(query: &str) -> Result<O, ApiError> {
+    let mut members = Map::new();
+    for (name, text) in url::form_urlencoded::parse(query.as_bytes()) {
+        let key = name.to_ascii_lowercase();
+        let number = text.parse::<i64>().ok().filter(|_| NUMERIC_PARAMETERS.contains(&key.as_str()));
+        if members.insert(key, number.map_or_else(|| text.into(), Value::from)).is_some() {
+            return Err(ApiError::bad_input(strongroom_json::Error::new("is given twice").in_field(&name)));
+        }
+    }
+    from_body(Value::Object(members).to_string().as_bytes())
 }
 
 async fn serve<O: Operation>(State(core): State<Core>, request: Verified) -> Result<Response, ApiError> {

@@ -51,7 +51,7 @@ impl TryFrom<String> for AuditCursor {
     fn try_from(text: String) -> Result<Self, Self::Error> {
         let parse =
             |(millis, serial): (&str, &str)| Some(Self { millis: millis.parse().ok()?, serial: serial.parse().ok()? });
-        text.split_once('_').and_then(parse).ok_or("After must be the Next of an earlier page")
+        text.split_once('_').and_then(parse).ok_or("must be the Next of an earlier page")
     }
 }
 

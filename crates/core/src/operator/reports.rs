@@ -16,6 +16,7 @@ use crate::time::Timestamp;
 /// Entries in one page: 1 to 1,000, and 100 unless given.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "u32")]
+#[schemars(extend("minimum" = 1, "maximum" = PageSize::MAX.0))]
 pub struct PageSize(u32);
 
 impl PageSize {
@@ -45,7 +46,7 @@ impl TryFrom<u32> for PageSize {
 
     fn try_from(size: u32) -> Result<Self, String> {
         let fits = (1..=Self::MAX.0).contains(&size);
-        fits.then_some(Self(size)).ok_or_else(|| format!("Limit must be between 1 and {}", Self::MAX.0))
+        fits.then_some(Self(size)).ok_or_else(|| format!("must be between 1 and {}", Self::MAX.0))
     }
 }
 

@@ -15,7 +15,7 @@ use crate::text::{Email, Encrypted, Line, WrappedKey};
 use crate::time::Timestamp;
 
 macro_rules! strings {
-    ($($name:ident $(<$max:ident>)?: $keyword:literal = $value:expr;)*) => {$(
+    ($($name:ident $(<$max:ident>)?: $($keyword:literal = $value:expr),+;)*) => {$(
         impl$(<const $max: usize>)? JsonSchema for $name$(<$max>)? {
             fn inline_schema() -> bool {
                 true
@@ -26,7 +26,7 @@ macro_rules! strings {
             }
 
             fn json_schema(_: &mut SchemaGenerator) -> Schema {
-                json_schema!({"type": "string", $keyword: $value})
+                json_schema!({"type": "string", $($keyword: $value),+})
             }
         }
     )*};
@@ -35,7 +35,7 @@ macro_rules! strings {
 strings! {
     AccountId: "format" = "uuid";
     AttachmentId: "pattern" = "^[A-Za-z0-9]+$";
-    AuditCursor: "pattern" = "^[0-9]+_[0-9]+$";
+    AuditCursor: "pattern" = "^[0-9]{1,18}_[0-9]{1,18}$";
     CollectionId: "format" = "uuid";
     ContactId: "format" = "uuid";
     DeviceId: "format" = "uuid";
@@ -45,7 +45,7 @@ strings! {
     GroupId: "format" = "uuid";
     ItemId: "format" = "uuid";
     KeyId: "pattern" = "^[0-9A-Fa-f]{32}$";
-    Line<MAX>: "maxLength" = MAX;
+    Line<MAX>: "maxLength" = MAX, "pattern" = r"^[^\x00-\x1F\x7F-\x9F]*$";
     LoginRequestId: "format" = "uuid";
     MemberId: "format" = "uuid";
     OrganizationId: "format" = "uuid";

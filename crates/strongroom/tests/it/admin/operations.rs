@@ -107,6 +107,26 @@ async fn deleting_an_account_strands_nothing_and_spares_the_others() {
 }
 
 #[tokio::test]
+async fn a_parameter_of_two_words_matches_in_any_case() {
+    let server = TestServer::start().await;
+    let (admin, org) = (Admin::of(&server), Org::of(server.user("owner").await).await);
+    for name in ["TresorId", "tresorid"] {
+        let listed = admin.call(&format!("/api/v4/admin/tresor/list-members?{name}={}", org.id), Value::Null).await;
+        assert_eq!(listed.ok()["Members"], json!([org.owner.id]));
+    }
+}
+
+#[test]
+fn the_document_states_what_a_request_needs() {
+    let document = serde_json::to_value(strongroom_admin::openapi()).unwrap();
+    let (paths, schemas) = (&document["paths"], &document["components"]["schemas"]);
+    assert_eq!(paths["/api/v4/admin/tresor/list-members"]["get"]["parameters"][0]["required"], true);
+    assert_eq!(paths["/api/v1/users/admin/deleteuser"]["post"]["requestBody"]["required"], true);
+    assert_eq!(schemas["SetUserQuota"]["required"], json!(["UserId", "QuotaBytes"]));
+    assert_eq!((&schemas["PageSize"]["minimum"], &schemas["PageSize"]["maximum"]), (&json!(1), &json!(1000)));
+}
+
+#[tokio::test]
 async fn bad_input_is_named() {
     let server = TestServer::start().await;
     let admin = Admin::of(&server);
@@ -120,8 +140,10 @@ async fn bad_input_is_named() {
         ("inviteuser", json!({"Email": "nobody"}), 400, "not an e-mail address"),
         ("inviteuser", json!({"Email": "a".repeat(70_000)}), 413, "larger than"),
         ("withdrawinvitation", json!({"Email": "a@example.com"}), 404, "Invitation not found"),
-        ("listusers?limit=1001", Value::Null, 400, "between 1 and 1000"),
-        ("listusers?%C3%A9=1&after=x", Value::Null, 400, "UUID"),
+        ("listusers?limit=1001", Value::Null, 400, "Limit must be between 1 and 1000"),
+        ("listusers?limit=x", Value::Null, 400, "Limit must be a whole number"),
+        ("listusers?limit=1&LIMIT=2", Value::Null, 400, "LIMIT is given twice"),
+        ("listusers?%C3%A9=1&after=x", Value::Null, 400, "After must be a UUID"),
         ("novelty", Value::Null, 404, "NoSuchOperation"),
     ] {
         admin.users(operation, body).await.refused(status, message);

@@ -112,7 +112,9 @@ async fn a_signature_made_for_reading_never_writes() {
     let server = TestServer::start().await;
     let admin = Admin::of(&server);
     let read = admin.sign(admin.draft(&format!("{SERVER}/backup"), Value::Null));
-    Draft { method: Method::POST, ..read }.send(&server).await.refused(405, "MethodNotAllowed");
+    let reply = Draft { method: Method::POST, ..read }.send(&server).await;
+    assert_eq!(reply.headers["allow"], "POST");
+    reply.refused(405, "MethodNotAllowed");
     assert!(!server.installation.folder().join("backups").exists());
 }
 
