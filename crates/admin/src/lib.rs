@@ -6,6 +6,8 @@
 mod client;
 pub mod console;
 mod error;
+#[cfg(feature = "fuzzing")]
+pub mod fuzzing;
 mod openapi;
 pub mod operations;
 mod routes;

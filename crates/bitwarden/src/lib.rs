@@ -35,6 +35,8 @@ use tower_http::cors::{AllowHeaders, AllowMethods, CorsLayer};
 use crate::http::routes::Routes;
 pub use crate::http::routes::{Audience, Route};
 use crate::http::unknown::UnknownRoutes;
+#[cfg(feature = "fuzzing")]
+pub use crate::hub::fuzzing;
 pub use crate::push::{PushRelay, PushSettings};
 use crate::recent_syncs::RecentSyncs;
 pub use crate::schema::describe_replies;

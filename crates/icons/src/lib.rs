@@ -9,6 +9,8 @@ mod address;
 mod cache;
 mod client;
 mod discover;
+#[cfg(feature = "fuzzing")]
+pub mod fuzzing;
 mod icon;
 mod limits;
 mod network;

@@ -20,6 +20,8 @@ use tower_http::cors::{AllowHeaders, AllowMethods, AllowOrigin, CorsLayer};
 
 pub use crate::http::Route;
 use crate::http::Routes;
+#[cfg(feature = "fuzzing")]
+pub use crate::http::fuzzing;
 
 /// The release whose shapes are served. Clients may compare it with their own needs.
 const PROTOCOL_VERSION: &str = "2.1.0";

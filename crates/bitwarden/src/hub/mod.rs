@@ -1,6 +1,8 @@
 //! Live sync: a SignalR hub on a WebSocket, which only ever sends.
 
 mod frames;
+#[cfg(feature = "fuzzing")]
+pub mod fuzzing;
 mod line;
 
 use axum::extract::ws::WebSocketUpgrade;

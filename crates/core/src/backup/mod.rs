@@ -7,6 +7,8 @@ mod archive;
 mod contents;
 mod create;
 mod encryption;
+#[cfg(feature = "fuzzing")]
+pub mod fuzzing;
 mod restore;
 mod rows;
 mod schedule;

@@ -57,7 +57,7 @@ pub(super) async fn read(
     Ok(Upload { file: read_form(collect(body, limit).await?, boundary, parameters).await?, turn })
 }
 
-async fn collect(body: Body, limit: usize) -> Result<Wiped> {
+pub(super) async fn collect(body: Body, limit: usize) -> Result<Wiped> {
     let too_large =
         || Failure::new(StatusCode::PAYLOAD_TOO_LARGE, format_args!("The request body is larger than {limit} bytes."));
     if body.size_hint().lower() > limit as u64 {
@@ -75,7 +75,7 @@ async fn collect(body: Body, limit: usize) -> Result<Wiped> {
 }
 
 /// The file is the part that has a file name, whatever the part is called and wherever it comes.
-async fn read_form(body: Wiped, boundary: String, parameters: &mut Parameters) -> Result<Option<File>> {
+pub(super) async fn read_form(body: Wiped, boundary: String, parameters: &mut Parameters) -> Result<Option<File>> {
     let malformed = |_| Failure::bad_request("The multipart form is malformed or was cut short.");
     let whole = stream::iter([Ok::<_, Infallible>(Bytes::from_owner(body.0))]);
     // The parser can mistake a form for one that was cut, if its end is ready together with its bytes.

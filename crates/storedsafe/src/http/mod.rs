@@ -5,6 +5,8 @@ mod body;
 mod call;
 mod envelope;
 mod failure;
+#[cfg(feature = "fuzzing")]
+pub mod fuzzing;
 mod parameters;
 mod routes;
 

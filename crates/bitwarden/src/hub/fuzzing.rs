@@ -1,0 +1,13 @@
+//! The hub's handshake and frames, for the fuzz targets.
+
+use strongroom_core::notices::Notice;
+
+use super::frames;
+
+pub fn answer(greeting: &[u8]) -> Vec<u8> {
+    frames::handshake_reply(frames::speaks_message_pack(greeting))
+}
+
+pub fn invocation(notice: &Notice) -> Option<Vec<u8>> {
+    frames::invocation(notice)
+}

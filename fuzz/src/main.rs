@@ -1,0 +1,11 @@
+//! Hands libFuzzer's inputs to the target that `FUZZ_TARGET` names. `scripts/fuzz` builds and runs it.
+
+#![no_main]
+
+use std::sync::LazyLock;
+
+use strongroom_fuzz::{Target, target};
+
+static CHOSEN: LazyLock<Target> = LazyLock::new(|| target(&std::env::var("FUZZ_TARGET").unwrap_or_default()));
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| CHOSEN(input));
