@@ -28,6 +28,7 @@ pub fn target(name: &str) -> Target {
         "icon_page" => icon_page::check,
         "item" => item::check,
         "json" => json::check,
+        "salvage" => item::salvage,
         "signed_request" => signed_request::check,
         "storedsafe" => storedsafe::check,
         _ => panic!("no fuzz target is called {name:?}"),

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use serde_json::Value;
 use strongroom_core::vault::Content;
 use strongroom_crypto::Scheme;
 use strongroom_json::{Error, Node};
@@ -38,6 +39,26 @@ pub(crate) fn check(input: &[u8]) {
         match secret {
             Tree::Text(text) => Scheme::of(text).and_then(Scheme::require_authenticated).unwrap(),
             other => assert_eq!(*other, Tree::Null),
+        }
+    }
+}
+
+/// Whatever another server has stored comes out as an item that could be saved here, or is reported as kept.
+pub(crate) fn salvage(input: &[u8]) {
+    let text = String::from_utf8_lossy(input).replace(SHORTHAND, ENCRYPTED);
+    let Ok((kind, [key, reprompt, name, notes, fields, history, section])) =
+        serde_json::from_str::<(_, [Value; 7])>(&text)
+    else {
+        return;
+    };
+    let names = ["key", "reprompt", "name", "notes", "fields", "passwordHistory"].map(str::to_owned);
+    let outer = names.into_iter().zip([key, reprompt, name, notes, fields, history]).collect();
+    let (content, repairs) = Content::salvage(kind, outer, &section);
+    match normalize(content.as_json()) {
+        Ok(_) => check(content.as_json().as_bytes()),
+        Err(error) => {
+            let is_tolerated = ["longer than", "more than", "and a MAC"].iter().any(|it| error.problem().contains(it));
+            assert!(is_tolerated && repairs.last().unwrap().contains("kept"), "{error}");
         }
     }
 }

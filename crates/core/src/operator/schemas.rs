@@ -34,7 +34,7 @@ macro_rules! strings {
 
 strings! {
     AccountId: "format" = "uuid";
-    AttachmentId: "pattern" = "^[A-Za-z0-9]+$";
+    AttachmentId: "pattern" = "^[A-Za-z0-9-]+$";
     AuditCursor: "pattern" = "^[0-9]{1,18}_[0-9]{1,18}$";
     CollectionId: "format" = "uuid";
     ContactId: "format" = "uuid";

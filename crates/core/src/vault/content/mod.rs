@@ -92,9 +92,7 @@ pub struct Content {
 impl Content {
     /// Takes everything that is left in `item`. Fields that the schema lacks are kept as they came.
     pub fn normalize(mut item: Object<'_>) -> Result<Self, Error> {
-        if item.size() > MAX_BYTES {
-            return Err(Error::new(format_args!("is an item of more than {MAX_BYTES} bytes")));
-        }
+        check_size(item.size())?;
         let kind: Kind = item.required("type")?;
         let mut json = String::with_capacity(item.size() + 128);
         let mut out = ObjectWriter::open(&mut json);
@@ -115,7 +113,8 @@ impl Content {
             write_section(kind, section, out.member(kind.section())).map_err(|error| error.in_field(kind.section()))?;
         }
         out.close_with_unknown(item)?;
-        Ok(Self { kind, json })
+        // Filling in defaults has made it larger, and what is stored must be fit to be saved again.
+        check_size(json.len()).map(|()| Self { kind, json })
     }
 
     pub(crate) fn stored(kind: Kind, json: String) -> Self {
@@ -136,6 +135,10 @@ impl Content {
     pub fn as_json(&self) -> &str {
         &self.json
     }
+}
+
+fn check_size(bytes: usize) -> Result<(), Error> {
+    if bytes > MAX_BYTES { Err(Error::new(format_args!("is an item of more than {MAX_BYTES} bytes"))) } else { Ok(()) }
 }
 
 /// A newer account seals a whole item into the string `data`. Any other `data` repeats the other fields.

@@ -18,7 +18,7 @@ const NAME_LIKE: [&str; 4] = ["username", "uri", "cardholderName", "firstName"];
 impl Content {
     /// `outer` has what every kind of item has, and `section` the fields of this kind. Never fails, and never drops an
     /// encrypted string for its length or age. Returns what it changed, without quoting any value.
-    pub(crate) fn salvage(kind: i64, mut outer: Members, section: &Value) -> (Self, Vec<String>) {
+    pub fn salvage(kind: i64, mut outer: Members, section: &Value) -> (Self, Vec<String>) {
         let mut mender = Mender::default();
         mender.hide_untyped_fields(&mut outer);
         let kind = u8::try_from(kind).ok().and_then(|number| Kind::try_from(number).ok());
@@ -101,7 +101,7 @@ impl Mender {
         if take(&mut outer.clone(), "name").is_none_or(|name| !is_ciphertext(&name)) {
             let stand_in = mended
                 .as_ref()
-                .and_then(|(_, it)| NAME_LIKE.iter().find_map(|key| it.get(*key).filter(|it| it.is_string())));
+                .and_then(|(_, it)| NAME_LIKE.iter().find_map(|key| it.get(*key).filter(|it| is_ciphertext(it))));
             let now = if stand_in.is_some() { "a copy of another field" } else { "one that cannot be decrypted" };
             self.repairs.push(format!("name was missing or damaged: now {now}"));
             outer.insert("name".to_owned(), stand_in.cloned().unwrap_or_else(|| UNREADABLE.into()));

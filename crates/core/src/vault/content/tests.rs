@@ -139,6 +139,15 @@ fn unknown_names_that_would_spoil_the_stored_item_are_refused() {
 }
 
 #[test]
+fn an_item_that_outgrows_the_limit_by_its_defaults_is_refused() {
+    let with = |fields: usize| {
+        normalize(&json!({"type": 2, "name": TEXT, "fields": vec![json!({}); fields], "x": "a".repeat(1_040_000)}))
+    };
+    assert!(with(1).is_ok());
+    assert_eq!(with(1000).err().unwrap(), "The request body is an item of more than 1048576 bytes");
+}
+
+#[test]
 fn a_sealed_item_keeps_its_blob_and_nothing_else() {
     let blob = r#"{"format_version": 1, "envelope": "abc"}"#;
     let stored = normalize(&json!({"type": 1, "name": TEXT, "key": TEXT, "data": blob})).unwrap();
