@@ -108,10 +108,9 @@ fn second_proof(form: &Query) -> Option<SecondProof> {
 
 /// Usually a number, but the phones have sent their names.
 pub(super) fn device_kind(text: &str) -> u8 {
-    const UNKNOWN_BROWSER: u8 = 14;
     text.parse().unwrap_or_else(|_| match text.to_ascii_lowercase().as_str() {
         "android" => 0,
         "ios" => 1,
-        _ => UNKNOWN_BROWSER,
+        _ => DeviceInfo::UNKNOWN_KIND,
     })
 }

@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use strongroom_crypto::random;
-
+use super::FileStore;
 use super::store::NewFile;
 use crate::Core;
 use crate::access::Owner;
@@ -140,7 +139,7 @@ impl Core {
     ) -> Result<Upload> {
         let pass = self.0.uploads.enter(caller.account())?;
         let recorded = self.change_as(caller, move |change, caller| {
-            let (bound, name) = (admit(change, caller.account())?, random::hex::<20>());
+            let (bound, name) = (admit(change, caller.account())?, FileStore::new_name());
             let sql = "INSERT INTO loose_files (file, remove_at) VALUES ($1, $2)";
             change.execute(sql, params![name, change.now + UPLOAD_DEADLINE])?;
             Ok((name, bound))

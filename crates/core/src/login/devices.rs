@@ -26,6 +26,11 @@ pub struct DeviceInfo {
     pub kind: u8,
 }
 
+impl DeviceInfo {
+    /// The protocol's "unknown browser", for a platform that has no number.
+    pub const UNKNOWN_KIND: u8 = 14;
+}
+
 #[derive(Debug)]
 pub struct Device {
     pub id: DeviceId,

@@ -6,7 +6,6 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
-use strongroom_crypto::random;
 use tokio::runtime::Handle;
 
 use super::source;
@@ -37,7 +36,7 @@ impl<'a> Shelf<'a> {
 
     /// The names are recorded as loose first, so housekeeping removes whatever a move that was killed has copied.
     pub(super) fn reserve(core: &'a Core, files: usize, tell: &'a dyn Fn(u64)) -> Result<Self> {
-        let names: Vec<_> = std::iter::repeat_with(random::hex::<20>).take(files).collect();
+        let names: Vec<_> = std::iter::repeat_with(FileStore::new_name).take(files).collect();
         let remove_at = core.now() + days(2);
         core.db().write_blocking(|db| {
             db.insert_all("loose_files (file, remove_at)", names.iter().map(|name| values![name, remove_at]))

@@ -74,6 +74,7 @@ impl Snapshot {
     /// A database that cannot be opened, or is damaged, is refused before `work` begins.
     pub(super) fn read<T>(&self, work: impl FnOnce(&Reader) -> Result<T>) -> Result<T> {
         let checked = self.database.read_blocking(|from| {
+            // SQLite opens the log at the first query, which must therefore come before the unlinking.
             from.table_names()?;
             self.scratch.unlink();
             if self.original.is_some() {

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Read};
 use std::time::Duration;
 
+use strongroom_crypto::random;
 use tokio::io::AsyncRead;
 
 pub use self::bucket::Bucket;
@@ -36,6 +37,10 @@ fn storage_fault(error: impl std::fmt::Display) -> Error {
 impl FileStore {
     pub(crate) fn of(location: &Location) -> Self {
         location.bucket.clone().map_or_else(|| Self::Disk(Disk::new(location.folder.files())), Self::Bucket)
+    }
+
+    pub(crate) fn new_name() -> String {
+        random::hex::<20>()
     }
 
     pub(crate) async fn create(&self, name: String) -> Result<NewFile> {

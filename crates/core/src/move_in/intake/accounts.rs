@@ -8,7 +8,7 @@ use crate::db::params;
 use crate::error::{Error, Result};
 use crate::ids::{AccountId, DeviceId, Stamp};
 use crate::instance::Sealed;
-use crate::login::{DeviceIdentifier, RandomToken, StoredPassword, former_session};
+use crate::login::{DeviceIdentifier, DeviceInfo, RandomToken, StoredPassword, former_session};
 use crate::move_in::LostFactor;
 use crate::text::{Email, Line};
 use crate::time::Timestamp;
@@ -156,11 +156,10 @@ impl Intake<'_> {
 
     /// Returns whether it has an account and a usable identifier.
     pub(in crate::move_in) fn device(&self, device: Device) -> Result<bool> {
-        const UNKNOWN_BROWSER: u8 = 14;
         let accounts = self.accounts.borrow();
         let identifier = device.identifier.parse::<DeviceIdentifier>().ok();
         let Some((account, identifier)) = accounts.get(&device.account).zip(identifier) else { return Ok(false) };
-        let kind = u8::try_from(device.kind).unwrap_or(UNKNOWN_BROWSER);
+        let kind = u8::try_from(device.kind).unwrap_or(DeviceInfo::UNKNOWN_KIND);
         let remembered = device.remembered.filter(|(_, until)| !account.disabled && *until > self.now);
         let (remember_hash, remembered_until) = remembered.map(|(token, until)| (token.hash(), until)).unzip();
         self.db.execute(

@@ -98,7 +98,7 @@ impl Mender {
 
     fn item(&mut self, kind: Option<Kind>, mut outer: Members, section: &Value) -> (Kind, Members) {
         let mended = kind.and_then(|kind| Some((kind, self.section(kind, section.clone())?)));
-        if take(&mut outer.clone(), "name").is_none_or(|name| !is_ciphertext(&name)) {
+        if !outer.get("name").is_some_and(is_ciphertext) {
             let stand_in = mended
                 .as_ref()
                 .and_then(|(_, it)| NAME_LIKE.iter().find_map(|key| it.get(*key).filter(|it| is_ciphertext(it))));
