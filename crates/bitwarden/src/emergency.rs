@@ -6,16 +6,17 @@ use serde::{Deserialize, Serialize};
 use strongroom_core::Error;
 use strongroom_core::accounts::Name;
 use strongroom_core::attachments::AttachmentId;
-use strongroom_core::emergency::{Contact, ContactInvitation, Party, Step, Terms, ViewedVault};
+use strongroom_core::emergency::{Contact, ContactInvitation, Party, Terms, ViewedVault};
 use strongroom_core::ids::{AccountId, ContactId, ItemId};
 use strongroom_core::text::{Email, WrappedKey};
 
 use crate::accounts::key_material::{FlatKdf, replacement_password};
 use crate::attachments::Links;
 use crate::http::body::LooseNumber;
-use crate::http::reply::Rendered;
+
 use crate::http::{ApiError, Body, DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};
-use crate::items::reply::{ItemWriter, off_thread_if_many};
+use crate::items::list::ListReply;
+use crate::items::reply::ItemWriter;
 use crate::organizations::policies::PolicyReply;
 
 type OneContact = Path<ContactId>;
@@ -31,13 +32,9 @@ pub(crate) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/api/emergency-access/{contact}/reinvite", reinvite);
     routes.on(&[POST], "/api/emergency-access/{contact}/accept", accept);
     routes.on(&[POST], "/api/emergency-access/{contact}/confirm", confirm);
-    for (path, step) in [
-        ("/api/emergency-access/{contact}/initiate", Step::Request),
-        ("/api/emergency-access/{contact}/approve", Step::Approve),
-        ("/api/emergency-access/{contact}/reject", Step::Reject),
-    ] {
-        routes.on(&[POST], path, move |user: User, contact: OneContact| take_step(user, contact, step));
-    }
+    routes.on(&[POST], "/api/emergency-access/{contact}/initiate", request);
+    routes.on(&[POST], "/api/emergency-access/{contact}/approve", approve);
+    routes.on(&[POST], "/api/emergency-access/{contact}/reject", reject);
     routes.on(&[POST], "/api/emergency-access/{contact}/view", view);
     routes.on(&[GET], "/api/emergency-access/{contact}/{id}/attachment/{file}", attachment);
     routes.on(&[POST], "/api/emergency-access/{contact}/takeover", prepare_takeover);
@@ -123,35 +120,49 @@ fn invited(id: ContactId, link: Option<SecretString>) -> Json<Invited> {
 
 async fn invite(user: User, body: Body) -> Result<Json<Invited>> {
     let email = body.object()?.required("email")?;
-    let (id, link) = user.core.invite_contact(&user.caller, email, terms_in(&body)?).await?;
+    let (id, link) = user.core.invite_contact(&user.interactive()?, email, terms_in(&body)?).await?;
     Ok(invited(id, link))
 }
 
 async fn reinvite(user: User, Path(id): OneContact) -> Result<Json<Invited>> {
-    Ok(invited(id, user.core.reinvite_contact(&user.caller, id).await?))
+    Ok(invited(id, user.core.reinvite_contact(&user.interactive()?, id).await?))
 }
 
 async fn accept(user: User, Path(contact): OneContact, body: Body) -> Result<()> {
     let token = body.object()?.required("token")?;
-    Ok(user.core.accept_contact_invitation(&user.caller, ContactInvitation { contact, token }).await?)
+    Ok(user.core.accept_contact_invitation(&user.interactive()?, ContactInvitation { contact, token }).await?)
 }
 
 async fn confirm(user: User, Path(id): OneContact, body: Body) -> Result<()> {
     let key = body.object()?.required("key")?;
-    Ok(user.core.confirm_contact(&user.caller, id, key).await?)
+    Ok(user.core.confirm_contact(&user.recent_password()?, id, key).await?)
 }
 
 async fn update(user: User, Path(id): OneContact, body: Body) -> Result<()> {
     let key = body.object()?.optional("keyEncrypted")?;
-    Ok(user.core.update_contact(&user.caller, id, terms_in(&body)?, key).await?)
+    Ok(user.core.update_contact(&user.recent_password()?, id, terms_in(&body)?, key).await?)
 }
 
 async fn remove(user: User, Path(id): OneContact) -> Result<()> {
     Ok(user.core.remove_contact(&user.caller, id).await?)
 }
 
-async fn take_step(user: User, Path(id): OneContact, step: Step) -> Result<Json<ContactReply>> {
-    Ok(Json(ContactReply::new(user.core.take_emergency_step(&user.caller, id, step).await?, user.caller.account())))
+async fn request(user: User, Path(id): OneContact) -> Result<Json<ContactReply>> {
+    Ok(Json(ContactReply::new(
+        user.core.request_emergency_access(&user.interactive()?, id).await?,
+        user.caller.account(),
+    )))
+}
+
+async fn approve(user: User, Path(id): OneContact) -> Result<Json<ContactReply>> {
+    Ok(Json(ContactReply::new(
+        user.core.approve_emergency_access(&user.recent_password()?, id).await?,
+        user.caller.account(),
+    )))
+}
+
+async fn reject(user: User, Path(id): OneContact) -> Result<Json<ContactReply>> {
+    Ok(Json(ContactReply::new(user.core.reject_emergency_access(&user.caller, id).await?, user.caller.account())))
 }
 
 /// All but `ciphers`, which is appended as stored.
@@ -161,15 +172,14 @@ struct ViewHead {
     key_encrypted: WrappedKey,
 }
 
-async fn view(user: User, Path(id): OneContact) -> Result<Rendered> {
-    let ViewedVault { key, items, links } = user.core.view_in_emergency(&user.caller, id).await?;
+async fn view(user: User, Path(id): OneContact) -> Result<ListReply> {
+    let ViewedVault { key, items, links } = user.core.view_in_emergency(&user.interactive()?, id).await?;
     let writer = ItemWriter::with_links(&user, Links::signed_by(&user, links));
-    off_thread_if_many(items.len(), move || writer.appended_to(&ViewHead { key_encrypted: key }, "ciphers", items))
-        .await
+    ListReply::new(&user, writer, serde_json::to_vec(&ViewHead { key_encrypted: key })?, "ciphers", items).await
 }
 
 async fn attachment(user: User, Path(ids): Path<(ContactId, ItemId, AttachmentId)>) -> Result<Response> {
-    let (attachment, signer) = user.core.attachment_in_emergency(&user.caller, ids).await?;
+    let (attachment, signer) = user.core.attachment_in_emergency(&user.interactive()?, ids).await?;
     Ok(Json(Links::signed_by(&user, signer).describe(&attachment)).into_response())
 }
 
@@ -183,14 +193,14 @@ struct TakeoverReply {
 }
 
 async fn prepare_takeover(user: User, Path(id): OneContact) -> Result<Json<TakeoverReply>> {
-    let takeover = user.core.prepare_takeover(&user.caller, id).await?;
+    let takeover = user.core.prepare_takeover(&user.interactive()?, id).await?;
     Ok(Json(TakeoverReply { key_encrypted: takeover.key, kdf: takeover.kdf.into(), salt: takeover.salt }))
 }
 
 async fn policies(user: User, Path(id): OneContact) -> Result<Json<List<PolicyReply>>> {
-    Ok(List::of(PolicyReply::all(user.core.prepare_takeover(&user.caller, id).await?.policies, user.client)))
+    Ok(List::of(PolicyReply::all(user.core.policies_for_takeover(&user.interactive()?, id).await?, user.client)))
 }
 
 async fn take_over(user: User, Path(id): OneContact, body: Body) -> Result<()> {
-    Ok(user.core.take_over(&user.caller, id, replacement_password(&body)?).await?)
+    Ok(user.core.take_over(&user.recent_password()?, id, replacement_password(&body)?).await?)
 }

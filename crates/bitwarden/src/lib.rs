@@ -27,7 +27,7 @@ use axum::http::HeaderValue;
 use axum::{Router, middleware};
 use strongroom_core::Core;
 use strongroom_icons::Icons;
-use tokio::sync::Semaphore;
+
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tower_http::cors::{AllowHeaders, AllowMethods, CorsLayer};
@@ -56,7 +56,7 @@ struct Door {
     core: Core,
     options: Options,
     unknown_routes: UnknownRoutes,
-    large_bodies: Arc<Semaphore>,
+
     recent_syncs: RecentSyncs,
 }
 
@@ -94,12 +94,11 @@ pub fn routes() -> Vec<Route> {
 /// among each request's extensions.
 pub fn router(core: Core, options: Options) -> Router {
     let cross_origin = cors(core.config().public_url.origin());
-    let large_bodies = Arc::new(Semaphore::new(http::body::LARGE_BODIES_AT_ONCE));
+
     let app = Arc::new(Door {
         core,
         options,
         unknown_routes: UnknownRoutes::default(),
-        large_bodies,
         recent_syncs: RecentSyncs::default(),
     });
     table()
@@ -107,6 +106,7 @@ pub fn router(core: Core, options: Options) -> Router {
         .fallback(http::unknown::no_such_route)
         .method_not_allowed_fallback(http::unknown::no_such_method)
         .layer(middleware::from_fn_with_state(Arc::clone(&app), http::client::adapt))
+        .layer(middleware::from_fn(http::tab::keep_until_sent))
         .layer(http::compression::layer())
         .layer(cross_origin)
         .with_state(app)

@@ -5,6 +5,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use crate::items::list::ListReply;
 use bytes::Bytes;
 use hashlink::LinkedHashMap;
 use strongroom_core::ids::AccountId;
@@ -33,22 +34,27 @@ struct Entry {
 pub(crate) struct RecentSyncs(Mutex<LinkedHashMap<Key, Entry>>);
 
 impl RecentSyncs {
-    /// Requests that arrive together wait for one rendering. A failure is not kept.
+    /// Requests that arrive together wait for one rendering. Neither a failure nor a stream is kept.
     pub(crate) async fn get_or_render(
         &self,
         user: &User,
         with_domains: bool,
-        render: impl AsyncFnOnce() -> Result<Bytes>,
-    ) -> Result<Bytes> {
+        render: impl AsyncFnOnce() -> Result<ListReply>,
+    ) -> Result<ListReply> {
         let place = self.place_for(
             (user.caller.account(), user.client, with_domains),
             user.caller.revised_at(),
             user.core.now(),
         );
         if let Some(reply) = place.get() {
-            return Ok(reply.clone());
+            return Ok(ListReply::Whole(reply.clone()));
         }
-        let reply = place.get_or_try_init(|| render()).await.cloned();
+        let whole = async || match render().await {
+            Ok(ListReply::Whole(json)) => Ok(json),
+            other => Err(other),
+        };
+        let reply =
+            place.get_or_try_init(whole).await.map_or_else(|other| other, |json| Ok(ListReply::Whole(json.clone())));
         self.trim(user.core.now());
         reply
     }

@@ -11,6 +11,7 @@ pub fn describe_replies(generator: &mut SchemaGenerator) {
     generator.subschema_for::<crate::sync::SyncHead<'_>>();
     generator.subschema_for::<crate::items::reply::Envelope<'_>>();
     generator.subschema_for::<crate::attachments::UploadTicket>();
+    generator.subschema_for::<crate::organizations::consent::ConsentRequestReply>();
     generator.subschema_for::<crate::accounts::login_requests::LoginRequestReply>();
     generator.subschema_for::<crate::accounts::rotation::KeyHoldersReply>();
     generator.subschema_for::<crate::accounts::two_factor::security_keys::SecurityKeysReply>();

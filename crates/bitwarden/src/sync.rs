@@ -1,8 +1,7 @@
 //! The whole vault in one reply, and the date that tells a client whether to fetch it.
 
 use axum::extract::State;
-use axum::http::header::CONTENT_TYPE;
-use axum::response::IntoResponse;
+
 use schemars::JsonSchema;
 use serde::Serialize;
 use strongroom_core::accounts::{Account, KeyId};
@@ -16,16 +15,19 @@ use crate::accounts::passkeys::PrfOption;
 use crate::accounts::profile::ProfileReply;
 use crate::domains::Domains;
 use crate::folders::FolderReply;
-use crate::http::reply::{JSON, Rendered};
+use crate::http::extract::Syncing;
 use crate::http::{GET, Json, Query, Result, Routes, User};
-use crate::items::reply::{ItemWriter, off_thread_if_many};
+use crate::items::list::ListReply;
+use crate::items::reply::ItemWriter;
 use crate::organizations::collections::CollectionReply;
 use crate::organizations::policies::PolicyReply;
 use crate::sends::reply::SendReply;
 
 pub(crate) fn routes(routes: &mut Routes) {
     routes.on(&[GET], "/api/sync", sync);
-    routes.on(&[GET], "/api/accounts/revision-date", async |user: User| Json(user.caller.revised_at().millis()));
+    routes.on(&[GET], "/api/accounts/revision-date", async |Syncing(user): Syncing| {
+        Json(user.caller.revised_at().millis())
+    });
 }
 
 /// All but `ciphers`, which is appended as stored.
@@ -78,27 +80,22 @@ impl<'a> UserDecryption<'a> {
     }
 }
 
-async fn sync(user: User, State(door): State<App>, query: Query) -> Result<impl IntoResponse> {
+async fn sync(Syncing(user): Syncing, State(door): State<App>, query: Query) -> Result<ListReply> {
     let with_domains = !query.is_true("excludeDomains");
-    let render = async || Ok(render(user.clone(), with_domains).await?.0.into());
-    Ok(([(CONTENT_TYPE, JSON)], door.recent_syncs.get_or_render(&user, with_domains, render).await?))
+    door.recent_syncs.get_or_render(&user, with_domains, async || render(user.clone(), with_domains).await).await
 }
 
-async fn render(user: User, with_domains: bool) -> Result<Rendered> {
+async fn render(user: User, with_domains: bool) -> Result<ListReply> {
     let Snapshot { profile, passkeys, folders, collections, policies, sends, items, domains } =
         user.core.snapshot(&user.caller).await?;
-    let domains = with_domains.then(|| Domains::in_force(domains));
-    off_thread_if_many(items.len(), move || {
-        let head = SyncHead {
-            profile: (&profile).into(),
-            user_decryption: UserDecryption::new(&profile.account, &passkeys),
-            folders: folders.into_iter().map(Into::into).collect(),
-            collections: collections.into_iter().map(Into::into).collect(),
-            policies: PolicyReply::all(policies, user.client),
-            sends: sends.into_iter().map(Into::into).collect(),
-            domains,
-        };
-        ItemWriter::new(&user).appended_to(&head, "ciphers", items)
-    })
-    .await
+    let head = serde_json::to_vec(&SyncHead {
+        profile: (&profile).into(),
+        user_decryption: UserDecryption::new(&profile.account, &passkeys),
+        folders: folders.into_iter().map(Into::into).collect(),
+        collections: collections.into_iter().map(Into::into).collect(),
+        policies: PolicyReply::all(policies, user.client),
+        sends: sends.into_iter().map(Into::into).collect(),
+        domains: with_domains.then(|| Domains::in_force(domains)),
+    })?;
+    ListReply::new(&user, ItemWriter::new(&user), head, "ciphers", items).await
 }

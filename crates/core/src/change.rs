@@ -1,32 +1,44 @@
 //! One transaction per request, together with all that must follow from it.
 //!
 //! Announcing an event moves the revision of the accounts that it concerns in the same transaction, and tells their
-//! devices once the transaction is on disk. Locks are always taken in one order: accounts, organisations, revisions.
+//! devices once the transaction is on disk. Locks are always taken in one order: accounts by id, organisations,
+//! revisions.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Deref;
 use std::sync::atomic::{AtomicI64, Ordering};
+use std::time::{Duration, Instant};
 
 use crate::Core;
 use crate::access::Owner;
+use crate::budget::{Payer, Size, Spending, WriteTurn, storage};
+use crate::commits::OpenCommit;
 use crate::db::{Writer, params, values};
-use crate::error::{Error, Result};
+use crate::error::{Fault, Result};
 use crate::ids::{AccountId, OrganizationId, Stamp};
 use crate::login::Caller;
 use crate::notices::{Event, Notice};
 use crate::outbox::Push;
 use crate::time::Timestamp;
 
-/// The most that one account's or organisation's items may weigh. A sync holds them all in memory.
-const MAX_VAULT_BYTES: i64 = 512 * 1024 * 1024;
-
 pub(crate) struct Change<'a> {
     db: &'a Writer,
     pub(crate) core: &'a Core,
     pub(crate) now: Timestamp,
-    actor: Option<&'a Caller>,
+    pub(crate) spending: Spending,
+    cause: &'a Cause,
+    locked_accounts: RefCell<BTreeSet<AccountId>>,
+    /// For the locks of other changes, which is not time that this one took from anybody.
+    waited: Cell<Duration>,
     pending: RefCell<Pending>,
+}
+
+/// Who a change is made by, and who pays for it. The server's own have neither.
+#[derive(Default)]
+struct Cause {
+    actor: Option<Caller>,
+    payer: Option<(Payer, Size)>,
 }
 
 /// What is settled once the work itself is done.
@@ -36,6 +48,7 @@ struct Pending {
     weights: BTreeMap<Owner, i64>,
     discarded_files: Vec<String>,
     has_queued: bool,
+    commit: Option<OpenCommit>,
 }
 
 impl Deref for Change<'_> {
@@ -49,17 +62,38 @@ impl Deref for Change<'_> {
 impl Change<'_> {
     /// `None` for the server, the operator, and anyone who has no session yet.
     pub(crate) fn actor(&self) -> Option<&Caller> {
-        self.actor
+        self.cause.actor.as_ref()
+    }
+
+    pub(crate) fn payer(&self) -> Option<&Payer> {
+        self.cause.payer.as_ref().map(|(payer, _)| payer)
     }
 
     /// Waits for other changes to the account, and returns its stamp if it exists.
     pub(crate) fn lock_account(&self, account: AccountId) -> Result<Option<Stamp>> {
-        self.value("SELECT stamp FROM accounts WHERE id = $1 FOR NO KEY UPDATE", params![account])
+        self.note_lock(account)?;
+        self.waiting(|| self.value("SELECT stamp FROM accounts WHERE id = $1 FOR NO KEY UPDATE", params![account]))
+    }
+
+    /// Two changes that locked the same accounts in opposite orders would wait for each other.
+    fn note_lock(&self, account: AccountId) -> Result<()> {
+        let mut locked = self.locked_accounts.borrow_mut();
+        if locked.insert(account) && locked.last() != Some(&account) {
+            return Err(Fault::internal("accounts were locked out of order").into());
+        }
+        Ok(())
     }
 
     pub(crate) fn lock_organizations(&self, ids: &BTreeSet<OrganizationId>) -> Result<()> {
         let sql = "SELECT id FROM organizations WHERE id = ANY($1) ORDER BY id FOR NO KEY UPDATE";
-        if ids.is_empty() { Ok(()) } else { self.each(sql, params![ids], |_| Ok(())) }
+        if ids.is_empty() { Ok(()) } else { self.waiting(|| self.each(sql, params![ids], |_| Ok(()))) }
+    }
+
+    fn waiting<T>(&self, lock: impl FnOnce() -> T) -> T {
+        let started = Instant::now();
+        let outcome = lock();
+        self.waited.update(|waited| waited + started.elapsed());
+        outcome
     }
 
     pub(crate) fn announce(&self, account: AccountId, event: Event) {
@@ -103,12 +137,15 @@ impl Change<'_> {
 
     fn settle(&self) -> Result<Vec<Notice>> {
         let events = std::mem::take(&mut self.pending.borrow_mut().events);
-        let (accounts, at): (BTreeSet<_>, _) = (events.keys().copied().collect(), self.core.now());
+        let accounts: BTreeSet<_> = events.keys().copied().collect();
         let revised = events.iter().filter(|(_, events)| events.iter().any(Event::moves_revision));
-        self.advance_revisions(&revised.map(|(account, _)| *account).collect(), at)?;
-        self.settle_weights()?;
+        self.charge_for_rows()?;
+        let at = self.advance_revisions(&revised.map(|(account, _)| *account).collect())?;
+        for (&owner, &bytes) in self.pending.borrow().weights.iter().filter(|(_, bytes)| **bytes != 0) {
+            storage::add_item_bytes(self, owner, bytes)?;
+        }
 
-        let device = self.actor.map(|caller| caller.device_identifier().to_owned());
+        let device = self.actor().map(|caller| caller.device_identifier().to_owned());
         let each =
             events.into_iter().flat_map(|(account, events)| events.into_iter().map(move |event| (account, event)));
         let notices: Vec<_> =
@@ -127,74 +164,104 @@ impl Change<'_> {
     }
 
     /// Clients compare the revision with their own clocks, so it follows real time, and never stands still.
-    fn advance_revisions(&self, accounts: &BTreeSet<AccountId>, now: Timestamp) -> Result<()> {
+    fn advance_revisions(&self, accounts: &BTreeSet<AccountId>) -> Result<Timestamp> {
+        if accounts.is_empty() {
+            return Ok(self.core.now());
+        }
         if accounts.len() > 1 {
             let in_order = "SELECT 1 FROM vaults WHERE account_id = ANY($1) ORDER BY account_id FOR NO KEY UPDATE";
-            self.each(in_order, params![accounts], |_| Ok(()))?;
+            self.waiting(|| self.each(in_order, params![accounts], |_| Ok(())))?;
         }
+        self.pending.borrow_mut().commit = Some(self.core.0.commits.begin(accounts.clone()));
+        let now = self.core.now();
         let sql = "UPDATE vaults SET revised_at = CASE WHEN revised_at < $2 THEN $2 ELSE revised_at + 1 END
                    WHERE account_id = ANY($1)";
-        if accounts.is_empty() { Ok(()) } else { self.execute(sql, params![accounts, now]).map(drop) }
-    }
-
-    fn settle_weights(&self) -> Result<()> {
-        for (&owner, &bytes) in self.pending.borrow().weights.iter().filter(|(_, bytes)| **bytes != 0) {
-            let total: Option<i64> = match owner {
-                Owner::Account(id) => self.value(
-                    "UPDATE vaults SET item_bytes = item_bytes + $2 WHERE account_id = $1 RETURNING item_bytes",
-                    params![id, bytes],
-                ),
-                Owner::Organization(id) => self.value(
-                    "UPDATE organizations SET item_bytes = item_bytes + $2 WHERE id = $1 RETURNING item_bytes",
-                    params![id, bytes],
-                ),
-            }?;
-            if bytes > 0 && total > Some(MAX_VAULT_BYTES) {
-                let limit = MAX_VAULT_BYTES >> 20;
-                return Err(Error::OverLimit(format!("A vault holds at most {limit} MiB of items. Delete some.")));
-            }
-        }
-        Ok(())
+        self.execute(sql, params![accounts, now]).map(|_| now)
     }
 }
 
 impl Core {
-    /// A change made by a logged-in account. It fails if the stamp has changed since the token was checked.
+    /// A change made by a logged-in account. It fails if the session has ended since the token was checked.
     pub(crate) async fn change_as<T: Send + 'static>(
         &self,
         caller: &Caller,
         work: impl FnOnce(&Change<'_>, &Caller) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let caller = caller.clone();
-        self.change_from(Some(caller.clone()), move |change| {
-            if change.lock_account(caller.account())? != Some(caller.stamp()) {
-                return Err(Error::SessionEnded);
-            }
+        self.change_of_size(caller, Size::Any, work).await
+    }
+
+    /// As [`change_as`](Self::change_as), for a change that may be known to be small.
+    pub(crate) async fn change_of_size<T: Send + 'static>(
+        &self,
+        caller: &Caller,
+        size: Size,
+        work: impl FnOnce(&Change<'_>, &Caller) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.change_locking(caller, size, [caller.account()].into(), work).await
+    }
+
+    /// As [`change_as`](Self::change_as), for a change to someone else's account, which is locked too.
+    pub(crate) async fn change_other<T: Send + 'static>(
+        &self,
+        caller: &Caller,
+        other: AccountId,
+        work: impl FnOnce(&Change<'_>, &Caller) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.change_locking(caller, Size::Any, [caller.account(), other].into(), work).await
+    }
+
+    async fn change_locking<T: Send + 'static>(
+        &self,
+        caller: &Caller,
+        size: Size,
+        accounts: BTreeSet<AccountId>,
+        work: impl FnOnce(&Change<'_>, &Caller) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let (caller, payer) = (caller.clone(), Some((caller.payer(), size)));
+        self.change_from(Cause { actor: Some(caller.clone()), payer }, move |change| {
+            accounts.into_iter().try_for_each(|account| change.lock_account(account).map(drop))?;
+            caller.require_live(change)?;
             work(change, &caller)
         })
         .await
     }
 
-    /// A change made by the server, the operator, or someone who has no session yet.
+    /// A change that someone without a session causes.
+    pub(crate) async fn change_for<T: Send + 'static>(
+        &self,
+        payer: Payer,
+        size: Size,
+        work: impl FnOnce(&Change<'_>) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.change_from(Cause { payer: Some((payer, size)), actor: None }, work).await
+    }
+
+    /// A change made by the server or the operator, or by someone who holds a turn at hashing.
     pub(crate) async fn change<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Change<'_>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        self.change_from(None, work).await
+        self.change_from(Cause::default(), work).await
     }
 
     async fn change_from<T: Send + 'static>(
         &self,
-        actor: Option<Caller>,
+        cause: Cause,
         work: impl FnOnce(&Change<'_>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
+        let turn = self.budget().turn_to_write(cause.payer.clone()).await?;
         let (core, publisher) = (self.clone(), self.clone());
         let transaction = move |db: &Writer| {
-            let change =
-                Change { db, core: &core, now: core.now(), actor: actor.as_ref(), pending: RefCell::default() };
-            Ok((work(&change)?, change.settle()?, change.pending.take()))
+            let ((spending, locked_accounts, waited, pending), started) = (Default::default(), Instant::now());
+            let (core, now) = (&core, core.now());
+            let change = Change { db, core, now, spending, cause: &cause, locked_accounts, waited, pending };
+            let meter = cause.actor.as_ref().map(|caller| caller.tab().meter());
+            let done = db.metered(meter, || work(&change)).and_then(|value| Ok((value, change.settle()?)));
+            turn.took(started.elapsed().saturating_sub(change.waited.get()));
+            Ok((done?, change.pending.take(), turn))
         };
-        let after_commit = move |(value, notices, pending): (T, Vec<_>, Pending)| {
+        let after_commit = move |((value, notices), pending, _turn): ((T, Vec<_>), Pending, WriteTurn)| {
+            drop(pending.commit);
             for notice in notices {
                 publisher.0.notices.publish(notice);
             }

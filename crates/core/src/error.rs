@@ -23,6 +23,10 @@ pub enum Error {
     #[error("{0}")]
     OverLimit(String),
 
+    /// The caller's share of something scarce is spent. `limit` is a sentence that names it.
+    #[error("{limit} Try again {}.", in_words(*retry_after))]
+    OverBudget { limit: &'static str, retry_after: Duration },
+
     #[error("The address, password or key is wrong.")]
     WrongCredentials,
     #[error("A second factor is required.")]
@@ -33,6 +37,11 @@ pub enum Error {
     DeviceCodeRequired,
     #[error("That is not the code that was mailed. Try again.")]
     WrongDeviceCode,
+    #[error(
+        "This needs the master password to have been given within the last hour, in a login that took any second step. \
+         Log in again with the master password."
+    )]
+    RecentPasswordRequired,
     /// The token is forged or expired, or its session has ended.
     #[error("The session has ended. Log in again.")]
     SessionEnded,
@@ -43,6 +52,14 @@ pub enum Error {
     Busy,
     #[error(transparent)]
     Fault(#[from] Fault),
+}
+
+fn in_words(wait: Duration) -> String {
+    match wait.as_secs().div_ceil(60) {
+        0 | 1 => "in a moment".to_owned(),
+        minutes @ 2..120 => format!("in {minutes} minutes"),
+        minutes => format!("in {} hours", minutes.div_ceil(60)),
+    }
 }
 
 impl Error {

@@ -1,8 +1,8 @@
 //! Every rule, transaction and query of the vault. It knows nothing of routes or wire shapes.
 //!
 //! [`Core`] is the whole interface, and each subject's module adds its operations to it. An operation on an account
-//! takes a [`Caller`](login::Caller), which only a valid token yields; a sensitive one takes a
-//! [`Confirmed`](login::Confirmed), which only the master password or a mailed code yields.
+//! takes a [`Caller`](login::Caller), which only a valid token yields. One that could give its caller more than they
+//! came with takes a stronger proof, such as [`Interactive`](login::Interactive) or [`Confirmed`](login::Confirmed).
 
 pub mod access;
 pub mod accounts;
@@ -10,13 +10,14 @@ pub mod attachments;
 mod audit;
 pub mod automation;
 pub mod backup;
+pub mod budget;
 mod change;
+mod commits;
 mod db;
 pub mod doctor;
 pub mod domains;
 pub mod emergency;
 mod error;
-mod gate;
 mod housekeeping;
 pub mod ids;
 pub mod instance;
@@ -60,7 +61,7 @@ pub struct Config {
     pub verifies_new_devices: bool,
     /// Checks the keys whose secrets only their maker has.
     pub otp_validator: Option<Arc<dyn login::OtpValidator>>,
-    /// Bytes of attachments per account.
+    /// Bytes of files for each account, with the organisations that are charged to it.
     pub storage_quota: u64,
     /// How long an item stays in the trash. `None` keeps it for ever.
     pub trash_retention: Option<Duration>,
@@ -88,11 +89,11 @@ struct Parts {
     folder: instance::DataFolder,
     keys: instance::Keys,
     files: attachments::FileStore,
-    hashing: login::HashingSlots,
+    budget: budget::Budget,
+    commits: commits::OpenCommits,
     derivations: automation::Derivations,
     notices: notices::Board,
     bell: outbox::Bell,
-    uploads: gate::Gate,
     node: ids::NodeId,
     is_serving: AtomicBool,
 }
@@ -132,6 +133,10 @@ impl Core {
 
     fn db(&self) -> &db::Database {
         &self.0.db
+    }
+
+    fn budget(&self) -> &budget::Budget {
+        &self.0.budget
     }
 
     fn keys(&self) -> &instance::Keys {

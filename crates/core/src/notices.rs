@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use tokio::sync::broadcast;
@@ -119,7 +120,8 @@ impl Feed {
         let mut channels = core.0.notices.channels();
         let channel = channels.entry(account).or_insert_with(|| broadcast::Sender::new(BACKLOG));
         if core.config().rate_limits && channel.receiver_count() >= limit {
-            return Err(Error::Busy);
+            let (limit, retry_after) = ("An account has at most 256 live-sync sockets.", Duration::from_mins(1));
+            return Err(Error::OverBudget { limit, retry_after });
         }
         Ok(Self { core: core.clone(), account, receiver: Some(channel.subscribe()) })
     }
@@ -153,7 +155,10 @@ pub struct Listener {
 
 impl Core {
     pub fn listen(&self, caller: Caller) -> Result<Listener> {
-        Ok(Listener { feed: Feed::open(self, caller.account(), MAX_LISTENERS_PER_ACCOUNT)?, caller })
+        Ok(Listener {
+            feed: Feed::open(self, caller.account(), MAX_LISTENERS_PER_ACCOUNT)?,
+            caller: caller.beyond_its_request(),
+        })
     }
 }
 

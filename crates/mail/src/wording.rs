@@ -120,6 +120,15 @@ impl<'a> Wording<'a> {
                     "An administrator of \"{organization}\" has reset it. If you did not ask for that, contact them now."
                 )],
             ),
+            Letter::RevokedByRecovery { organization, member } => say(
+                "A member's access is suspended",
+                &[
+                    &format!(
+                        "Another organisation has reset the master password of {member}, so their access to \"{organization}\" is suspended."
+                    ),
+                    "Restore them once they have told you that they have chosen a new master password.",
+                ],
+            ),
             Letter::SendCode { code } => say("Your code to open a Send", &[CODE_TERMS, NOT_YOU]).with_code(code),
             Letter::Emergency { news, other } => Self::of_emergency(news, other),
         }
@@ -138,6 +147,10 @@ impl<'a> Wording<'a> {
             EmergencyNews::Confirmed => {
                 tell("You are now an emergency contact", "has confirmed you as their emergency contact.")
             }
+            EmergencyNews::Unconfirmed => tell(
+                "Confirm your emergency contact again",
+                "has had their master password reset by someone else. They have no access until you confirm them again.",
+            ),
             EmergencyNews::Requested { takeover, days_left } => {
                 let access = if *takeover { "take over your account" } else { "view your vault" };
                 let days = if *days_left == 1 { "day" } else { "days" };
@@ -202,6 +215,7 @@ mod tests {
             Letter::MemberConfirmed { organization: name() },
             Letter::RevokedByPolicy { organization: name(), reason: String::new() },
             Letter::AccountRecovered { organization: name() },
+            Letter::RevokedByRecovery { organization: name(), member: other.clone() },
             Letter::AddressChanged { new: other.clone() },
             Letter::Emergency { news: EmergencyNews::Invited { link: link.clone() }, other },
         ];

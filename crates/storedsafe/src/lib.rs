@@ -15,7 +15,7 @@ use std::sync::Arc;
 use axum::Router;
 use axum::http::HeaderValue;
 use strongroom_core::Core;
-use tokio::sync::Semaphore;
+
 use tower_http::cors::{AllowHeaders, AllowMethods, AllowOrigin, CorsLayer};
 
 pub use crate::http::Route;
@@ -35,7 +35,6 @@ pub enum Transport {
 
 struct Door {
     core: Core,
-    file_turns: Arc<Semaphore>,
 }
 
 fn table() -> Routes {
@@ -54,7 +53,7 @@ pub fn routes() -> Vec<Route> {
 /// Expects paths without the public URL's prefix, and a [`Transport`] and a
 /// [`ClientAddress`](strongroom_core::login::ClientAddress) among each request's extensions.
 pub fn router(core: Core) -> Router {
-    let door = Door { core, file_turns: Arc::new(Semaphore::new(http::FILES_AT_ONCE)) };
+    let door = Door { core };
     table().finish().layer(cors()).with_state(Arc::new(door))
 }
 

@@ -92,9 +92,9 @@ async fn set_push_token(
     Path(device): Path<DeviceIdentifier>,
     Json(request): Json<PushToken>,
 ) -> Result<()> {
-    Ok(user.core.set_push_token(&user.caller, device, request.push_token).await?)
+    Ok(user.core.set_push_token(&user.interactive()?, device, request.push_token).await?)
 }
 
 async fn clear_push_token(user: User, Path(device): Path<DeviceIdentifier>) -> Result<()> {
-    Ok(user.core.set_push_token(&user.caller, device, None).await?)
+    Ok(user.core.set_push_token(&user.interactive()?, device, None).await?)
 }

@@ -42,7 +42,7 @@ async fn set_pair(user: User, body: Body) -> Result<Response> {
         Some(keys) => keys.try_into()?,
         None => KeyPair::from(body.read::<KeyPairRequest>()?).into(),
     };
-    Ok(reply(&user.core.set_account_keys(&user.caller, keys).await?.account))
+    Ok(reply(&user.core.set_account_keys(&user.interactive()?, keys).await?.account))
 }
 
 #[derive(Deserialize)]

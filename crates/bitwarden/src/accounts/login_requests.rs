@@ -106,5 +106,5 @@ async fn show(user: User, Path(id): Path<LoginRequestId>) -> Result<Json<LoginRe
 async fn answer(user: User, Path(id): Path<LoginRequestId>, body: Body) -> Result<Json<LoginRequestReply>> {
     let mut request = body.object()?;
     let key = request.required::<bool>("requestApproved")?.then(|| request.required("key")).transpose()?;
-    Ok(Json(LoginRequestReply::new(&user.core, user.core.answer_login_request(&user.caller, id, key).await?)))
+    Ok(Json(LoginRequestReply::new(&user.core, user.core.answer_login_request(&user.interactive()?, id, key).await?)))
 }

@@ -43,11 +43,11 @@ async fn begin_login(anyone: Anyone) -> Result<Begun<RequestOptions>> {
 }
 
 async fn begin_adding(user: User, body: Body) -> Result<Begun<CreationOptions>> {
-    Ok(begun(user.core.begin_passkey(&user.confirm(&body).await?).await?, "webauthnCredentialCreateOptions"))
+    Ok(begun(user.core.begin_passkey(&user.confirm_fully(&body).await?).await?, "webauthnCredentialCreateOptions"))
 }
 
 async fn begin_unlock(user: User, body: Body) -> Result<Begun<RequestOptions>> {
-    Ok(begun(user.core.begin_passkey_unlock(&user.confirm(&body).await?)?, ASSERTION_OPTIONS))
+    Ok(begun(user.core.begin_passkey_unlock(&user.confirm_fully(&body).await?)?, ASSERTION_OPTIONS))
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -139,5 +139,5 @@ async fn set_unlock(user: User, body: Body) -> Result<()> {
 }
 
 async fn remove(user: User, Path(id): Path<PasskeyId>, body: Body) -> Result<()> {
-    Ok(user.core.remove_passkey(&user.confirm(&body).await?, id).await?)
+    Ok(user.core.remove_passkey(&user.confirm_fully(&body).await?, id).await?)
 }

@@ -17,7 +17,7 @@ use strongroom_json::{Error, Object};
 use super::account_keys::AccountKeysRequest;
 use super::key_material::{NestedKdf, Unlock};
 use super::passkeys::PasskeyReply;
-use crate::http::body::LargeBody;
+use crate::http::large_body::{LargeBody, Room};
 use crate::http::reply::Empty;
 use crate::http::{ApiError, Body, GET, Json, POST, Result, Routes, User};
 use crate::items::request::read_identified;
@@ -77,10 +77,10 @@ fn read_folders(data: &mut Object<'_>) -> Result<BTreeMap<FolderId, FolderName>,
     named.map(|(id, name)| Ok((id, name.map_err(|problem| Error::new(problem).in_field("folders.name"))?))).collect()
 }
 
-fn read_rotation(request: &mut Object<'_>, keys: AccountKeys, holders: Holders) -> Result<Rotation> {
+fn read_rotation(request: &mut Object<'_>, keys: AccountKeys, holders: Holders, room: &Room) -> Result<Rotation> {
     let data = request.take_with("accountData", |data| {
         let mut data = data.object()?;
-        Ok((read_identified(&mut data)?, read_folders(&mut data)?, data.optional::<Vec<Send>>("sends")?))
+        Ok((read_identified(&mut data, room)?, read_folders(&mut data)?, data.optional::<Vec<Send>>("sends")?))
     })?;
     let (items, folders, sends) = data.ok_or_else(|| ApiError::missing("accountData"))?;
     let contacts = holders.emergency_access_unlock_data.into_iter().flatten();
@@ -129,7 +129,7 @@ struct WithPassword {
     rotation: Rotation,
 }
 
-fn read_with_password(body: &Body) -> Result<WithPassword> {
+fn read_with_password(body: &Body, room: &Room) -> Result<WithPassword> {
     let mut request = body.object()?;
     let unlock =
         request.take_with("accountUnlockData", |data| Ok((data.read::<OwnUnlock<NextPassword>>()?, data.read()?)))?;
@@ -145,7 +145,7 @@ fn read_with_password(body: &Body) -> Result<WithPassword> {
     };
     let (old, keys) =
         (request.required("oldMasterKeyAuthenticationHash")?, request.required::<AccountKeysRequest>("accountKeys")?);
-    let rotation = read_rotation(&mut request, keys.try_into()?, holders)?;
+    let rotation = read_rotation(&mut request, keys.try_into()?, holders, room)?;
     Ok(WithPassword { old, new, hint: next.master_password_hint, rotation })
 }
 
@@ -157,19 +157,20 @@ async fn with_password(user: User, body: LargeBody) -> Result<()> {
     .await
 }
 
-fn read_keys_only(body: &Body) -> Result<(Rotation, Rewrapped)> {
+fn read_keys_only(body: &Body, room: &Room) -> Result<(Rotation, Rewrapped)> {
     let mut request = body.object()?;
     let unlock = request.required::<OwnUnlock<Unlock>>("unlockMethodData")?.master_password_unlock_data;
     let unlock =
         Rewrapped { kdf: unlock.kdf.into_kdf()?, salt: unlock.salt, user_key: unlock.master_key_wrapped_user_key };
     let keys = request.required::<AccountKeysRequest>("wrappedAccountCryptographicState")?.try_into()?;
     let holders = request.required("unlockData")?;
-    Ok((read_rotation(&mut request, keys, holders)?, unlock))
+    Ok((read_rotation(&mut request, keys, holders, room)?, unlock))
 }
 
 async fn keys_only(user: User, body: LargeBody) -> Result<()> {
+    let caller = user.interactive()?;
     body.process(read_keys_only, move |(rotation, unlock)| async move {
-        user.core.rotate_keys(&user.caller, rotation, unlock).await
+        user.core.rotate_keys(&caller, rotation, unlock).await
     })
     .await
 }

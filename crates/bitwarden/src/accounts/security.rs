@@ -39,17 +39,17 @@ async fn verify_password(user: User, body: Body) -> Result<Json<PasswordPolicy>>
 }
 
 async fn request_code(user: User) -> Result<()> {
-    Ok(user.core.mail_confirmation_code(&user.caller).await?)
+    Ok(user.core.mail_confirmation_code(&user.interactive()?).await?)
 }
 
 async fn verify_code(user: User, body: Body) -> Result<()> {
     let code = body.object()?.required("otp")?;
-    Ok(user.core.confirm_by_code(&user.caller, code).await.map(drop)?)
+    Ok(user.core.confirm_by_code(&user.interactive()?, code).await.map(drop)?)
 }
 
 async fn set_verifies_devices(user: User, body: Body) -> Result<()> {
     let verifies = body.object()?.required("verifyDevices")?;
-    Ok(user.core.set_verifies_devices(&user.confirm(&body).await?, verifies).await?)
+    Ok(user.core.set_verifies_devices(&user.confirm_fully(&body).await?, verifies).await?)
 }
 
 #[derive(Deserialize)]
@@ -67,7 +67,7 @@ async fn change_password(user: User, body: Body) -> Result<()> {
 
 async fn replace_temporary_password(user: User, body: Body) -> Result<()> {
     let (password, hint) = (replacement_password(&body)?, body.read::<NewHint>()?.master_password_hint);
-    Ok(user.core.replace_temporary_password(&user.caller, password, hint).await?)
+    Ok(user.core.replace_temporary_password(&user.recent_password()?, password, hint).await?)
 }
 
 async fn change_kdf(user: User, body: Body) -> Result<()> {

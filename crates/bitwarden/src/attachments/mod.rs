@@ -6,6 +6,7 @@ use axum::body::Body;
 use axum::extract::Request;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_LENGTH, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
+use futures_util::StreamExt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
@@ -186,11 +187,13 @@ async fn download(anyone: Anyone, Path((item, id)): Address, query: Query) -> Re
     Ok(file_reply(anyone.core.download(item, id, query.optional("token")?).await?))
 }
 
-pub(crate) fn file_reply(Download { size, content }: Download) -> Response {
+pub(crate) fn file_reply(Download { size, content, place }: Download) -> Response {
     const CHUNK_BYTES: usize = 256 * 1024;
     let kind = [(CONTENT_TYPE, "application/octet-stream"), (CONTENT_DISPOSITION, "attachment")];
-    (kind, [(CONTENT_LENGTH, size)], Body::from_stream(ReaderStream::with_capacity(content, CHUNK_BYTES)))
-        .into_response()
+    let chunks = ReaderStream::with_capacity(content, CHUNK_BYTES).inspect(move |_| {
+        let _kept = &place;
+    });
+    (kind, [(CONTENT_LENGTH, size)], Body::from_stream(chunks)).into_response()
 }
 
 #[cfg(test)]

@@ -3,34 +3,26 @@
 use std::collections::BTreeSet;
 use std::error::Error as StdError;
 use std::io::{self, ErrorKind};
-use std::sync::Arc;
-use std::time::Duration;
 
-use axum::body::HttpBody;
+use axum::body::{BodyDataStream, HttpBody};
 use axum::extract::{FromRequest, Request};
 use axum::http::StatusCode;
+use bytes::Bytes;
 use futures_util::TryStreamExt;
 use serde::de::{self, DeserializeOwned};
 use serde::{Deserialize, Deserializer};
-use strongroom_core::Error;
+use strongroom_core::budget::Tab;
 use strongroom_json::{Node, Object};
-use tokio::sync::OwnedSemaphorePermit;
 
 use super::client::Client;
-use super::{ApiError, Result};
+use super::extract::address_of;
+use super::{ApiError, Result, tab};
 use crate::App;
 
 const ANONYMOUS_LIMIT: usize = 64 * 1024;
-const LOGGED_IN_LIMIT: usize = 4 * 1024 * 1024;
-const WHOLE_VAULT_LIMIT: usize = 256 * 1024 * 1024;
-
-/// How many bodies above the ordinary limit are in memory at once, and how long another waits for its turn.
-pub(crate) const LARGE_BODIES_AT_ONCE: usize = 2;
-const LARGE_BODY_WAIT: Duration = Duration::from_mins(1);
-
-/// Marks a request whose token has been checked, which may therefore send more.
-#[derive(Clone, Copy)]
-pub(crate) struct LoggedIn;
+pub(super) const LOGGED_IN_LIMIT: usize = 4 * 1024 * 1024;
+/// A body is charged this many times over, for what it is parsed into.
+const COPIES: usize = 3;
 
 /// A whole body, for handlers that take it apart themselves.
 pub(crate) struct Body(Vec<u8>);
@@ -53,42 +45,14 @@ impl FromRequest<App> for Body {
     type Rejection = ApiError;
 
     async fn from_request(request: Request, app: &App) -> Result<Self> {
-        let limit = if request.extensions().get::<LoggedIn>().is_some() { LOGGED_IN_LIMIT } else { ANONYMOUS_LIMIT };
-        Ok(read(request, app, limit).await?.body)
-    }
-}
-
-/// A body that carries a whole vault.
-pub(crate) struct LargeBody {
-    body: Body,
-    turn: Option<OwnedSemaphorePermit>,
-}
-
-impl LargeBody {
-    /// Parses off this thread, then acts. A task of its own keeps the turn for as long as what was parsed is in memory,
-    /// even if the client hangs up.
-    pub(crate) async fn process<T: Send + 'static, U: Send + 'static, F>(
-        self,
-        parse: fn(&Body) -> Result<T>,
-        act: impl FnOnce(T) -> F + Send + 'static,
-    ) -> Result<U>
-    where
-        F: Future<Output = Result<U, Error>> + Send,
-    {
-        let Self { body, turn } = self;
-        let task = tokio::spawn(async move {
-            let _turn = turn;
-            Ok(act(tokio::task::spawn_blocking(move || parse(&body)).await??).await?)
-        });
-        task.await?
-    }
-}
-
-impl FromRequest<App> for LargeBody {
-    type Rejection = ApiError;
-
-    async fn from_request(request: Request, app: &App) -> Result<Self> {
-        read(request, app, WHOLE_VAULT_LIMIT).await
+        let (tab, limit) = match tab::of(request.extensions()) {
+            Some(tab) => (tab, LOGGED_IN_LIMIT),
+            None => (app.core.strangers_tab(address_of(request.extensions())?), ANONYMOUS_LIMIT),
+        };
+        tab::open(request.extensions(), &tab);
+        let mut incoming = Incoming::new(request, limit)?;
+        incoming.read_up_to(limit, &tab).await?;
+        Ok(incoming.finish())
     }
 }
 
@@ -103,34 +67,83 @@ impl<T: DeserializeOwned> FromRequest<App> for Json<T> {
     }
 }
 
-async fn read(request: Request, app: &App, limit: usize) -> Result<LargeBody> {
-    let is_legacy = request.extensions().get::<Client>().is_some_and(|client| client.is_legacy);
-    let too_large =
-        || ApiError::new(StatusCode::PAYLOAD_TOO_LARGE, format!("The request body is larger than {limit} bytes."));
-    let announced = usize::try_from(request.body().size_hint().lower()).unwrap_or(usize::MAX);
-    if announced > limit {
-        return Err(too_large());
+/// A body on its way in.
+pub(super) struct Incoming {
+    chunks: BodyDataStream,
+    bytes: Vec<u8>,
+    announced: usize,
+    limit: usize,
+    is_legacy: bool,
+}
+
+impl Incoming {
+    pub(super) fn new(request: Request, limit: usize) -> Result<Self> {
+        let is_legacy = request.extensions().get::<Client>().is_some_and(|client| client.is_legacy);
+        let announced = usize::try_from(request.body().size_hint().lower()).unwrap_or(usize::MAX);
+        let incoming =
+            Self { chunks: request.into_body().into_data_stream(), bytes: Vec::new(), announced, limit, is_legacy };
+        incoming.require_within_limit(announced).map(|()| incoming)
     }
 
-    let (mut bytes, mut turn) = (Vec::with_capacity(announced.min(ANONYMOUS_LIMIT)), None);
-    let mut chunks = request.into_body().into_data_stream();
-    while let Some(chunk) = chunks.try_next().await.map_err(|error| cut_short(&error))? {
-        let length = bytes.len() + chunk.len();
-        if length > limit {
-            return Err(too_large());
-        }
-        if length > LOGGED_IN_LIMIT && turn.is_none() {
-            let waited = tokio::time::timeout(LARGE_BODY_WAIT, Arc::clone(&app.large_bodies).acquire_owned()).await;
-            turn = Some(waited.ok().and_then(Result::ok).ok_or(Error::Busy)?);
-            bytes.reserve_exact(announced.saturating_sub(bytes.len()));
-        }
-        bytes.extend_from_slice(&chunk);
+    /// Zero if it was not.
+    pub(super) fn announced(&self) -> usize {
+        self.announced
     }
-    // The parser that servers had in 2017 let these pass, and examples of that time have them.
-    if is_legacy && bytes.len() <= LOGGED_IN_LIMIT {
-        strongroom_json::blank_trailing_commas(&mut bytes);
+
+    pub(super) fn received(&self) -> usize {
+        self.bytes.len()
     }
-    Ok(LargeBody { body: Body(bytes), turn })
+
+    fn require_within_limit(&self, length: usize) -> Result<()> {
+        if length > self.limit {
+            let message = format!("The request body is larger than {} bytes.", self.limit);
+            return Err(ApiError::new(StatusCode::PAYLOAD_TOO_LARGE, message));
+        }
+        Ok(())
+    }
+
+    pub(super) async fn next_chunk(&mut self) -> Result<Option<Bytes>> {
+        let chunk = self.chunks.try_next().await.map_err(|error| cut_short(&error))?;
+        self.require_within_limit(self.bytes.len() + chunk.as_ref().map_or(0, Bytes::len)).map(|()| chunk)
+    }
+
+    /// The memory that the body will take once this chunk has been appended.
+    pub(super) fn capacity_for(&self, chunk: &[u8]) -> usize {
+        match self.bytes.len() + chunk.len() {
+            length if length <= self.announced => self.announced,
+            length => length.next_power_of_two().min(self.limit),
+        }
+    }
+
+    pub(super) fn append(&mut self, chunk: &[u8]) {
+        self.bytes.reserve_exact(self.capacity_for(chunk).saturating_sub(self.bytes.len()));
+        self.bytes.extend_from_slice(chunk);
+    }
+
+    /// Reads at the tab's cost. Says whether the body has ended, rather than passed `length`.
+    pub(super) async fn read_up_to(&mut self, length: usize, tab: &Tab) -> Result<bool> {
+        let mut paid_for = self.announced;
+        tab.reserve(COPIES * paid_for).await?;
+        while let Some(chunk) = self.next_chunk().await? {
+            if let more @ 1.. = self.capacity_for(&chunk).saturating_sub(paid_for) {
+                tab.reserve(COPIES * more).await?;
+                paid_for += more;
+            }
+            self.append(&chunk);
+            if self.bytes.len() > length {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    pub(super) fn finish(mut self) -> Body {
+        // The parser that servers had in 2017 let these pass, and examples of that time have them.
+        if self.is_legacy && self.bytes.len() <= LOGGED_IN_LIMIT {
+            strongroom_json::blank_trailing_commas(&mut self.bytes);
+        }
+        Body(self.bytes)
+    }
 }
 
 /// Words the failure of a body to arrive.

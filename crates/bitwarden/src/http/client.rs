@@ -46,6 +46,13 @@ impl Client {
         Limitations { waits_for_mailed_code: self.release < (2025, 5), lacks_version_2_keys: self.release < (2025, 11) }
     }
 
+    /// For a reply, or a part of one that ends between two items.
+    pub(crate) fn respell(self, json: &mut [u8]) {
+        if self.is_legacy {
+            strongroom_json::capitalize_keys(json, FREE_FORM);
+        }
+    }
+
     /// A client fails its whole sync on a type that it does not know.
     pub(crate) fn knows(self, kind: Kind) -> bool {
         match kind {
@@ -69,14 +76,14 @@ pub(crate) async fn adapt(State(app): State<App>, mut request: Request, next: Ne
     }
     let is_json = response.headers().get(CONTENT_TYPE) == Some(&JSON);
     if client.is_legacy && is_json && response.extensions().get::<Verbatim>().is_none() {
-        return in_pascal_case(response).await.into_response();
+        return respelt(client, response).await.into_response();
     }
     response
 }
 
-async fn in_pascal_case(response: Response) -> Result<Response, ApiError> {
+async fn respelt(client: Client, response: Response) -> Result<Response, ApiError> {
     let (parts, body) = response.into_parts();
     let mut json = Vec::from(to_bytes(body, usize::MAX).await.map_err(|error| Error::from(Fault::internal(error)))?);
-    strongroom_json::capitalize_keys(&mut json, FREE_FORM);
+    client.respell(&mut json);
     Ok(Response::from_parts(parts, Body::from(json)))
 }

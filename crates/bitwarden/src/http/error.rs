@@ -58,9 +58,13 @@ impl From<Error> for ApiError {
             | Error::WrongSecondFactor
             | Error::DeviceCodeRequired
             | Error::WrongDeviceCode => with(StatusCode::BAD_REQUEST),
+            // The web vault asks for the password when it sees this field, and then tries again.
+            Error::RecentPasswordRequired => {
+                Self { field: Some("recentPassword".to_owned()), ..with(StatusCode::BAD_REQUEST) }
+            }
             Error::NotFound(_) => with(StatusCode::NOT_FOUND),
             Error::SessionEnded => with(StatusCode::UNAUTHORIZED),
-            Error::Throttled { retry_after } => {
+            Error::Throttled { retry_after } | Error::OverBudget { retry_after, .. } => {
                 Self { retry_after: Some(*retry_after), ..with(StatusCode::TOO_MANY_REQUESTS) }
             }
             Error::Busy => Self { retry_after: Some(Duration::from_secs(1)), ..with(StatusCode::SERVICE_UNAVAILABLE) },

@@ -6,17 +6,18 @@ use std::str::FromStr;
 use axum::extract::FromRequestParts;
 use axum::http::header::AUTHORIZATION;
 use axum::http::request::Parts;
-use axum::http::{HeaderMap, StatusCode};
+use axum::http::{Extensions, HeaderMap, StatusCode};
 use axum::response::Response;
 use serde::de::DeserializeOwned;
-use strongroom_core::login::{Caller, ClientAddress, Confirmed, KnowsPassword};
+use strongroom_core::login::{
+    Caller, ClientAddress, Confirmed, FullyConfirmed, Interactive, KnowsPassword, RecentPassword,
+};
 use strongroom_core::{Core, Error, Fault};
 use strongroom_json::Node;
 
-use super::body::LoggedIn;
 use super::client::Client;
 use super::routes::{Audience, Declares};
-use super::{ApiError, Body, Result, unknown};
+use super::{ApiError, Body, Result, tab, unknown};
 use crate::{App, Door};
 
 const PASSWORD: &str = "masterPasswordHash";
@@ -36,7 +37,7 @@ impl FromRequestParts<App> for Anyone {
     type Rejection = ApiError;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
-        let address = address_of(parts)?;
+        let address = address_of(&parts.extensions)?;
         Ok(Self { app: App::clone(app), client: parts.extensions.get().copied().unwrap_or_default(), address })
     }
 }
@@ -65,20 +66,55 @@ impl FromRequestParts<App> for User {
     type Rejection = ApiError;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
-        let caller =
-            app.core.authenticate(bearer_token(&parts.headers).ok_or(Error::SessionEnded)?, address_of(parts)?).await?;
-        parts.extensions.insert(LoggedIn);
-        Ok(Self { core: app.core.clone(), caller, client: parts.extensions.get().copied().unwrap_or_default() })
+        let caller = app.core.authenticate(token_of(parts)?, address_of(&parts.extensions)?).await?;
+        Ok(Self::new(parts, app, caller))
     }
 }
 
+/// A user who is about to note the time as that of their last sync.
+pub(crate) struct Syncing(pub(crate) User);
+
+impl Declares for Syncing {
+    const AUDIENCE: Audience = Audience::User;
+}
+
+impl FromRequestParts<App> for Syncing {
+    type Rejection = ApiError;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        let caller = app.core.authenticate_for_sync(token_of(parts)?, address_of(&parts.extensions)?).await?;
+        Ok(Self(User::new(parts, app, caller)))
+    }
+}
+
+fn token_of(parts: &Parts) -> Result<&str> {
+    Ok(bearer_token(&parts.headers).ok_or(Error::SessionEnded)?)
+}
+
 impl User {
+    fn new(parts: &Parts, app: &App, caller: Caller) -> Self {
+        tab::open(&parts.extensions, caller.tab());
+        Self { core: app.core.clone(), caller, client: parts.extensions.get().copied().unwrap_or_default() }
+    }
+
+    pub(crate) fn interactive(&self) -> Result<Interactive> {
+        Ok(self.caller.interactive()?)
+    }
+
+    pub(crate) fn recent_password(&self) -> Result<RecentPassword> {
+        Ok(self.core.recent_password(&self.caller)?)
+    }
+
+    pub(crate) async fn confirm_fully(&self, body: &Body) -> Result<FullyConfirmed> {
+        Ok(self.confirm(body).await?.fully()?)
+    }
+
     /// By the master password or a mailed code, whichever the body has.
     pub(crate) async fn confirm(&self, body: &Body) -> Result<Confirmed> {
         let mut proof = body.object()?;
         match proof.optional("otp")? {
             Some(code) if proof.take(PASSWORD).is_none_or(Node::is_nothing) => {
-                Ok(self.core.confirm_by_code(&self.caller, code).await?)
+                Ok(self.core.confirm_by_code(&self.interactive()?, code).await?)
             }
             _ => self.confirm_password(body).await.map(Into::into),
         }
@@ -90,12 +126,8 @@ impl User {
     }
 }
 
-fn address_of(parts: &Parts) -> Result<ClientAddress> {
-    Ok(parts
-        .extensions
-        .get()
-        .copied()
-        .ok_or_else(|| Error::from(Fault::internal("a request has no client address")))?)
+pub(super) fn address_of(request: &Extensions) -> Result<ClientAddress> {
+    Ok(request.get().copied().ok_or_else(|| Error::from(Fault::internal("a request has no client address")))?)
 }
 
 pub(crate) fn bearer_token(headers: &HeaderMap) -> Option<&str> {

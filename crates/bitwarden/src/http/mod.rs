@@ -5,8 +5,10 @@ pub(crate) mod client;
 pub(crate) mod compression;
 pub(crate) mod error;
 pub(crate) mod extract;
+pub(crate) mod large_body;
 pub(crate) mod reply;
 pub(crate) mod routes;
+pub(crate) mod tab;
 pub(crate) mod unknown;
 
 pub(crate) use self::body::{Body, Json};

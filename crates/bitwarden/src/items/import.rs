@@ -6,7 +6,7 @@ use strongroom_core::vault::{Draft, FolderName, Import, SharedImport};
 use strongroom_json::{MAX_LIST_LENGTH, Object};
 
 use super::request::read_draft;
-use crate::http::body::LargeBody;
+use crate::http::large_body::{LargeBody, Room};
 use crate::http::{ApiError, Body, Query, Result, User};
 use crate::organizations::collections::Fields;
 
@@ -23,9 +23,9 @@ struct Relationship {
     value: usize,
 }
 
-fn read_items(request: &mut Object<'_>) -> Result<Vec<Draft>> {
-    let items =
-        request.take_with("ciphers", |list| list.map_list(MAX_LIST_LENGTH, |item| read_draft(item.object()?)))?;
+fn read_items(request: &mut Object<'_>, room: &Room) -> Result<Vec<Draft>> {
+    let items = request
+        .take_with("ciphers", |list| list.map_list(MAX_LIST_LENGTH, |item| room.admit(read_draft(item.object()?)?)))?;
     items.ok_or_else(|| ApiError::missing("ciphers"))
 }
 
@@ -33,21 +33,21 @@ fn read_filing(request: &mut Object<'_>, field: &str) -> Result<Vec<(usize, usiz
     Ok(request.optional::<Vec<Relationship>>(field)?.into_iter().flatten().map(|link| (link.key, link.value)).collect())
 }
 
-fn read_personal(body: &Body) -> Result<Import> {
+fn read_personal(body: &Body, room: &Room) -> Result<Import> {
     let mut request = body.object()?;
     let folders = request.optional::<Vec<ImportedFolder>>("folders")?.into_iter().flatten();
     Ok(Import {
-        items: read_items(&mut request)?,
+        items: read_items(&mut request, room)?,
         folders: folders.map(|folder| (folder.id, folder.name)).collect(),
         filing: read_filing(&mut request, "folderRelationships")?,
     })
 }
 
-fn read_shared(body: &Body) -> Result<SharedImport> {
+fn read_shared(body: &Body, room: &Room) -> Result<SharedImport> {
     let mut request = body.object()?;
     let collections = request.optional::<Vec<Fields>>("collections")?.into_iter().flatten();
     Ok(SharedImport {
-        items: read_items(&mut request)?,
+        items: read_items(&mut request, room)?,
         collections: collections.map(|collection| (collection.id, collection.into())).collect(),
         filing: read_filing(&mut request, "collectionRelationships")?,
     })

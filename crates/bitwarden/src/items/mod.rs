@@ -2,17 +2,19 @@
 //! the same action with a longer reach.
 
 mod import;
+pub(crate) mod list;
 pub(crate) mod reply;
 pub(crate) mod request;
 mod sharing;
 
 use serde::Deserialize;
+use strongroom_core::Patch;
 use strongroom_core::access::Reach;
 use strongroom_core::ids::{FolderId, ItemId};
-use strongroom_core::vault::Item;
-use strongroom_core::{Error, Patch};
+use strongroom_core::vault::ItemList;
 
-use self::reply::{list_of, one};
+use self::list::{ListReply, list_of};
+use self::reply::one;
 use self::request::{read_draft, read_wrapped};
 use crate::http::body::Ids;
 use crate::http::reply::Rendered;
@@ -67,7 +69,7 @@ pub(crate) fn routes(routes: &mut Routes) {
             list_of(&user, shelving.apply(&user, Vec::from_iter(ids)).await?).await
         });
         routes.on(&[PUT], single, move |user: User, Path(id)| async move {
-            one(&user, &shelving.apply(&user, vec![id]).await?.pop().ok_or(Error::NotFound("Item"))?)
+            one(&user, &shelving.apply(&user, vec![id]).await?.into_one()?)
         });
     }
     sharing::routes(routes);
@@ -80,7 +82,7 @@ enum Shelving {
 }
 
 impl Shelving {
-    async fn apply(self, user: &User, ids: Vec<ItemId>) -> Result<Vec<Item>> {
+    async fn apply(self, user: &User, ids: Vec<ItemId>) -> Result<ItemList> {
         Ok(match self {
             Self::Trashed(trashed, reach) => user.core.set_trashed(&user.caller, ids, trashed, reach).await?,
             Self::Archived(archived) => user.core.set_archived(&user.caller, ids, archived).await?,
@@ -88,11 +90,11 @@ impl Shelving {
     }
 }
 
-async fn list(user: User) -> Result<Rendered> {
+async fn list(user: User) -> Result<ListReply> {
     list_of(&user, user.core.items(&user.caller).await?).await
 }
 
-async fn list_shared(user: User, query: Query, reach: Reach) -> Result<Rendered> {
+async fn list_shared(user: User, query: Query, reach: Reach) -> Result<ListReply> {
     list_of(&user, user.core.organization_items(&user.caller, query.id("organizationId")?, reach).await?).await
 }
 

@@ -14,8 +14,6 @@ use crate::http::client::Client;
 use crate::http::reply::Rendered;
 use crate::http::{Result, User};
 
-/// Above this many items, writing a reply would hold up the other requests on its thread.
-const MANY: usize = 500;
 const TYPICAL_ENVELOPE_BYTES: usize = 450;
 
 #[derive(Serialize, JsonSchema)]
@@ -120,50 +118,31 @@ impl ItemWriter {
         Ok(serde_json::from_slice(&json)?)
     }
 
-    /// `head`, with one more key that lists the items this client can read.
-    pub(crate) fn appended_to(&self, head: &impl Serialize, key: &str, items: Vec<Item>) -> Result<Rendered> {
-        let mut json = serde_json::to_vec(head)?;
-        json.reserve_exact(items.iter().map(|item| item.content.as_json().len() + TYPICAL_ENVELOPE_BYTES).sum());
-        merge(&mut json, format!("{{\"{key}\":[").as_bytes());
-        for (index, item) in items.into_iter().filter(|item| self.client.knows(item.content.kind())).enumerate() {
-            if index > 0 {
+    /// Adds the items that this client can read to an open list, and says whether that is still empty.
+    pub(super) fn append(&self, items: Vec<Item>, mut is_empty: bool, json: &mut Vec<u8>) -> Result<bool> {
+        let copies = if self.client.is_legacy { 2 } else { 1 };
+        json.reserve_exact(
+            items.iter().map(|item| copies * item.content.as_json().len() + TYPICAL_ENVELOPE_BYTES).sum(),
+        );
+        for item in items.into_iter().filter(|item| self.client.knows(item.content.kind())) {
+            if !std::mem::take(&mut is_empty) {
                 json.push(b',');
             }
-            self.write(&item, &mut json)?;
+            self.write(&item, json)?;
         }
-        json.extend(b"]}");
-        Ok(Rendered(json))
+        Ok(is_empty)
     }
 }
 
 /// Reopens the object that `json` ends with, and continues it with the members of `object`. Neither may be empty.
-fn merge(json: &mut Vec<u8>, object: &[u8]) {
+pub(super) fn merge(json: &mut Vec<u8>, object: &[u8]) {
     json.pop();
     json.push(b',');
     json.extend_from_slice(object.get(1..).unwrap_or_default());
-}
-
-pub(crate) async fn off_thread_if_many(
-    items: usize,
-    render: impl FnOnce() -> Result<Rendered> + Send + 'static,
-) -> Result<Rendered> {
-    if items > MANY { tokio::task::spawn_blocking(render).await? } else { render() }
 }
 
 pub(crate) fn one(user: &User, item: &Item) -> Result<Rendered> {
     let mut json = Vec::with_capacity(item.content.as_json().len() + TYPICAL_ENVELOPE_BYTES);
     ItemWriter::new(user).write(item, &mut json)?;
     Ok(Rendered(json))
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase", tag = "object", rename = "list")]
-struct ListHead {
-    continuation_token: (),
-}
-
-pub(crate) async fn list_of(user: &User, items: Vec<Item>) -> Result<Rendered> {
-    let writer = ItemWriter::new(user);
-    off_thread_if_many(items.len(), move || writer.appended_to(&ListHead { continuation_token: () }, "data", items))
-        .await
 }

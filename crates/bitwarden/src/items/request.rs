@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::http::large_body::Room;
 use serde::Deserialize;
 use strongroom_core::Patch;
 use strongroom_core::attachments::{AttachmentId, FileKey, FileName};
@@ -68,13 +69,13 @@ pub(super) fn read_wrapped(body: &Body) -> Result<(Draft, BTreeSet<CollectionId>
 }
 
 /// The list `ciphers`, in which each item names itself.
-pub(crate) fn read_identified(request: &mut Object<'_>) -> Result<BTreeMap<ItemId, Draft>, Error> {
+pub(crate) fn read_identified(request: &mut Object<'_>, room: &Room) -> Result<BTreeMap<ItemId, Draft>, Error> {
     let read = |item: Node<'_>| {
         let mut item = item.object()?;
         let id = item.required("id")?;
         // A position in a whole vault means nothing to its owner.
         let named = |error: Error| Error::new(format_args!("{} (item {id})", error.problem())).in_field(error.path());
-        Ok((id, read_draft(item).map_err(named)?))
+        Ok((id, room.admit(read_draft(item).map_err(named)?)?))
     };
     let items = request.take_with("ciphers", |list| list.map_list(MAX_LIST_LENGTH, read))?;
     Ok(items.ok_or_else(|| Error::missing("ciphers"))?.into_iter().collect())

@@ -4,15 +4,16 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use strongroom_core::Error;
+
 use strongroom_core::access::Reach;
 use strongroom_core::ids::{CollectionId, ItemId};
 use strongroom_core::vault::{Draft, Item, Reassignment};
 
-use super::reply::{ItemWriter, list_of, one};
+use super::list::{ListReply, list_of};
+use super::reply::{ItemWriter, one};
 use super::request::{read_identified, read_wrapped};
 use super::{ADMIN, OWN};
-use crate::http::body::LargeBody;
+use crate::http::large_body::{LargeBody, Room};
 use crate::http::reply::Rendered;
 use crate::http::{Body, Json, POST, PUT, Path, Result, Routes, User};
 
@@ -39,16 +40,16 @@ impl axum::response::IntoResponse for OrEmpty {
 
 async fn share(user: User, Path(id): Path<ItemId>, body: Body) -> Result<Rendered> {
     let (draft, collections) = read_wrapped(&body)?;
-    let shared = user.core.share_items(&user.caller, [(id, draft)].into(), collections).await?.pop();
-    one(&user, &shared.ok_or(Error::NotFound("Item"))?)
+    let shared = user.core.share_items(&user.caller, [(id, draft)].into(), collections).await?;
+    one(&user, &shared.into_one()?)
 }
 
-fn read_many(body: &Body) -> Result<(BTreeMap<ItemId, Draft>, BTreeSet<CollectionId>)> {
+fn read_many(body: &Body, room: &Room) -> Result<(BTreeMap<ItemId, Draft>, BTreeSet<CollectionId>)> {
     let mut request = body.object()?;
-    Ok((read_identified(&mut request)?, request.optional("collectionIds")?.unwrap_or_default()))
+    Ok((read_identified(&mut request, room)?, request.optional("collectionIds")?.unwrap_or_default()))
 }
 
-async fn share_many(user: User, body: LargeBody) -> Result<Rendered> {
+async fn share_many(user: User, body: LargeBody) -> Result<ListReply> {
     let sharing = user.clone();
     let shared = body.process(read_many, move |(drafts, collections)| async move {
         sharing.core.share_items(&sharing.caller, drafts, collections).await
@@ -72,7 +73,7 @@ async fn reassign(
         .core
         .reassign_items(&user.caller, vec![id], request.collection_ids, Reassignment::Replace, reach)
         .await?
-        .pop())
+        .into_only())
 }
 
 #[derive(Serialize)]

@@ -4,20 +4,21 @@ use std::collections::BTreeSet;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use strongroom_core::Patch;
 use strongroom_core::access::Grant;
 use strongroom_core::ids::{CollectionId, GroupId, MemberId, OrganizationId};
 use strongroom_core::organizations::{
     AssignedCollection, Collection, CollectionAccess, CollectionDetails, CollectionFields, Export, ExternalId,
 };
 use strongroom_core::text::Encrypted;
-use strongroom_core::{Error, Patch};
 
 use super::InOrganization;
 use super::rights::{Selection, grants, selections};
 use crate::http::body::Ids;
-use crate::http::reply::Rendered;
+
 use crate::http::{Body, DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};
-use crate::items::reply::{ItemWriter, off_thread_if_many};
+use crate::items::list::ListReply;
+use crate::items::reply::ItemWriter;
 
 type OneCollection = Path<(OrganizationId, CollectionId)>;
 
@@ -104,17 +105,12 @@ async fn list(user: User, Path(id): InOrganization) -> Result<Json<List<Collecti
     Ok(List::of(user.core.collections(&user.caller, id).await?))
 }
 
-async fn find(user: &User, Path((organization, id)): OneCollection) -> Result<CollectionDetails> {
-    let all = user.core.collections(&user.caller, organization).await?;
-    Ok(all.into_iter().find(|details| details.collection.id == id).ok_or(Error::NotFound("Collection"))?)
+async fn show(user: User, Path(id): OneCollection) -> Result<Json<CollectionReply>> {
+    Ok(Json(user.core.collection(&user.caller, id).await?.into()))
 }
 
-async fn show(user: User, collection: OneCollection) -> Result<Json<CollectionReply>> {
-    Ok(Json(find(&user, collection).await?.into()))
-}
-
-async fn holders(user: User, collection: OneCollection) -> Result<Json<Vec<Selection<MemberId>>>> {
-    Ok(Json(selections(find(&user, collection).await?.members)))
+async fn holders(user: User, Path(id): OneCollection) -> Result<Json<Vec<Selection<MemberId>>>> {
+    Ok(Json(selections(user.core.collection(&user.caller, id).await?.members)))
 }
 
 /// Also an entry of an import, where the id may name a collection that exists.
@@ -176,11 +172,9 @@ struct ExportHead {
     collections: Vec<CollectionReply>,
 }
 
-async fn export(user: User, Path(id): InOrganization) -> Result<Rendered> {
+async fn export(user: User, Path(id): InOrganization) -> Result<ListReply> {
     let Export { collections, items } = user.core.export_organization(&user.caller, id).await?;
     let collections = collections.into_iter().map(|it| CollectionReply::new("collection", it, None, None)).collect();
-    off_thread_if_many(items.len(), move || {
-        ItemWriter::new(&user).appended_to(&ExportHead { collections }, "ciphers", items)
-    })
-    .await
+    ListReply::new(&user, ItemWriter::new(&user), serde_json::to_vec(&ExportHead { collections })?, "ciphers", items)
+        .await
 }

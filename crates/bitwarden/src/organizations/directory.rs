@@ -8,10 +8,10 @@ use strongroom_core::text::{Email, Line};
 use strongroom_core::{Core, Error};
 
 use crate::App;
-use crate::http::body::LoggedIn;
+
 use crate::http::extract::bearer_token;
 use crate::http::routes::{Audience, Declares};
-use crate::http::{ApiError, Json, POST, Result, Routes};
+use crate::http::{ApiError, Json, POST, Result, Routes, tab};
 
 pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/api/public/organization/import", import);
@@ -29,7 +29,7 @@ impl FromRequestParts<App> for ByConnector {
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
         let connector =
             app.core.authenticate_connector(bearer_token(&parts.headers).ok_or(Error::SessionEnded)?).await?;
-        parts.extensions.insert(LoggedIn);
+        tab::open(&parts.extensions, connector.tab());
         Ok(Self(app.core.clone(), connector))
     }
 }
@@ -60,9 +60,8 @@ struct ImportedGroup {
 
 async fn import(ByConnector(core, connector): ByConnector, Json(request): Json<Import>) -> Result<()> {
     let overwrite = request.overwrite_existing == Some(true);
-    // A list that was merely left out must not be read as everyone having left.
-    if overwrite && (request.members.is_none() || request.groups.is_none()) {
-        return Err(ApiError::invalid("overwriteExisting", "needs both members and groups"));
+    if overwrite && request.members.is_none() && request.groups.is_none() {
+        return Err(ApiError::invalid("overwriteExisting", "needs members or groups to overwrite with"));
     }
     let member = |it: ImportedMember| DirectoryMember {
         email: it.email,
@@ -72,7 +71,7 @@ async fn import(ByConnector(core, connector): ByConnector, Json(request): Json<I
     let group = |it: ImportedGroup| DirectoryGroup {
         name: it.name,
         external_id: it.external_id,
-        members: it.member_external_ids.unwrap_or_default(),
+        members: it.member_external_ids,
     };
     let members = request.members.into_iter().flatten().map(member).collect();
     let groups = request.groups.into_iter().flatten().map(group).collect();

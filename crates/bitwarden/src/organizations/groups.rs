@@ -72,17 +72,12 @@ async fn list(user: User, Path(id): InOrganization) -> Result<Json<List<GroupRep
     Ok(List::of(user.core.groups(&user.caller, id).await?))
 }
 
-async fn find(user: &User, Path((organization, id)): OneGroup) -> Result<Group> {
-    let all = user.core.groups(&user.caller, organization).await?;
-    Ok(all.into_iter().find(|group| group.id == id).ok_or(Error::NotFound("Group"))?)
+async fn show(user: User, Path(id): OneGroup) -> Result<Json<GroupReply>> {
+    Ok(Json(user.core.group(&user.caller, id).await?.into()))
 }
 
-async fn show(user: User, group: OneGroup) -> Result<Json<GroupReply>> {
-    Ok(Json(find(&user, group).await?.into()))
-}
-
-async fn members(user: User, group: OneGroup) -> Result<Json<BTreeSet<MemberId>>> {
-    Ok(Json(find(&user, group).await?.members))
+async fn members(user: User, Path(id): OneGroup) -> Result<Json<BTreeSet<MemberId>>> {
+    Ok(Json(user.core.group(&user.caller, id).await?.members))
 }
 
 async fn create(user: User, Path(id): InOrganization, Json(fields): Json<Fields>) -> Result<Json<GroupReply>> {

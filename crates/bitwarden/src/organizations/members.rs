@@ -81,6 +81,9 @@ struct Details {
     two_factor_enabled: bool,
     reset_password_enrolled: bool,
     has_master_password: bool,
+    /// These two are our own additions.
+    awaits_consent: bool,
+    withheld: bool,
     creation_date: Timestamp,
 }
 
@@ -104,6 +107,8 @@ impl From<Member> for MemberReply {
                 two_factor_enabled: member.has_second_factor,
                 reset_password_enrolled: member.enrolled_in_recovery,
                 has_master_password: member.account.is_some(),
+                awaits_consent: member.account.is_some() && !member.consented,
+                withheld: member.withheld,
                 creation_date: member.created_at,
             }),
         }

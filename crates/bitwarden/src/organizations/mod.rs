@@ -2,6 +2,7 @@
 
 mod automation;
 pub(crate) mod collections;
+pub(crate) mod consent;
 mod directory;
 mod events;
 mod groups;
@@ -43,6 +44,7 @@ pub(crate) fn routes(routes: &mut Routes) {
     }
     for add in [
         members::routes,
+        consent::routes,
         recovery::routes,
         collections::routes,
         groups::routes,
@@ -129,7 +131,8 @@ async fn public_key(user: User, Path(id): InOrganization) -> Result<Json<Keys>> 
 }
 
 async fn set_key_pair(user: User, Path(id): InOrganization, Json(pair): Json<KeyPairRequest>) -> Result<Json<Keys>> {
-    let Organization { key_pair, .. } = user.core.set_organization_key_pair(&user.caller, id, pair.into()).await?;
+    let Organization { key_pair, .. } =
+        user.core.set_organization_key_pair(&user.interactive()?, id, pair.into()).await?;
     let (public_key, private_key) = key_pair.map(|pair| (pair.public_key, pair.private_key)).unzip();
     Ok(Json(Keys { public_key, private_key }))
 }

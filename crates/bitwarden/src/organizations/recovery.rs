@@ -38,7 +38,7 @@ async fn enrol(user: User, Path((id, account)): Path<(OrganizationId, AccountId)
     let Some(key) = body.object()?.optional("resetPasswordKey")? else {
         return Ok(user.core.withdraw_from_recovery(&user.caller, id).await?);
     };
-    Ok(user.core.enrol_in_recovery(&user.confirm(&body).await?, id, key).await?)
+    Ok(user.core.enrol_in_recovery(&user.confirm_password(&body).await?, id, key).await?)
 }
 
 #[derive(Serialize)]
@@ -53,7 +53,7 @@ struct Details {
 }
 
 async fn details(user: User, Path(member): OneMember) -> Result<Json<Details>> {
-    let details = user.core.recovery_details(&user.caller, member).await?;
+    let details = user.core.recovery_details(&user.interactive()?, member).await?;
     Ok(Json(Details {
         organization_user_id: details.member,
         kdf: details.kdf.into(),
@@ -67,5 +67,5 @@ async fn recover(user: User, Path(member): OneMember, body: Body) -> Result<()> 
     if body.object()?.optional("resetTwoFactor")? == Some(true) {
         return Err(ApiError::bad_request("Here only the server's operator can remove an account's second factors."));
     }
-    Ok(user.core.recover_account(&user.caller, member, replacement_password(&body)?).await?)
+    Ok(user.core.recover_account(&user.recent_password()?, member, replacement_password(&body)?).await?)
 }

@@ -2,15 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::standing::IN_GOOD_STANDING;
+use super::standing::{CONFIRMED, IN_GOOD_STANDING};
 use super::{Owner, Place};
 use crate::db::{Reader, params};
 use crate::error::Result;
 use crate::ids::{AccountId, CollectionId, MemberId, OrganizationId};
 
+/// With those from whom its items are withheld, since a change may begin or end that.
 pub(crate) fn of_organization(db: &Reader, organization: OrganizationId) -> Result<Vec<AccountId>> {
     db.column(
-        &format!("SELECT account_id FROM members WHERE organization_id = $1 AND {IN_GOOD_STANDING}"),
+        &format!("SELECT account_id FROM members WHERE organization_id = $1 AND {CONFIRMED}"),
         params![organization],
     )
 }

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 pub(crate) use self::permit::{Action, Delete, Edit, Permit, Place, Reassign, Targets, View};
 pub use self::roles::{CollectionRules, Grant, Permission, Permissions, Role};
-pub(crate) use self::standing::{IN_GOOD_STANDING, Standing};
+pub(crate) use self::standing::{CONFIRMED, IN_GOOD_STANDING, Standing};
 use crate::db::{Reader, Row};
 use crate::error::{Error, Fault, Result};
 use crate::ids::{AccountId, CollectionId, OrganizationId};

@@ -103,7 +103,10 @@ impl<A: Action> Permit<A> {
             return Ok(permit);
         }
         change.lock_organizations(&organizations)?;
-        Self::check(change, account, permit.targets.ids, reach)
+        let Targets { ids, places } = permit.targets;
+        drop(places);
+        // The first answer has paid for the memory of the second.
+        change.unmetered(|| Self::check(change, account, ids, reach))
     }
 
     /// All or nothing. An empty list proves nothing, so it is refused too.

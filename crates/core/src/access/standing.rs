@@ -7,10 +7,32 @@ use crate::db::{Reader, params};
 use crate::error::Result;
 use crate::ids::{AccountId, CollectionId, MemberId, OrganizationId};
 
-/// The condition on `members` for having any rights at all.
-pub(crate) const IN_GOOD_STANDING: &str = "members.stage = 2 AND NOT members.revoked";
+macro_rules! confirmed {
+    () => {
+        "members.stage = 2 AND NOT members.revoked"
+    };
+}
 
-/// Only a membership that is confirmed and not revoked yields one.
+/// A condition on `members`: the member holds the organisation's key.
+pub(crate) const CONFIRMED: &str = confirmed!();
+
+/// The condition on `members` for having any rights at all.
+///
+/// Policies do not bind an account that has not consented, so it has no rights where one would otherwise have bound it:
+/// any of the organisation's own, or another's single-organisation policy (3). The server itself enforces two-step
+/// login (0), and six kinds spare owners and admins.
+pub(crate) const IN_GOOD_STANDING: &str = concat!(
+    confirmed!(),
+    " AND (members.consented OR NOT (
+         EXISTS (SELECT 1 FROM policies AS own WHERE own.organization_id = members.organization_id AND own.enabled
+                 AND own.kind <> 0 AND (members.role > 1 OR own.kind NOT IN (3, 5, 6, 7, 8, 10)))
+         OR EXISTS (SELECT 1 FROM members AS elsewhere
+                    JOIN policies AS theirs ON theirs.organization_id = elsewhere.organization_id
+                    WHERE elsewhere.account_id = members.account_id AND elsewhere.consented AND elsewhere.stage = 2
+                    AND NOT elsewhere.revoked AND elsewhere.role > 1 AND theirs.kind = 3 AND theirs.enabled)))"
+);
+
+/// Only a membership in good standing yields one.
 #[derive(Clone)]
 pub(crate) struct Standing {
     organization: OrganizationId,
@@ -46,14 +68,16 @@ impl Standing {
                    SELECT 1, grants.organization_id, collection_id, read_only, hide_passwords, manage FROM members
                    JOIN grants ON grants.member_id = members.id WHERE account_id = $1
                    ORDER BY 1";
-        db.each(sql, params![account], |row| {
-            let is_direct: bool = row.next()?;
-            if let Some(standing) = standings.get_mut(&row.next()?) {
-                let (collection, grant) = (row.next()?, Grant::read(row)?);
-                let held = standing.grants.entry(collection).or_insert(grant);
-                *held = if is_direct { grant } else { held.or(grant) };
-            }
-            Ok(())
+        db.unmetered(|| {
+            db.each(sql, params![account], |row| {
+                let is_direct: bool = row.next()?;
+                if let Some(standing) = standings.get_mut(&row.next()?) {
+                    let (collection, grant) = (row.next()?, Grant::read(row)?);
+                    let held = standing.grants.entry(collection).or_insert(grant);
+                    *held = if is_direct { grant } else { held.or(grant) };
+                }
+                Ok(())
+            })
         })?;
         Ok(standings)
     }
@@ -170,15 +194,6 @@ impl Standing {
     pub(crate) fn may_delete_collection(&self, collection: CollectionId) -> bool {
         self.has_any(&[Permission::DeleteAnyCollection])
             || (self.manages(collection) && (self.role.is_owner_or_admin() || !self.rules.limit_collection_deletion))
-    }
-
-    /// Nobody acts on a member of a higher role, or gives one.
-    pub(crate) fn outranks_or_equals(&self, role: Role) -> bool {
-        match role {
-            Role::Owner => self.role == Role::Owner,
-            Role::Admin => self.role.is_owner_or_admin(),
-            Role::User | Role::Custom => true,
-        }
     }
 
     /// The collections on which this standing holds more than `earlier` did.

@@ -9,8 +9,7 @@ use crate::db::{Reader, params};
 use crate::error::Result;
 use crate::ids::AccountId;
 use crate::instance::Sealed;
-use crate::login::Confirmed;
-use crate::notices::Event;
+use crate::login::{Confirmed, end_api_key_sessions};
 
 const LENGTH: usize = 30;
 
@@ -46,8 +45,7 @@ impl Core {
     pub async fn rotate_api_key(&self, confirmed: &Confirmed) -> Result<SecretString> {
         self.change_as(confirmed, |change, caller| {
             let account = caller.account();
-            change.execute("DELETE FROM sessions WHERE account_id = $1 AND refresh_hash IS NULL", params![account])?;
-            change.announce(account, Event::SomeSessionsEnded);
+            end_api_key_sessions(change, account)?;
             replace(change, account)
         })
         .await

@@ -2,14 +2,16 @@
 
 use secrecy::{ExposeSecret, SecretString};
 
+use super::handover::note_key_changed;
 use super::registration::ADDRESS_TAKEN;
 use super::{Account, NewPassword, account_id_of, delete_account, store_password};
 use crate::Core;
+use crate::budget::{Bucket, Payer, Size};
 use crate::change::Change;
 use crate::db::params;
 use crate::error::{Error, Result};
 use crate::ids::AccountId;
-use crate::login::{Bucket, Caller, ClientAddress, CodePurpose, KnowsPassword, PassKind, renew_stamp};
+use crate::login::{Caller, ClientAddress, CodePurpose, KnowsPassword, PassKind, renew_stamp};
 use crate::notices::Event;
 use crate::outbox::{Letter, NO_MAIL};
 use crate::text::Email;
@@ -49,7 +51,7 @@ impl Core {
         letter: impl FnOnce(&Change<'_>, &Account) -> Result<Letter> + Send + 'static,
     ) -> Result<()> {
         self.config().mail.then_some(()).ok_or(NO_MAIL)?;
-        self.change(move |change| {
+        self.change_for(from.into(), Size::Small, move |change| {
             Bucket::charge_for_mail(change, &email, from)?;
             let Some(account) = account_id_of(change, &email)? else { return Ok(()) };
             change.mail(&email, letter(change, &Account::load(change, account)?)?)
@@ -77,7 +79,7 @@ impl Core {
     }
 
     pub async fn delete_account_by_link(&self, account: AccountId, token: SecretString) -> Result<()> {
-        self.change(move |change| {
+        self.change_for(Payer::Target(account.to_string()), Size::Small, move |change| {
             delete_account(change, behind_link(change, PassKind::DeleteAccount, account, &token)?.id)
         })
         .await
@@ -91,7 +93,7 @@ impl Core {
     }
 
     pub async fn verify_address(&self, account: AccountId, token: SecretString) -> Result<()> {
-        self.change(move |change| {
+        self.change_for(Payer::Target(account.to_string()), Size::Small, move |change| {
             behind_link(change, PassKind::VerifyAddress, account, &token)?;
             change.announce(account, Event::Settings);
             change.execute("UPDATE accounts SET email_verified = TRUE WHERE id = $1", params![account]).map(drop)
@@ -125,8 +127,8 @@ impl Core {
         code: Option<SecretString>,
         password: NewPassword,
     ) -> Result<()> {
-        let attempt = self.begin_attempt(vec![proof.bucket()]).await?;
-        let hash = attempt.slot().hash(&password.login_hash).await?;
+        let attempt = self.begin_attempt_by(proof).await?;
+        let hash = attempt.hasher().hash(&password.login_hash).await?;
         self.change_as(proof, move |change, caller| {
             let (before, has_mail) = (Account::load(change, caller.account())?, change.core.config().mail);
             let code = code.as_ref().map_or("", SecretString::expose_secret);
@@ -140,6 +142,7 @@ impl Core {
             let sql = "UPDATE accounts SET email = $2, kdf_salt = $2, email_verified = $3 WHERE id = $1";
             change.execute(sql, params![before.id, new, has_mail])?;
             store_password(change, before.id, &password, &hash)?;
+            note_key_changed(change, before.id)?;
             change.mail(&before.email, Letter::AddressChanged { new })?;
             renew_stamp(change, before.id)
         })

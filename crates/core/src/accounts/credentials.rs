@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::handover::note_key_changed;
 use strongroom_crypto::{EncString, Kdf, Scheme};
 
 use super::{Account, Hint, KeyId};
@@ -9,7 +10,7 @@ use crate::change::Change;
 use crate::db::{Row, params};
 use crate::error::{Error, Result};
 use crate::ids::AccountId;
-use crate::login::{Caller, KnowsPassword, LoginHash, StoredPassword, renew_stamp};
+use crate::login::{Caller, KnowsPassword, LoginHash, RecentPassword, StoredPassword, renew_stamp};
 use crate::organizations::{EventKind, record_account_event};
 use crate::text::{Email, TextError};
 use crate::{Core, Patch};
@@ -115,6 +116,7 @@ pub(super) fn store_password(
     let kdf = new.kdf.unwrap_or(account.kdf);
     if kdf != account.kdf {
         Floor::Today.check_kdf(kdf)?;
+        note_key_changed(change, id)?;
     }
     let kdf = KdfSettings::from(kdf);
     let sql = "UPDATE accounts SET password_hash = $2, user_key = $3, kdf_iterations = $4, kdf_memory = $5,
@@ -123,7 +125,7 @@ pub(super) fn store_password(
 }
 
 /// Ends every session. The caller holds the account's lock.
-pub(crate) fn replace_password(
+pub(super) fn replace_password(
     change: &Change<'_>,
     id: AccountId,
     new: &NewPassword,
@@ -187,18 +189,18 @@ impl Core {
         new: NewPassword,
         hint: Patch<Option<Hint>>,
     ) -> Result<()> {
-        let hash = self.hashing_slot().await?.hash(&new.login_hash).await?;
+        let hash = self.hash_for(proof.payer(), &new.login_hash).await?;
         self.change_as(proof, move |change, caller| change_own_password(change, caller, (&new, &hash), hint)).await
     }
 
     /// After an account recovery. The caller has just logged in with the password that is being replaced.
     pub async fn replace_temporary_password(
         &self,
-        caller: &Caller,
+        caller: &RecentPassword,
         new: NewPassword,
         hint: Patch<Option<Hint>>,
     ) -> Result<()> {
-        let hash = self.hashing_slot().await?.hash(&new.login_hash).await?;
+        let hash = self.hash_for(caller.payer(), &new.login_hash).await?;
         self.change_as(caller, move |change, caller| {
             if !Account::load(change, caller.account())?.must_change_password {
                 return Err(Error::Refused("This account has no temporary password."));

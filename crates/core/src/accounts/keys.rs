@@ -10,7 +10,7 @@ use crate::change::Change;
 use crate::db::{FromSql, Row, ToSql, Value, params};
 use crate::error::{Error, Result};
 use crate::ids::AccountId;
-use crate::login::Caller;
+use crate::login::{Caller, Interactive};
 use crate::text::{Encrypted, Line};
 
 pub type PrivateKey = Encrypted<10_000>;
@@ -147,8 +147,8 @@ impl AccountKeys {
 }
 
 impl Core {
-    /// For an account that was registered without a pair.
-    pub async fn set_account_keys(&self, caller: &Caller, keys: AccountKeys) -> Result<Profile> {
+    /// For an account that was registered without a pair. Organisations will encrypt their keys to it.
+    pub async fn set_account_keys(&self, caller: &Interactive, keys: AccountKeys) -> Result<Profile> {
         self.change_as(caller, move |change, caller| {
             if Account::load(change, caller.account())?.key_pair.is_some() {
                 return Err(Error::Refused("This account already has a key pair."));

@@ -5,6 +5,7 @@ mod by_mail;
 mod credentials;
 mod derivation;
 mod first_account;
+mod handover;
 mod invitations;
 mod keys;
 mod registration;
@@ -13,10 +14,10 @@ mod rotation;
 use strongroom_crypto::{EncString, Kdf};
 
 pub(crate) use self::api_key::api_key_matches;
-pub(crate) use self::credentials::replace_password;
 use self::credentials::store_password;
 pub use self::credentials::{Floor, KdfSettings, NewPassword, Prelogin};
 pub use self::derivation::MIN_PASSWORD_LENGTH;
+pub(crate) use self::handover::{Handover, hand_over, note_key_fetched};
 pub use self::invitations::Invitation;
 pub(crate) use self::invitations::{INVITATION_LIFETIME, invite, withdraw_invitation};
 pub use self::keys::{AccountKeys, KeyId, KeyPair, PrivateKey, PublicKey, PublicKeys, SignedKeys, SignedText};
@@ -127,13 +128,13 @@ impl Account {
 impl Core {
     pub async fn profile(&self, caller: &Caller) -> Result<Profile> {
         let (core, id) = (self.clone(), caller.account());
-        self.db().read(move |db| Profile::load(&core, db, id)).await
+        self.read_as(caller, move |db| Profile::load(&core, db, id)).await
     }
 
     /// What the account's organisations ask of its master password.
     pub async fn password_rules(&self, caller: &Caller) -> Result<PasswordRules> {
         let id = caller.account();
-        self.db().look_up(move |db| password_rules_for(db, id)).await
+        self.look_up_as(caller, move |db| password_rules_for(db, id)).await
     }
 
     pub async fn set_name(&self, caller: &Caller, name: Patch<Option<Name>>) -> Result<Profile> {
@@ -172,7 +173,7 @@ pub(crate) fn profile_changed(change: &Change<'_>, account: AccountId) -> Result
 
 /// Every other row goes with the account's, by its foreign key. The last owner of an organisation cannot go.
 pub(crate) fn delete_account(change: &Change<'_>, account: AccountId) -> Result<()> {
-    leave_all(change, account, false)?;
+    leave_all(change, account)?;
     change.mail(&Account::load(change, account)?.email, Letter::AccountDeleted)?;
     crate::login::unregister_phones(change, account)?;
     crate::attachments::discard_files_of(change, Owner::Account(account))?;

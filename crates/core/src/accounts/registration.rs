@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::budget::{Bucket, Payer, Size};
 use data_encoding::BASE64URL_NOPAD;
 use secrecy::ExposeSecret;
 use strongroom_crypto::{Kdf, secrets_equal};
@@ -12,7 +13,7 @@ use crate::db::{Reader, params};
 use crate::emergency::{ContactInvitation, contact_invitation_is_valid, join_as_contact};
 use crate::error::{Error, Result};
 use crate::ids::{AccountId, Stamp};
-use crate::login::{Bucket, ClientAddress, RandomToken, StoredPassword};
+use crate::login::{ClientAddress, Guesser, RandomToken, StoredPassword};
 use crate::organizations::{MemberInvitation, join_by_invitation, member_invitation_is_valid};
 use crate::outbox::Letter;
 use crate::text::Email;
@@ -59,7 +60,7 @@ impl Core {
             return Ok(Some(token));
         }
         let link = invitations::signup_link(self, &email, &token);
-        self.change(move |change| {
+        self.change_for(from.into(), Size::Small, move |change| {
             Bucket::charge_for_mail(change, &email, from)?;
             let letter = if account_id_of(change, &email)?.is_some() {
                 Letter::AddressInUse
@@ -73,7 +74,7 @@ impl Core {
 
     /// Says whether a token would admit an address, without spending it.
     pub async fn check_signup_token(&self, email: Email, token: RandomToken, from: ClientAddress) -> Result<()> {
-        let attempt = self.begin_attempt(vec![Bucket::Address(from)]).await?;
+        let attempt = self.begin_attempt(Guesser::Stranger(from)).await?;
         self.change(move |change| {
             change.core.admit(change, &email, Some(&Ticket::Token(token)))?;
             attempt.succeed(change)
@@ -90,8 +91,8 @@ impl Core {
     ) -> Result<AccountId> {
         new.check(floor)?;
         // A refusal counts as a wrong guess. A success counts only against the far larger allowance of sign-ups.
-        let attempt = self.begin_attempt(vec![Bucket::Address(from)]).await?;
-        let hash = attempt.slot().hash(&new.password.login_hash).await?;
+        let attempt = self.begin_attempt(Guesser::Stranger(from)).await?;
+        let hash = attempt.hasher().hash(&new.password.login_hash).await?;
         self.change(move |change| {
             let admission = change.core.admit(change, &new.email, ticket.as_ref())?;
             let first = matches!(admission, Admission::First).then(|| new.email.clone());
@@ -124,7 +125,7 @@ impl Core {
     /// For the operator, whom the sign-up policy does not bind, and who vouches for the address.
     pub async fn create_account(&self, new: NewAccount) -> Result<AccountId> {
         new.check(Floor::Today)?;
-        let hash = self.hashing_slot().await?.hash(&new.password.login_hash).await?;
+        let hash = self.hash_for(Payer::Target(new.email.to_string()), &new.password.login_hash).await?;
         self.change(move |change| new.insert(change, &hash, true)).await
     }
 

@@ -5,6 +5,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
+use super::handover::note_key_changed;
 use strongroom_crypto::{EncString, Kdf};
 
 use super::credentials::{set_hint, store_password};
@@ -14,7 +15,9 @@ use crate::db::params;
 use crate::emergency::{self, KeyedContact};
 use crate::error::{Error, Result};
 use crate::ids::{AccountId, ContactId, FolderId, ItemId, OrganizationId, PasskeyId, SendId};
-use crate::login::{Caller, KnowsPassword, Passkey, RotatingKeys, load_passkeys, renew_stamp, rotate_passkeys};
+use crate::login::{
+    Caller, Interactive, KnowsPassword, Passkey, RotatingKeys, load_passkeys, renew_stamp, rotate_passkeys,
+};
 use crate::organizations::{self, EventKind, OrganizationName, record_account_event};
 use crate::text::{Encrypted, WrappedKey};
 use crate::vault::{self, Draft, FolderName};
@@ -66,6 +69,7 @@ impl Rotation {
         rotate_passkeys(change, account, &self.passkeys)?;
         sends::rotate_send_keys(change, account, &self.send_keys)?;
         vault::rotate(change, account, &self.items, &self.folders)?;
+        note_key_changed(change, account)?;
         renew_stamp(change, account)
     }
 }
@@ -73,15 +77,14 @@ impl Rotation {
 impl Core {
     pub async fn key_holders(&self, caller: &Caller) -> Result<KeyHolders> {
         let account: AccountId = caller.account();
-        self.db()
-            .read(move |db| {
-                Ok(KeyHolders {
-                    organizations: organizations::recovering_organizations(db, account)?,
-                    contacts: emergency::keyed_contacts(db, account)?,
-                    passkeys: load_passkeys(db, account)?,
-                })
+        self.read_as(caller, move |db| {
+            Ok(KeyHolders {
+                organizations: organizations::recovering_organizations(db, account)?,
+                contacts: emergency::keyed_contacts(db, account)?,
+                passkeys: load_passkeys(db, account)?,
             })
-            .await
+        })
+        .await
     }
 
     pub async fn rotate_keys_and_password(
@@ -91,7 +94,7 @@ impl Core {
         password: NewPassword,
         hint: Patch<Option<Hint>>,
     ) -> Result<()> {
-        let hash = self.hashing_slot().await?.hash(&password.login_hash).await?;
+        let hash = self.hash_for(proof.payer(), &password.login_hash).await?;
         self.change_as(proof, move |change, caller| {
             let account = Account::load(change, caller.account())?;
             rotation.apply(change, &account)?;
@@ -103,7 +106,7 @@ impl Core {
     }
 
     /// The protocol sends no proof with this, so it can change nothing that a login depends on.
-    pub async fn rotate_keys(&self, caller: &Caller, rotation: Rotation, unlock: Rewrapped) -> Result<()> {
+    pub async fn rotate_keys(&self, caller: &Interactive, rotation: Rotation, unlock: Rewrapped) -> Result<()> {
         Floor::Today.check_user_key(&unlock.user_key)?;
         self.change_as(caller, move |change, caller| {
             let account = Account::load(change, caller.account())?;

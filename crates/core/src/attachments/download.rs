@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::budget::{Held, Payer};
 use data_encoding::BASE64URL_NOPAD;
 use strongroom_crypto::secrets_equal;
 use tokio::io::AsyncRead;
@@ -19,6 +20,8 @@ const LINK_LIFETIME: Duration = Duration::from_mins(5);
 pub struct Download {
     pub size: u64,
     pub content: Box<dyn AsyncRead + Send + Unpin>,
+    /// Keep it for as long as the content.
+    pub place: Held,
 }
 
 /// Makes one account's download tokens. Each opens one file, and only while that account may still see it.
@@ -61,8 +64,9 @@ impl Core {
         LinkSigner { core: self.clone(), account, stamp, expiry: (self.now() + LINK_LIFETIME).seconds() }
     }
 
-    pub(crate) async fn open_file(&self, name: &str, size: u64) -> Result<Download> {
-        Ok(Download { size, content: self.0.files.open(name, size).await? })
+    pub(crate) async fn open_file(&self, payer: &Payer, name: &str, size: u64) -> Result<Download> {
+        let place = self.budget().begin_download(payer)?;
+        Ok(Download { size, content: self.0.files.open(name, size).await?, place })
     }
 
     pub async fn download(&self, item: ItemId, id: AttachmentId, token: Option<String>) -> Result<Download> {
@@ -70,23 +74,30 @@ impl Core {
         let core = self.clone();
         let allowed = self.db().read(move |db| {
             let attachment = Attachment::load(db, item, &id)?;
-            let disabled = "SELECT EXISTS (SELECT 1 FROM items JOIN accounts ON accounts.id = account_id
-                                           WHERE items.id = $1 AND disabled)";
-            if !attachment.has_bare_link || db.one(disabled, params![item])? {
-                let token = token.ok_or(NOT_FOUND)?;
-                let signer = LinkSigner::behind(core, db, &token)?.ok_or(NOT_FOUND)?;
-                if !secrets_equal(signer.token(&attachment).as_bytes(), token.as_bytes()) {
-                    return Err(NOT_FOUND);
-                }
-                Permit::<View>::check(db, signer.account, [item], Reach::Administration)?;
+            let sql = "SELECT account_id FROM items JOIN accounts ON accounts.id = account_id WHERE items.id = $1 AND NOT disabled";
+            if attachment.has_bare_link
+                && let Some(owner) = db.value(sql, params![item])?
+            {
+                return Ok((attachment, Payer::visitors_of(owner)));
             }
-            Ok(attachment)
+            let token = token.ok_or(NOT_FOUND)?;
+            let signer = LinkSigner::behind(core, db, &token)?.ok_or(NOT_FOUND)?;
+            if !secrets_equal(signer.token(&attachment).as_bytes(), token.as_bytes()) {
+                return Err(NOT_FOUND);
+            }
+            Permit::<View>::check(db, signer.account, [item], Reach::Administration)?;
+            Ok((attachment, Payer::Account(signer.account)))
         });
-        self.open_attachment(allowed.await?).await
+        let (attachment, payer) = allowed.await?;
+        self.open_attachment(&payer, attachment).await
     }
 
     /// The caller decides who may read it.
-    pub(crate) async fn open_attachment(&self, Attachment { file, size, .. }: Attachment) -> Result<Download> {
-        self.open_file(&file.ok_or(Error::NotFound("Attachment"))?, size).await
+    pub(crate) async fn open_attachment(
+        &self,
+        payer: &Payer,
+        Attachment { file, size, .. }: Attachment,
+    ) -> Result<Download> {
+        self.open_file(payer, &file.ok_or(Error::NotFound("Attachment"))?, size).await
     }
 }

@@ -1,14 +1,17 @@
 //! Attachments follow their item into an organisation or through a rotation, and must all open under its new key.
 
+use std::collections::BTreeSet;
+
 use super::receiving::claim_loose_file;
 use super::{Attachment, AttachmentId, FileKey, Received, rekey};
 use crate::Core;
 use crate::access::{Edit, Permit, Reach, Viewer};
 use crate::change::Change;
-use crate::db::params;
+use crate::db::{Reader, Writer, params};
 use crate::error::{Error, Result};
 use crate::ids::{ItemId, OrganizationId};
 use crate::login::Caller;
+use crate::time::Timestamp;
 use crate::vault::{Draft, Item};
 
 /// Swaps in what was staged, and refuses to leave any file under the old owner's key.
@@ -40,7 +43,9 @@ pub(crate) fn drop_unfinished(change: &Change<'_>, permit: &Permit<Edit>) -> Res
 fn require_rewrapped(item: &Item, draft: &Draft, replace: impl Fn(&Attachment) -> Result<bool>) -> Result<()> {
     let keeps_own_key = !item.attachments.is_empty() && item.content.has_own_key() && draft.content.has_own_key();
     for attachment in &item.attachments {
-        let rewrapped = keeps_own_key || draft.attachments.get(&attachment.id).is_some_and(|new| new.key.is_some());
+        // The item's key covers only a file that has a key. One of 2017 is under the key that is being discarded.
+        let rewrapped = (keeps_own_key && attachment.key.is_some())
+            || draft.attachments.get(&attachment.id).is_some_and(|new| new.key.is_some());
         if !replace(attachment)? && !rewrapped {
             let problem = format_args!("must hold a new key for attachment {}", attachment.id);
             return Err(Error::invalid("attachments2", problem));
@@ -61,6 +66,21 @@ fn adopt_staged(change: &Change<'_>, attachment: &Attachment, organization: Orga
     let sql = "UPDATE attachments SET file = $2, file_key = $3, size = $4 WHERE id = $1";
     change.execute(sql, params![attachment.id, file, key, size])?;
     change.discard_files(attachment.file.iter().cloned().collect()).map(|()| true)
+}
+
+/// The files that wait for their items to be shared, for a backup.
+pub(crate) fn staged_files(db: &Reader, now: Timestamp) -> Result<Vec<String>> {
+    db.column(
+        "SELECT file FROM staged_attachments JOIN loose_files ON file = loose_file WHERE remove_at > $1",
+        params![now],
+    )
+}
+
+/// After a restore: a share must fail rather than swap an attachment for a staged file that the archive lacked.
+pub(crate) fn expire_staged_files(db: &Writer, except: &BTreeSet<String>) -> Result<()> {
+    let sql =
+        "DELETE FROM loose_files WHERE file IN (SELECT loose_file FROM staged_attachments) AND NOT file = ANY($1)";
+    db.execute(sql, params![except]).map(drop)
 }
 
 impl Core {

@@ -14,10 +14,8 @@ use serde::{Deserialize, Serialize};
 use strongroom_crypto::random;
 
 pub use self::download::{Download, LinkSigner};
-pub(crate) use self::handover::{drop_unfinished, hand_over, rewrap};
-pub(crate) use self::receiving::{
-    Bound, MAX_UPLOADS_PER_ACCOUNT, UPLOAD_DEADLINE, require_room, require_within_quota, room_left,
-};
+pub(crate) use self::handover::{drop_unfinished, expire_staged_files, hand_over, rewrap, staged_files};
+pub(crate) use self::receiving::{Bound, UPLOAD_DEADLINE, require_room, room_left};
 pub use self::receiving::{MAX_FILE_BYTES, Received, Upload};
 pub use self::store::Bucket;
 pub(crate) use self::store::FileStore;
@@ -162,12 +160,11 @@ impl Core {
         reach: Reach,
     ) -> Result<Attachment> {
         let account = caller.account();
-        self.db()
-            .read(move |db| {
-                Permit::<View>::check(db, account, [item], reach)?;
-                Attachment::load_finished(db, item, &id)
-            })
-            .await
+        self.read_as(caller, move |db| {
+            Permit::<View>::check(db, account, [item], reach)?;
+            Attachment::load_finished(db, item, &id)
+        })
+        .await
     }
 
     /// Also how a client gives up on an upload that it has opened.

@@ -7,17 +7,17 @@ use super::FileStore;
 use super::store::NewFile;
 use crate::Core;
 use crate::access::Owner;
+use crate::budget::{Held, storage::FileUsage};
 use crate::change::Change;
 use crate::db::params;
 use crate::error::{Error, Result};
-use crate::gate::Pass;
 use crate::ids::AccountId;
 use crate::login::Caller;
 use crate::time::days;
 
 /// The official clients' own limit of 500 MiB, with room for the encryption.
 pub const MAX_FILE_BYTES: u64 = 501 * 1024 * 1024;
-pub(crate) const MAX_UPLOADS_PER_ACCOUNT: usize = 32;
+
 /// An upload that has not finished by then is swept away.
 pub(crate) const UPLOAD_DEADLINE: Duration = days(1);
 
@@ -33,22 +33,29 @@ pub struct Upload {
     file: NewFile,
     size: u64,
     bound: Bound,
-    _pass: Pass,
+    arrived: Held,
+    _place: Held,
 }
 
 /// A whole file on disk that nothing refers to yet.
 pub struct Received {
     file: NewFile,
     pub(crate) size: u64,
+    _arrived: Held,
 }
 
 impl Upload {
     pub async fn write(&mut self, bytes: &[u8]) -> Result<()> {
         self.size += bytes.len() as u64;
+        self.arrived.grow(bytes.len())?;
         match self.bound {
             Bound::Declared(declared) if self.size > declared => return Err(wrong_length(declared)),
             Bound::Declared(_) => {}
-            Bound::Room(room) => require_room(self.size, room)?,
+            Bound::Room(room) => {
+                // Nothing was reserved for it, so it shares the room with the account's other uploads.
+                let of_others = (self.arrived.payers_total() as u64).saturating_sub(self.size);
+                require_room(self.size, room.saturating_sub(of_others))?;
+            }
         }
         self.file.write(bytes).await
     }
@@ -59,7 +66,7 @@ impl Upload {
             _ if self.size == 0 => return Err(Error::invalid("data", "is empty")),
             _ => self.file.finish().await?,
         }
-        Ok(Received { file: self.file, size: self.size })
+        Ok(Received { file: self.file, size: self.size, _arrived: self.arrived })
     }
 }
 
@@ -97,27 +104,8 @@ fn wrong_length(declared: u64) -> Error {
     Error::invalid("data", format_args!("is not the {declared} bytes that were announced"))
 }
 
-/// What an owner's files take, unfinished uploads included, and what they may take.
-fn usage(change: &Change<'_>, owner: Owner) -> Result<(u64, u64)> {
-    let sql = "SELECT CAST((SELECT coalesce(sum(size), 0) FROM items JOIN attachments ON item_id = items.id
-                            WHERE account_id = $1 OR organization_id = $2)
-                         + (SELECT coalesce(sum(file_size), 0) FROM sends WHERE account_id = $1) AS BIGINT),
-                      (SELECT storage_quota FROM accounts WHERE id = $1)";
-    let read =
-        change.optional(sql, params![owner.account(), owner.organization()], |row| Ok((row.next()?, row.next()?)))?;
-    let (used, own_quota): (u64, Option<u64>) = read.unwrap_or_default();
-    Ok((used, own_quota.unwrap_or(change.core.config().storage_quota)))
-}
-
 pub(crate) fn room_left(change: &Change<'_>, owner: Owner) -> Result<u64> {
-    usage(change, owner).map(|(used, quota)| quota.saturating_sub(used))
-}
-
-pub(crate) fn require_within_quota(change: &Change<'_>, owner: Owner) -> Result<()> {
-    match usage(change, owner)? {
-        (used, quota) if used > quota => Err(Error::OverLimit("Not enough storage for the attachments.".to_owned())),
-        _ => Ok(()),
-    }
+    FileUsage::of(change, owner).map(|usage| usage.room())
 }
 
 pub(crate) fn require_room(size: u64, room: u64) -> Result<()> {
@@ -137,7 +125,7 @@ impl Core {
         caller: &Caller,
         admit: impl FnOnce(&Change<'_>, AccountId) -> Result<Bound> + Send + 'static,
     ) -> Result<Upload> {
-        let pass = self.0.uploads.enter(caller.account())?;
+        let (place, arrived) = self.budget().begin_upload(caller.account())?;
         let recorded = self.change_as(caller, move |change, caller| {
             let (bound, name) = (admit(change, caller.account())?, FileStore::new_name());
             let sql = "INSERT INTO loose_files (file, remove_at) VALUES ($1, $2)";
@@ -145,7 +133,7 @@ impl Core {
             Ok((name, bound))
         });
         let (name, bound) = recorded.await?;
-        Ok(Upload { file: self.0.files.create(name).await?, size: 0, bound, _pass: pass })
+        Ok(Upload { file: self.0.files.create(name).await?, size: 0, bound, arrived, _place: place })
     }
 
     pub(crate) async fn sweep_loose_files(&self) -> Result<()> {

@@ -5,6 +5,7 @@ use super::{
 };
 use crate::Core;
 use crate::access::{Edit, Permit, Reach, audience};
+use crate::budget::storage::FileUsage;
 use crate::change::Change;
 use crate::db::{Reader, params};
 use crate::error::{Error, Result};
@@ -35,7 +36,9 @@ fn add(
 ) -> Result<Attachment> {
     let item = the_one(load_permitted(change, permit)?)?;
     require_current(&item, new.known_revision)?;
-    require_room(size, room_left(change, item.owner)?)?;
+    let usage = FileUsage::of(change, item.owner)?;
+    require_room(size, usage.room())?;
+    usage.require_place_for_attachment()?;
     let count: usize = change.one("SELECT count(*) FROM attachments WHERE item_id = $1", params![item.id])?;
     if count >= MAX_ATTACHMENTS_PER_ITEM {
         return Err(Error::OverLimit(format!("An item has at most {MAX_ATTACHMENTS_PER_ITEM} attachments.")));
@@ -98,9 +101,10 @@ impl Core {
 
     pub async fn unfinished_attachment(&self, caller: &Caller, item: ItemId, id: AttachmentId) -> Result<Attachment> {
         let account = caller.account();
-        self.db()
-            .read(move |db| load_unfinished(db, &Permit::check(db, account, [item], SECOND_STEP)?, item, &id))
-            .await
+        self.read_as(caller, move |db| {
+            load_unfinished(db, &Permit::check(db, account, [item], SECOND_STEP)?, item, &id)
+        })
+        .await
     }
 
     pub async fn upload_announced(&self, caller: &Caller, item: ItemId, id: AttachmentId) -> Result<Upload> {

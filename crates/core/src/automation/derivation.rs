@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::Core;
+use crate::budget::Payer;
 use strongroom_crypto::Kdf;
 use tokio::sync::Semaphore;
 
@@ -26,11 +28,7 @@ impl Derivations {
     }
 
     /// Runs `work`, which derives one key with `kdf`, once there is room for it.
-    pub(super) async fn run<T: Send + 'static>(
-        &self,
-        kdf: Kdf,
-        work: impl FnOnce() -> Result<T> + Send + 'static,
-    ) -> Result<T> {
+    async fn run<T: Send + 'static>(&self, kdf: Kdf, work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
         let needed = match kdf {
             Kdf::Pbkdf2 { .. } => 0,
             Kdf::Argon2id { memory_mib, .. } => memory_mib,
@@ -49,6 +47,23 @@ impl Derivations {
             work()
         })
         .await?
+    }
+}
+
+impl Core {
+    /// In the payer's turn, and then within the memory that all derivations share.
+    pub(super) async fn derive<T: Send + 'static>(
+        &self,
+        payer: Payer,
+        kdf: Kdf,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let turn = self.budget().turn_to_derive(payer).await?;
+        let holding_the_turn = move || {
+            let _turn = turn;
+            work()
+        };
+        self.0.derivations.run(kdf, holding_the_turn).await
     }
 }
 

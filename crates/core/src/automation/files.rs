@@ -93,9 +93,13 @@ impl Uploaded {
 }
 
 impl Core {
-    pub(super) async fn fetch_file(&self, StoredFile { name, attachment, key }: StoredFile) -> Result<File> {
+    pub(super) async fn fetch_file(
+        &self,
+        script: &Script,
+        StoredFile { name, attachment, key }: StoredFile,
+    ) -> Result<File> {
         let mut encrypted = Vec::with_capacity(usize::try_from(attachment.size).unwrap_or_default());
-        let mut download = self.open_attachment(attachment).await?;
+        let mut download = self.open_attachment(&script.caller.payer(), attachment).await?;
         download.content.read_to_end(&mut encrypted).await.map_err(Fault::unavailable)?;
         let content = tokio::task::spawn_blocking(move || key.decrypt_file(encrypted)).await?;
         Ok(File { name, content: content.map_err(|_| UNREADABLE)? })

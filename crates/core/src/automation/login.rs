@@ -1,5 +1,6 @@
 //! A script's login. The server does what a Bitwarden client would with the passphrase, and then joins the pipeline.
 
+use crate::budget::{Bucket, Size};
 use secrecy::{ExposeSecret, SecretString};
 use strongroom_crypto::client::{MasterKey, SymmetricKey};
 
@@ -11,7 +12,7 @@ use crate::change::Change;
 use crate::db::params;
 use crate::error::{Error, Fault, Result};
 use crate::ids::{ApiKeyId, DeviceId};
-use crate::login::{Bucket, ClientAddress, DeviceInfo, Factor, FirstProof, LoggedIn, Login, Origin, SecondProof};
+use crate::login::{ClientAddress, DeviceInfo, Factor, FirstProof, LoggedIn, Login, Origin, SecondProof};
 use crate::text::Email;
 
 const MAX_PASSPHRASE_BYTES: usize = 4096;
@@ -69,7 +70,7 @@ impl Core {
         let (key, key_name) = self.recognize_api_key(&api_key, from).await?;
 
         let Prelogin { kdf, salt } = self.prelogin(email.clone()).await?;
-        let derived = self.0.derivations.run(kdf, move || {
+        let derived = self.derive(from.into(), kdf, move || {
             let master_key = MasterKey::derive(passphrase.expose_secret(), &salt, kdf)?;
             let login_hash = master_key.login_hash(passphrase.expose_secret());
             Ok((master_key, login_hash.try_into().map_err(Fault::internal)?))
@@ -86,7 +87,7 @@ impl Core {
     /// Every try is counted, good or bad, since a good key makes the server stretch a passphrase.
     async fn recognize_api_key(&self, key: &SecretString, from: ClientAddress) -> Result<(ApiKeyId, String)> {
         let hash = self.api_key_hash(key.expose_secret());
-        let found = self.change(move |change| {
+        let found = self.change_for(from.into(), Size::Small, move |change| {
             Bucket::ScriptLogins(from).charge(change)?;
             let sql = "SELECT id, name FROM api_keys WHERE key_hash = $1";
             change.optional(sql, params![hash], |row| Ok((row.next()?, row.next()?)))

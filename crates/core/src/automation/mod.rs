@@ -38,11 +38,12 @@ pub use self::users::{NewUser, User, UserEdit, UserFilter, UserState, Users};
 pub use self::vaults::{Level, Vault, VaultEdit, VaultMember};
 use crate::Core;
 use crate::audit::Entry;
+use crate::budget::{Bucket, Size, Tab};
 use crate::change::Change;
 use crate::db::Reader;
 use crate::error::Result;
 use crate::ids::SessionId;
-use crate::login::{Bucket, Caller};
+use crate::login::Caller;
 use crate::text::Email;
 
 /// Decrypted text, which is wiped when it is dropped.
@@ -67,6 +68,10 @@ pub struct Script {
 }
 
 impl Script {
+    pub fn tab(&self) -> &Tab {
+        self.caller.tab()
+    }
+
     /// The subject is an id, never anything that was decrypted or searched for.
     fn record(&self, change: &Change<'_>, action: &'static str, subject: Option<Number>) -> Result<()> {
         self.record_about(change, action, subject.map(|number| number.to_string()).as_deref())
@@ -91,8 +96,8 @@ impl Core {
         script: &Script,
         queries: impl FnOnce(&Reader, &Keyring) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let script = script.clone();
-        self.db().read(move |db| queries(db, &Keyring::load(db, &script)?)).await
+        let owned = script.clone();
+        self.read_as(&script.caller, move |db| queries(db, &Keyring::load(db, &owned)?)).await
     }
 
     /// A read that decrypts. Its result is handed over only once the audit log has recorded it.
@@ -103,7 +108,10 @@ impl Core {
         queries: impl FnOnce(&Reader, &Keyring) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let value = self.read_with_keys(script, queries).await?;
-        self.change_by(script, move |change, script| script.record(change, action, subject)).await.map(|()| value)
+        let owned = script.clone();
+        let recorded =
+            self.change_of_size(&script.caller, Size::Small, move |change, _| owned.record(change, action, subject));
+        recorded.await.map(|()| value)
     }
 
     async fn change_by<T: Send + 'static>(

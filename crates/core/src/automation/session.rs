@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::budget::Size;
 use secrecy::ExposeSecret;
 use strongroom_crypto::client::SymmetricKey;
 
@@ -13,7 +14,7 @@ use crate::change::Change;
 use crate::db::{Reader, params};
 use crate::error::{Error, Fault, Result};
 use crate::ids::{ApiKeyId, SessionId};
-use crate::login::{Caller, ClientAddress, RandomToken, Tokens};
+use crate::login::{Caller, ClientAddress, LoginMethod, RandomToken, Tokens};
 use crate::time::Timestamp;
 
 /// With rotation, a token is replaced at its first use after this long.
@@ -57,8 +58,12 @@ pub(super) fn take_over(
 ) -> Result<Token> {
     let limits = change.core.config().automation;
     let session = change.one(
-        "UPDATE sessions SET refresh_hash = NULL, expires_at = $2 WHERE refresh_hash = $1 RETURNING id",
-        params![opened.refresh.as_ref().map(RandomToken::hash), change.now + limits.idle_timeout.min(limits.max_age)],
+        "UPDATE sessions SET refresh_hash = NULL, expires_at = $2, method = $3 WHERE refresh_hash = $1 RETURNING id",
+        params![
+            opened.refresh.as_ref().map(RandomToken::hash),
+            change.now + limits.idle_timeout.min(limits.max_age),
+            LoginMethod::Script
+        ],
     )?;
     issue(change, Terms { session, api_key, ends_at: change.now + limits.max_age }, user_key)
 }
@@ -77,7 +82,7 @@ fn load(core: &Core, db: &Reader, token: &Token, from: ClientAddress) -> Result<
     })?;
     let (terms, rotates_at, idles_at, successor, user_key, (api_key_name, email)) = found.ok_or(Error::SessionEnded)?;
     let script = Script {
-        caller: Caller::of_session(db, terms.session, from, core.now())?,
+        caller: Caller::of_session(core, db, terms.session, from)?,
         user_key: Arc::new(SymmetricKey::from_bytes(&token.open(core, Kept::UserKey, &user_key)?)?),
         session: terms.session,
         email,
@@ -122,7 +127,7 @@ impl Core {
         let next = match successor {
             Some(successor) => successor,
             None if is_worth_extending || rotates_at.is_some_and(|at| at <= now) => {
-                self.change_as(&script.caller, move |change, _| renew(change, token, from)).await?
+                self.change_of_size(&script.caller, Size::Small, move |change, _| renew(change, token, from)).await?
             }
             None => token,
         };

@@ -126,34 +126,26 @@ fn set_state(change: &Change<'_>, script: &Script, user: &User, new: UserState) 
     taken.try_for_each(|(_, action)| script.record_about(change, action, Some(user.email.as_str())))
 }
 
-fn lock(change: &Change<'_>, script: &Script, number: Number) -> Result<User> {
-    require_operator(change, script.caller.account())?;
-    let id = locate(change, number)?.id;
-    change.lock_account(id)?;
-    load_one(change, id)
-}
-
 impl Core {
     pub async fn users(&self, script: &Script, filter: UserFilter) -> Result<Users> {
         let account = script.caller.account();
-        self.db()
-            .read(move |db| {
-                let in_full = load_one(db, account)?.state.is_operator;
-                let is_shown = |user: &User| in_full || user.state.is_enabled;
-                let users = match filter {
-                    UserFilter::Numbered(number) => vec![sole("User", Some(locate(db, number)?).filter(is_shown))?],
-                    UserFilter::Containing(text) => {
-                        let text = text.as_str().to_lowercase();
-                        let matches = |user: &User| {
-                            user.email.as_str().contains(&text)
-                                || user.name.as_ref().is_some_and(|name| name.as_str().to_lowercase().contains(&text))
-                        };
-                        load_where(db, "TRUE", &[])?.into_iter().filter(is_shown).filter(matches).collect()
-                    }
-                };
-                Ok(Users { users, in_full })
-            })
-            .await
+        self.read_as(&script.caller, move |db| {
+            let in_full = load_one(db, account)?.state.is_operator;
+            let is_shown = |user: &User| in_full || user.state.is_enabled;
+            let users = match filter {
+                UserFilter::Numbered(number) => vec![sole("User", Some(locate(db, number)?).filter(is_shown))?],
+                UserFilter::Containing(text) => {
+                    let text = text.as_str().to_lowercase();
+                    let matches = |user: &User| {
+                        user.email.as_str().contains(&text)
+                            || user.name.as_ref().is_some_and(|name| name.as_str().to_lowercase().contains(&text))
+                    };
+                    load_where(db, "TRUE", &[])?.into_iter().filter(is_shown).filter(matches).collect()
+                }
+            };
+            Ok(Users { users, in_full })
+        })
+        .await
     }
 
     /// Also returns the authenticator's secret, if one was wanted. It is not shown again.
@@ -172,8 +164,8 @@ impl Core {
             None => None,
         };
         let derive = move || NewAccount::from_password(email, name, Kdf::DEFAULT, passphrase.expose_secret());
-        let account = self.0.derivations.run(Kdf::DEFAULT, derive).await?;
-        let hash = self.hashing_slot().await?.hash(&account.password.login_hash).await?;
+        let account = self.derive(script.caller.payer(), Kdf::DEFAULT, derive).await?;
+        let hash = self.hash_for(script.caller.payer(), &account.password.login_hash).await?;
 
         self.change_by(script, move |change, script| {
             require_operator(change, operator)?;
@@ -189,8 +181,7 @@ impl Core {
     }
 
     pub async fn edit_user(&self, script: &Script, number: Number, edit: UserEdit) -> Result<User> {
-        self.change_by(script, move |change, script| {
-            let user = lock(change, script, number)?;
+        self.change_user(script, number, move |change, script, user| {
             if edit.email.is_some_and(|email| email != user.email) {
                 return Err(Error::Refused("Only its owner can change an account's address, in an app."));
             }
@@ -210,10 +201,28 @@ impl Core {
         .await
     }
 
+    /// For an operator's script, under the locks of both accounts.
+    async fn change_user<T: Send + 'static>(
+        &self,
+        script: &Script,
+        number: Number,
+        work: impl FnOnce(&Change<'_>, &Script, User) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let (operator, owned) = (script.caller.account(), script.clone());
+        let id = self
+            .read_as(&script.caller, move |db| require_operator(db, operator).and_then(|()| locate(db, number)))
+            .await?
+            .id;
+        self.change_other(&script.caller, id, move |change, _| {
+            require_operator(change, operator)?;
+            work(change, &owned, load_one(change, id)?)
+        })
+        .await
+    }
+
     /// Its vault stays, and it can be enabled again.
     pub async fn disable_user(&self, script: &Script, number: Number) -> Result<()> {
-        self.change_by(script, move |change, script| {
-            let user = lock(change, script, number)?;
+        self.change_user(script, number, move |change, script, user| {
             set_state(change, script, &user, UserState { is_enabled: false, ..user.state })
         })
         .await

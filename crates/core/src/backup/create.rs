@@ -14,11 +14,11 @@ use super::contents::{
 };
 use super::encryption::Sink;
 use super::{BackupError, Progress, Recipient, Result, Stage, Summary, blocking, rows};
-use crate::Core;
 use crate::db::{Reader, params, schema_version};
 use crate::instance::{KeyState, OpenError, fingerprint};
 use crate::operator::Operator;
 use crate::time::Timestamp;
+use crate::{Core, attachments};
 
 /// Begins the name of an archive that is still being written.
 pub(super) const PARTIAL_PREFIX: &str = ".strongroom-partial-";
@@ -95,7 +95,8 @@ impl Core {
             KeyState::Settled(key) if fingerprint(&key) == stored => key,
             _ => return Err(OpenError::KeyVanished(folder.key_file()).into()),
         };
-        let files = db.claimed_files()?;
+        let mut files = db.claimed_files()?;
+        files.extend(attachments::staged_files(db, now)?);
         let manifest = Manifest {
             format: FORMAT,
             schema: schema_version(db)?,

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::contents::{Part, Source};
 use super::{BackupError, Identities, Progress, Result, Stage, Summary, blocking};
-use crate::attachments::FileStore;
+use crate::attachments::{self, FileStore};
 use crate::db::{self, Database, Writer, params};
 use crate::instance::{DataFolder, Location, Vacancy, fingerprint};
 use crate::operator::Operator;
@@ -53,7 +53,7 @@ fn load(db: &Writer, folder: &DataFolder, store: &FileStore, source: &Source, no
         return Err(BackupError::DatabaseInUse);
     }
     let mut written = Written::default();
-    let (mut tables, mut key) = (Vec::new(), None);
+    let (mut tables, mut key, mut files) = (Vec::new(), None, BTreeSet::new());
     let summary = source.read(Stage::Restoring, |part| match part {
         // The rows have the shape of their own day, and are migrated once they are in.
         Part::Manifest(manifest) => {
@@ -69,12 +69,16 @@ fn load(db: &Writer, folder: &DataFolder, store: &FileStore, source: &Source, no
             Some(table) => batch.load(db, table),
             None => Err(BackupError::damaged(format_args!("its schema has no table {table}"))),
         },
-        Part::File { name, content } => Ok(store.copy_in(name, content)?),
+        Part::File { name, content } => {
+            files.insert(name.to_owned());
+            Ok(store.copy_in(name, content)?)
+        }
         Part::Certificate { folder: within, name, content } => {
             written.add(&folder.path().join(within).join(name), content)
         }
     })?;
     db::migrate(db)?;
+    attachments::expire_staged_files(db, &files)?;
 
     let stored = db.value::<Vec<u8>>("SELECT key_fingerprint FROM instance", &[])?;
     let key = key.filter(|key| Some(fingerprint(key)) == stored);

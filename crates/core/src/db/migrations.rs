@@ -10,6 +10,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("migrations/0004_security.sql"),
     include_str!("migrations/0005_automation.sql"),
     include_str!("migrations/0006_moving_in.sql"),
+    include_str!("migrations/0007_authority.sql"),
 ];
 
 pub(crate) const LATEST_SCHEMA: usize = MIGRATIONS.len();

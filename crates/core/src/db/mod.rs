@@ -25,7 +25,7 @@ use tokio_util::task::TaskTracker;
 pub(crate) use self::catalog::{Column, Kind, Table};
 pub(crate) use self::migrations::{LATEST_SCHEMA, migrate, migrate_to, schema_version};
 use self::session::Connection;
-pub(crate) use self::session::{Reader, Writer};
+pub(crate) use self::session::{Meter, Reader, Writer};
 pub(crate) use self::subscription::Subscription;
 pub(crate) use self::value::{FromSql, Row, ToSql, Value, params, values};
 use crate::error::{Error, Fault, FaultKind, Result};
@@ -233,7 +233,7 @@ impl Database {
     async fn connection(&self, mode: Mode) -> Result<Connection> {
         Ok(match &self.engine {
             Engine::Sqlite(pools) => Connection::Sqlite(pools.connection(mode).await?),
-            Engine::Postgres(pool) => Connection::Postgres(Box::new(pool.connection().await?)),
+            Engine::Postgres(pool) => Connection::Postgres(Box::new(pool.connection(mode).await?)),
         })
     }
 

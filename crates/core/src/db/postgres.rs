@@ -12,6 +12,7 @@ use deadpool_postgres::{Manager, Object, PoolError, Runtime, TimeoutType};
 use futures_util::TryStreamExt;
 use secrecy::{ExposeSecret, SecretString};
 use tokio::runtime::Handle;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio_postgres::NoTls;
 use tokio_postgres::config::SslMode;
 use tokio_postgres::error::SqlState;
@@ -24,12 +25,15 @@ use super::{Mode, PATIENCE, Row, Subscription, Value};
 use crate::error::{Error, Fault, FaultKind, Result};
 
 const CONNECTIONS: usize = 16;
+/// A write may wait for a lock while it holds its connection, so some are kept for token checks and syncs.
+const WRITING_CONNECTIONS: usize = 10;
 /// PostgreSQL counts microseconds from the year 2000.
 const MILLIS_AT_2000: i64 = 946_684_800_000;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 
 pub(super) struct Pool {
     clients: deadpool_postgres::Pool,
+    writers: Arc<Semaphore>,
     config: tokio_postgres::Config,
     tls: Option<MakeRustlsConnect>,
 }
@@ -49,7 +53,8 @@ impl Pool {
             .wait_timeout(Some(PATIENCE))
             .create_timeout(Some(CONNECT_TIMEOUT))
             .runtime(Runtime::Tokio1);
-        Ok(Self { clients: pool.build().map_err(Fault::internal)?, config, tls })
+        let writers = Arc::new(Semaphore::new(WRITING_CONNECTIONS));
+        Ok(Self { clients: pool.build().map_err(Fault::internal)?, writers, config, tls })
     }
 
     pub(super) async fn subscribe(&self, channel: &str) -> Result<Subscription> {
@@ -64,13 +69,23 @@ impl Pool {
             .map_err(|_| Fault::unavailable("PostgreSQL did not answer in time"))?
     }
 
-    pub(super) async fn connection(&self) -> Result<Connection> {
+    pub(super) async fn connection(&self, mode: Mode) -> Result<Connection> {
+        let mut writer = None;
+        if mode == Mode::Write {
+            let waited = tokio::time::timeout(PATIENCE, Arc::clone(&self.writers).acquire_owned()).await;
+            writer = Some(waited.ok().and_then(Result::ok).ok_or(Error::Busy)?);
+        }
         let client = self.clients.get().await.map_err(|error| match error {
             PoolError::Backend(error) => Fault::unavailable(describe(&error)).into(),
             PoolError::Timeout(TimeoutType::Wait) => Error::Busy,
             other => Fault::unavailable(format_args!("PostgreSQL: {other}")).into(),
         })?;
-        Ok(Connection { client: Some(client), runtime: Handle::current(), state: Cell::new(State::Idle) })
+        Ok(Connection {
+            client: Some(client),
+            runtime: Handle::current(),
+            state: Cell::new(State::Idle),
+            _writer: writer,
+        })
     }
 
     pub(super) fn close(&self) {
@@ -99,6 +114,7 @@ pub(super) struct Connection {
     client: Option<Object>,
     runtime: Handle,
     state: Cell<State>,
+    _writer: Option<OwnedSemaphorePermit>,
 }
 
 impl Connection {

@@ -1,5 +1,6 @@
 //! What a transaction's closure is given: a [`Reader`], or a [`Writer`] that can also change rows.
 
+use std::cell::{Cell, RefCell};
 use std::ops::Deref;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -23,19 +24,74 @@ pub(super) enum Connection {
     Postgres(Box<postgres::Connection>),
 }
 
+/// Pays for the memory that rows take once they are read.
+pub(crate) trait Meter: Send + Sync {
+    fn charge(&self, bytes: usize) -> Result<()>;
+    fn refund(&self, bytes: usize);
+}
+
+/// What a row is charged beyond its texts. Those are charged twice, since most are then copied into a reply.
+const ROW_OVERHEAD: usize = 64;
+
 pub(crate) struct Reader {
     connection: Connection,
     condition: Arc<Condition>,
+    meter: RefCell<Option<Arc<dyn Meter>>>,
+    bytes_charged: Cell<usize>,
 }
 
 impl Reader {
+    /// Charges every row that `queries` reads to `meter`, which may stop them.
+    pub(crate) fn metered<T>(&self, meter: Option<Arc<dyn Meter>>, queries: impl FnOnce() -> T) -> T {
+        let outer = self.meter.replace(meter);
+        let value = queries();
+        self.meter.replace(outer);
+        value
+    }
+
+    /// For rows that are folded into something much smaller as they come.
+    pub(crate) fn unmetered<T>(&self, queries: impl FnOnce() -> T) -> T {
+        self.metered(None, queries)
+    }
+
+    /// For rows that are dropped again, after which they are refunded.
+    pub(crate) fn briefly<T>(&self, queries: impl FnOnce() -> T) -> T {
+        let before = self.bytes_charged.get();
+        let value = queries();
+        self.refund_since(before);
+        value
+    }
+
+    /// `None` if the meter stopped the queries. They are refunded then, so that smaller ones can be tried.
+    pub(crate) fn if_affordable<T>(&self, queries: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
+        let before = self.bytes_charged.get();
+        match queries() {
+            Err(Error::OverBudget { .. } | Error::Busy) => {
+                self.refund_since(before);
+                Ok(None)
+            }
+            outcome => outcome.map(Some),
+        }
+    }
+
+    fn refund_since(&self, before: usize) {
+        let bytes = self.bytes_charged.replace(before) - before;
+        self.meter.borrow().iter().for_each(|meter| meter.refund(bytes));
+    }
+
+    fn charge_for(&self, row: &Row<'_>) -> Result<()> {
+        let Some(meter) = &*self.meter.borrow() else { return Ok(()) };
+        let bytes = 2 * row.bytes_read() + ROW_OVERHEAD;
+        meter.charge(bytes).map(|()| self.bytes_charged.update(|charged| charged + bytes))
+    }
+
     pub(crate) fn each(
         &self,
         sql: &str,
         params: &[Value<'_>],
         mut visit: impl FnMut(&mut Row<'_>) -> Result<()>,
     ) -> Result<()> {
-        self.counted().query(sql, params, &mut visit)
+        self.counted().query(sql, params, &mut |row| visit(row).and_then(|()| self.charge_for(row)))
     }
 
     pub(crate) fn all<T>(
@@ -117,7 +173,7 @@ impl Writer {
         mode: Mode,
         work: impl FnOnce(&Self) -> Result<T>,
     ) -> Result<T> {
-        let writer = Self(Reader { connection, condition });
+        let writer = Self(Reader { connection, condition, meter: RefCell::default(), bytes_charged: Cell::default() });
         if mode == Mode::Statement {
             return work(&writer);
         }

@@ -55,16 +55,24 @@ pub(super) trait Columns {
 pub(crate) struct Row<'a> {
     columns: &'a dyn Columns,
     index: usize,
+    bytes_read: usize,
     sql: &'a str,
 }
 
 impl<'a> Row<'a> {
     pub(super) fn new(columns: &'a dyn Columns, sql: &'a str) -> Self {
-        Self { columns, index: 0, sql }
+        Self { columns, index: 0, bytes_read: 0, sql }
+    }
+
+    /// Of the texts that have been read from it.
+    pub(super) fn bytes_read(&self) -> usize {
+        self.bytes_read
     }
 
     pub(crate) fn next<T: FromSql>(&mut self) -> Result<T> {
-        let value = self.columns.column(self.index).and_then(T::from_sql);
+        let value = self.columns.column(self.index);
+        self.bytes_read += value.as_ref().and_then(Value::as_text).map_or(0, str::len);
+        let value = value.and_then(T::from_sql);
         self.index += 1;
         value.ok_or_else(|| Fault::internal(format_args!("unreadable column {} of: {}", self.index, self.sql)).into())
     }

@@ -37,7 +37,7 @@ impl DomainSettings {
 impl Core {
     pub async fn domain_settings(&self, caller: &Caller) -> Result<DomainSettings> {
         let account = caller.account();
-        self.db().look_up(move |db| DomainSettings::load(db, account)).await
+        self.look_up_as(caller, move |db| DomainSettings::load(db, account)).await
     }
 
     pub async fn set_domain_settings(

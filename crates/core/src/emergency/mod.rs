@@ -9,15 +9,16 @@ pub use self::access::{Takeover, ViewedVault};
 pub use self::rotation::KeyedContact;
 pub(crate) use self::rotation::{keyed_contacts, rotate_contact_keys};
 pub use self::setup::{ContactInvitation, Terms};
-pub(crate) use self::setup::{contact_invitation_is_valid, join_as_contact};
-pub use self::states::{Party, State, Step};
+pub(crate) use self::setup::{contact_invitation_is_valid, join_as_contact, unconfirm_as_contact};
+use self::states::Step;
+pub use self::states::{Party, State};
 use crate::Core;
 use crate::accounts::Name;
 use crate::change::Change;
 use crate::db::{Reader, Row, Value, params};
 use crate::error::{Error, Result};
 use crate::ids::{AccountId, ContactId};
-use crate::login::Caller;
+use crate::login::{Caller, Interactive, RecentPassword};
 use crate::outbox::{EmergencyNews, Letter};
 use crate::text::{Email, WrappedKey};
 use crate::time::{Timestamp, days};
@@ -129,10 +130,24 @@ impl Core {
     /// Those in which the caller is `party`.
     pub async fn emergency_contacts(&self, caller: &Caller, party: Party) -> Result<Vec<Contact>> {
         let (account, now) = (caller.account(), self.now());
-        self.db().look_up(move |db| load_where(db, &format!("{} = $1", column_of(party)), params![account], now)).await
+        self.look_up_as(caller, move |db| load_where(db, &format!("{} = $1", column_of(party)), params![account], now))
+            .await
     }
 
-    pub async fn take_emergency_step(&self, caller: &Caller, id: ContactId, step: Step) -> Result<Contact> {
+    pub async fn request_emergency_access(&self, grantee: &Interactive, id: ContactId) -> Result<Contact> {
+        self.take_emergency_step(grantee, id, Step::Request).await
+    }
+
+    pub async fn approve_emergency_access(&self, grantor: &RecentPassword, id: ContactId) -> Result<Contact> {
+        self.take_emergency_step(grantor, id, Step::Approve).await
+    }
+
+    /// Also takes back an approval. The grantee keeps their key, and may ask again.
+    pub async fn reject_emergency_access(&self, grantor: &Caller, id: ContactId) -> Result<Contact> {
+        self.take_emergency_step(grantor, id, Step::Reject).await
+    }
+
+    async fn take_emergency_step(&self, caller: &Caller, id: ContactId, step: Step) -> Result<Contact> {
         let acting = (step.party(), caller.account());
         self.change_contact(caller, step.party(), id, move |change, contact| {
             let next = step.from(contact.state).ok_or(WRONG_STATE)?;

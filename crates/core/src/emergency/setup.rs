@@ -5,11 +5,12 @@ use secrecy::{ExposeSecret, SecretString};
 use super::{Contact, Party, State, WRONG_STATE, find_as, load_where, lock};
 use crate::Core;
 use crate::accounts::{INVITATION_LIFETIME, account_id_of};
+use crate::budget::Bucket;
 use crate::change::Change;
 use crate::db::{Reader, params};
 use crate::error::{Error, Result};
 use crate::ids::{AccountId, ContactId};
-use crate::login::{Bucket, Caller, RandomToken};
+use crate::login::{Caller, Interactive, RandomToken, RecentPassword};
 use crate::outbox::EmergencyNews;
 use crate::text::{Email, WrappedKey};
 use crate::time::Timestamp;
@@ -42,10 +43,10 @@ pub struct ContactInvitation {
 /// Without mail, an account that exists is taken to have accepted; anyone else needs the link that is returned.
 fn send(change: &Change<'_>, contact: &Contact) -> Result<Option<SecretString>> {
     let config = change.core.config();
+    Bucket::charge_for_invitations(change, [&contact.grantee.email].into_iter())?;
     if let Some(account) = account_id_of(change, &contact.grantee.email)?.filter(|_| !config.mail) {
         return bind(change, contact.id, account).map(|()| None);
     }
-    Bucket::Invitations(contact.grantor_id()?).charge(change)?;
     let token = RandomToken::generate();
     let sql = "UPDATE emergency_contacts SET invite_hash = $2, invite_expires_at = $3 WHERE id = $1";
     change.execute(sql, params![contact.id, token.hash(), change.now + INVITATION_LIFETIME])?;
@@ -78,8 +79,9 @@ pub(crate) fn contact_invitation_is_valid(
     now: Timestamp,
 ) -> Result<bool> {
     db.one(
-        "SELECT EXISTS (SELECT 1 FROM emergency_contacts
-                        WHERE id = $1 AND invited_email = $2 AND invite_hash = $3 AND invite_expires_at > $4)",
+        "SELECT EXISTS (SELECT 1 FROM emergency_contacts AS contact JOIN accounts AS grantor ON grantor.id = grantor_id
+                        WHERE contact.id = $1 AND invited_email = $2 AND invite_hash = $3 AND invite_expires_at > $4
+                          AND NOT grantor.disabled)",
         params![invitation.contact, email, invitation.token.hash(), now],
     )
 }
@@ -93,11 +95,25 @@ pub(crate) fn join_as_contact(change: &Change<'_>, invitation: &ContactInvitatio
     )
 }
 
+/// For an account that has passed into other hands. Those who chose it as a contact chose its former holder.
+pub(crate) fn unconfirm_as_contact(change: &Change<'_>, grantee: AccountId) -> Result<()> {
+    let sql = "UPDATE emergency_contacts SET state = $2, wrapped_key = NULL, requested_at = NULL, reminded_at = NULL
+               WHERE grantee_id = $1 AND state > $2 RETURNING id";
+    for id in change.column(sql, params![grantee, State::Accepted])? {
+        find_as(change, (Party::Grantee, grantee), id, change.now)?.tell(
+            change,
+            Party::Grantor,
+            EmergencyNews::Unconfirmed,
+        )?;
+    }
+    Ok(())
+}
+
 impl Core {
     /// Returns the contact's id, and its link where there is no mail to carry that.
     pub async fn invite_contact(
         &self,
-        caller: &Caller,
+        caller: &Interactive,
         email: Email,
         terms: Terms,
     ) -> Result<(ContactId, Option<SecretString>)> {
@@ -122,7 +138,7 @@ impl Core {
         .await
     }
 
-    pub async fn reinvite_contact(&self, caller: &Caller, id: ContactId) -> Result<Option<SecretString>> {
+    pub async fn reinvite_contact(&self, caller: &Interactive, id: ContactId) -> Result<Option<SecretString>> {
         self.change_contact(caller, Party::Grantor, id, |change, contact| {
             if contact.state == State::Invited { send(change, &contact) } else { Err(WRONG_STATE) }
         })
@@ -130,7 +146,7 @@ impl Core {
     }
 
     /// An account that registered by the invitation has accepted already, and may say so again.
-    pub async fn accept_contact_invitation(&self, caller: &Caller, invitation: ContactInvitation) -> Result<()> {
+    pub async fn accept_contact_invitation(&self, caller: &Interactive, invitation: ContactInvitation) -> Result<()> {
         self.change_as(caller, move |change, caller| {
             let account = caller.account();
             lock(change, invitation.contact)?;
@@ -150,7 +166,7 @@ impl Core {
     }
 
     /// `key` is the caller's user key, under the contact's public key.
-    pub async fn confirm_contact(&self, caller: &Caller, id: ContactId, key: WrappedKey) -> Result<()> {
+    pub async fn confirm_contact(&self, caller: &RecentPassword, id: ContactId, key: WrappedKey) -> Result<()> {
         self.change_contact(caller, Party::Grantor, id, move |change, contact| {
             (contact.state == State::Accepted).then_some(()).ok_or(WRONG_STATE)?;
             let sql = "UPDATE emergency_contacts SET state = $2, wrapped_key = $3 WHERE id = $1";
@@ -163,7 +179,7 @@ impl Core {
     /// Only the grantor sets the terms. The key changes only if one is given, and only for a confirmed contact.
     pub async fn update_contact(
         &self,
-        caller: &Caller,
+        caller: &RecentPassword,
         id: ContactId,
         terms: Terms,
         key: Option<WrappedKey>,

@@ -19,10 +19,9 @@ pub enum Party {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Step {
+pub(super) enum Step {
     Request,
     Approve,
-    /// Also takes back an approval. The grantee keeps their key, and may ask again.
     Reject,
 }
 

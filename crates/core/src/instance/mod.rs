@@ -14,10 +14,10 @@ pub use self::folder::{DataFolder, ServeLock};
 pub(crate) use self::folder::{KeyState, walk};
 pub(crate) use self::keys::{Keys, Sealed};
 pub(crate) use self::vacancy::Vacancy;
-use crate::attachments::{Bucket, FileStore, MAX_UPLOADS_PER_ACCOUNT};
+use crate::attachments::{Bucket, FileStore};
+use crate::budget::Budget;
+use crate::commits::OpenCommits;
 use crate::db::{self, Database, params};
-use crate::gate::Gate;
-use crate::login::HashingSlots;
 use crate::time::Timestamp;
 use crate::{Config, Core, Error, Parts};
 
@@ -112,11 +112,11 @@ impl Core {
             folder: folder.clone(),
             keys: Keys::derive(&root)?,
             files: FileStore::of(location),
-            hashing: HashingSlots::new(),
+            budget: Budget::new(!db.is_postgres()),
+            commits: OpenCommits::default(),
             derivations: crate::automation::Derivations::new(config.automation.kdf_memory_mib),
             notices: crate::notices::Board::default(),
             bell: crate::outbox::Bell::default(),
-            uploads: Gate::new(MAX_UPLOADS_PER_ACCOUNT),
             node: crate::ids::NodeId::generate(),
             is_serving: false.into(),
             config,

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use strongroom_crypto::random;
 
-use super::Bucket;
+use crate::budget::Bucket;
 use crate::change::Change;
 use crate::db::params;
 use crate::error::Result;

@@ -1,8 +1,9 @@
 //! The devices that an account has logged in from.
 
-use super::{Caller, Login};
+use super::{Caller, Interactive, Login, Trust};
 use crate::Core;
 use crate::accounts::Account;
+use crate::budget::Bucket;
 use crate::change::Change;
 use crate::db::params;
 use crate::error::{Error, Result};
@@ -12,7 +13,7 @@ use crate::outbox::{Letter, Push};
 use crate::text::{Email, Line};
 use crate::time::Timestamp;
 
-/// Beyond this, the device unused for longest is forgotten.
+/// Beyond this, the device unused for longest is forgotten. Those that only an API key has used go first.
 const MAX_DEVICES: usize = 200;
 
 /// Chosen by the client, once. Several accounts may share one.
@@ -41,18 +42,23 @@ pub struct Device {
 
 pub(super) fn record_login(change: &Change<'_>, account: &Account, login: &Login) -> Result<DeviceId> {
     let (fresh, info) = (DeviceId::generate(), &login.device);
+    let trust = login.first.method().trust();
+    let sql = "SELECT trust FROM devices WHERE account_id = $1 AND identifier = $2";
+    let before: Option<Trust> = change.value(sql, params![account.id, info.identifier])?;
     let id = change.one(
-        "INSERT INTO devices (id, account_id, identifier, name, kind, created_at, active_at)
-         VALUES ($1, $2, $3, $4, $5, $6, $6)
-         ON CONFLICT (account_id, identifier) DO UPDATE SET name = $4, kind = $5, active_at = $6
+        "INSERT INTO devices (id, account_id, identifier, name, kind, created_at, active_at, trust)
+         VALUES ($1, $2, $3, $4, $5, $6, $6, $7)
+         ON CONFLICT (account_id, identifier) DO UPDATE SET name = $4, kind = $5, active_at = $6, trust = $7
          RETURNING id",
-        params![fresh, account.id, info.identifier, info.name, info.kind, change.now],
+        params![fresh, account.id, info.identifier, info.name, info.kind, change.now, before.max(Some(trust))],
     )?;
-    if id == fresh {
-        let sql = "SELECT id FROM devices WHERE account_id = $1 AND id <> $2 ORDER BY active_at DESC";
-        let others: Vec<DeviceId> = change.column(sql, params![account.id, id])?;
+    // A person's first login on a device is news, even if an API key has been there.
+    if before.is_none_or(|before| before == Trust::ApiKey && trust > before) {
+        let sql = "SELECT id FROM devices WHERE account_id = $1 AND id <> $2 ORDER BY trust > $3 DESC, active_at DESC";
+        let others: Vec<DeviceId> = change.column(sql, params![account.id, id, Trust::ApiKey])?;
         others.iter().skip(MAX_DEVICES - 1).try_for_each(|&oldest| forget(change, account.id, oldest))?;
-        if !others.is_empty() {
+        let is_told = change.core.config().mail && !others.is_empty();
+        if is_told && Bucket::NewDeviceMail(account.id, login.first.method()).covers_one_more(change)? {
             let letter =
                 Letter::NewDevice { device: info.name.clone(), address: login.from.to_string(), at: change.now };
             change.mail(&account.email, letter)?;
@@ -80,30 +86,30 @@ impl Core {
         let account = caller.account();
         let sql = "SELECT id, identifier, name, kind, created_at, active_at FROM devices
                    WHERE account_id = $1 ORDER BY active_at DESC";
-        self.db()
-            .look_up(move |db| {
-                db.all(sql, params![account], |row| {
-                    Ok(Device {
-                        id: row.next()?,
-                        info: DeviceInfo { identifier: row.next()?, name: row.next()?, kind: row.next()? },
-                        created_at: row.next()?,
-                        active_at: row.next()?,
-                    })
+        self.look_up_as(caller, move |db| {
+            db.all(sql, params![account], |row| {
+                Ok(Device {
+                    id: row.next()?,
+                    info: DeviceInfo { identifier: row.next()?, name: row.next()?, kind: row.next()? },
+                    created_at: row.next()?,
+                    active_at: row.next()?,
                 })
             })
-            .await
+        })
+        .await
     }
 
     /// Tells nothing to someone who lacks the identifier, which is a random UUID.
     pub async fn is_known_device(&self, email: Email, identifier: DeviceIdentifier) -> Result<bool> {
         let sql = "SELECT EXISTS (SELECT 1 FROM devices JOIN accounts ON accounts.id = account_id
-                                  WHERE email = $1 AND identifier = $2)";
-        self.db().look_up(move |db| db.one(sql, params![email, identifier])).await
+                                  WHERE email = $1 AND identifier = $2 AND trust >= $3)";
+        self.db().look_up(move |db| db.one(sql, params![email, identifier, Trust::Interactive])).await
     }
 
+    /// The relay then tells that token of every change, for as long as the device is known.
     pub async fn set_push_token(
         &self,
-        caller: &Caller,
+        caller: &Interactive,
         identifier: DeviceIdentifier,
         token: Option<Line<1000>>,
     ) -> Result<()> {
@@ -124,10 +130,12 @@ impl Core {
         .await
     }
 
-    /// Logs a device out, and makes it a stranger again.
+    /// Logs a device out, and makes it a stranger again. Approvals that are still unused may be its doing, and go too.
     pub async fn forget_device(&self, caller: &Caller, device: DeviceId) -> Result<()> {
         self.change_as(caller, move |change, caller| {
             forget(change, caller.account(), device)?;
+            let sql = "DELETE FROM login_requests WHERE account_id = $1 AND wrapped_key IS NOT NULL";
+            change.execute(sql, params![caller.account()])?;
             change.announce(caller.account(), Event::SomeSessionsEnded);
             Ok(())
         })

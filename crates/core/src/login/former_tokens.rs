@@ -82,9 +82,7 @@ impl Core {
     /// Some apps log out when an access token is refused, rather than refresh it.
     pub(super) async fn authenticate_former(&self, token: &str, address: ClientAddress) -> Result<Caller> {
         let Access { sub, sstamp, device } = self.former_claims(token).await?.ok_or(Error::SessionEnded)?;
-        let (session, now) = (former_session(self.keys(), sub, &device, came_from_api_key(token)), self.now());
-        let caller = self.db().glance(move |db| Caller::of_session(db, session, address, now)).await?;
-        if caller.stamp() == sstamp { Ok(caller) } else { Err(Error::SessionEnded) }
+        self.caller_of(former_session(self.keys(), sub, &device, came_from_api_key(token)), sstamp, address).await
     }
 
     pub(super) async fn exchange_former(&self, token: &RandomToken) -> Result<Option<RandomToken>> {

@@ -1,46 +1,31 @@
-//! Argon2id under a cap, so that a flood of logins cannot take all the memory or every core.
-
-use std::sync::Arc;
+//! Argon2id, which runs only in a payer's turn.
 
 use secrecy::ExposeSecret;
 use strongroom_crypto::{HashCost, PasswordHash};
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::LoginHash;
 use crate::Core;
+use crate::budget::{HashingTurn, Payer};
 use crate::db::{FromSql, ToSql, Value};
-use crate::error::{Error, Result};
+use crate::error::Result;
 
-const MAX_SLOTS: usize = 4;
-const MAX_WAITING: usize = 256;
-
-pub(crate) struct HashingSlots {
-    running: Arc<Semaphore>,
-    waiting: Semaphore,
-}
-
-impl HashingSlots {
-    pub(crate) fn new() -> Self {
-        Self { running: Arc::new(Semaphore::new(crate::cores().min(MAX_SLOTS))), waiting: Semaphore::new(MAX_WAITING) }
-    }
-}
-
-/// The right to hash.
-pub(crate) struct Slot {
-    permit: Arc<OwnedSemaphorePermit>,
+pub(crate) struct Hasher {
+    turn: HashingTurn,
     cost: HashCost,
 }
 
 impl Core {
-    pub(crate) async fn hashing_slot(&self) -> Result<Slot> {
-        let slots = &self.0.hashing;
-        let _in_line = slots.waiting.try_acquire().map_err(|_| Error::Busy)?;
-        let permit = Arc::clone(&slots.running).acquire_owned().await.map_err(|_| Error::Busy)?;
-        Ok(Slot { permit: Arc::new(permit), cost: self.config().hash_cost })
+    pub(super) async fn hasher(&self, payers: impl IntoIterator<Item = Payer>) -> Result<Hasher> {
+        Ok(Hasher { turn: self.budget().turn_to_hash(payers).await?, cost: self.config().hash_cost })
+    }
+
+    /// For a password that is about to be stored.
+    pub(crate) async fn hash_for(&self, payer: Payer, login_hash: &LoginHash) -> Result<StoredPassword> {
+        self.hasher([payer]).await?.hash(login_hash).await
     }
 }
 
-impl Slot {
+impl Hasher {
     pub(crate) async fn hash(&self, login_hash: &LoginHash) -> Result<StoredPassword> {
         let cost = self.cost;
         self.run(login_hash, move |secret| PasswordHash::new(secret, cost)).await.map(StoredPassword)
@@ -57,13 +42,8 @@ impl Slot {
         login_hash: &LoginHash,
         work: impl FnOnce(&[u8]) -> Result<T, strongroom_crypto::Error> + Send + 'static,
     ) -> Result<T> {
-        // The thread holds the slot too, so a client that hangs up does not free it early.
-        let (permit, login_hash) = (Arc::clone(&self.permit), login_hash.clone());
-        let hashing = tokio::task::spawn_blocking(move || {
-            let _permit = permit;
-            work(login_hash.expose_secret().as_bytes())
-        });
-        Ok(hashing.await??)
+        let login_hash = login_hash.clone();
+        Ok(self.turn.run(move || work(login_hash.expose_secret().as_bytes())).await??)
     }
 }
 

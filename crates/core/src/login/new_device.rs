@@ -2,7 +2,7 @@
 
 use secrecy::ExposeSecret;
 
-use super::{CodePurpose, Confirmed, Login};
+use super::{CodePurpose, FullyConfirmed, Login, Trust};
 use crate::Core;
 use crate::accounts::{Account, profile_changed};
 use crate::change::Change;
@@ -11,13 +11,18 @@ use crate::error::{Error, Result};
 use crate::outbox::Letter;
 use crate::time::days;
 
+/// Whether the account's new devices need a code, should it have no second factor.
+pub(super) fn is_asked_of(core: &Core, account: &Account) -> bool {
+    core.config().verifies_new_devices && account.verifies_devices
+}
+
 fn needs_code(change: &Change<'_>, account: &Account, login: &Login) -> Result<bool> {
-    if !change.core.config().verifies_new_devices || !account.verifies_devices || account.has_second_factor {
+    if !is_asked_of(change.core, account) || account.has_second_factor {
         return Ok(false);
     }
     let known: Vec<bool> = change.column(
-        "SELECT identifier = $2 FROM devices WHERE account_id = $1",
-        params![account.id, login.device.identifier],
+        "SELECT identifier = $2 FROM devices WHERE account_id = $1 AND trust >= $3",
+        params![account.id, login.device.identifier, Trust::Interactive],
     )?;
     let has_just_signed_up = known.is_empty() && change.now < account.created_at + days(1);
     Ok(!has_just_signed_up && !known.contains(&true))
@@ -46,7 +51,7 @@ impl Core {
         .await
     }
 
-    pub async fn set_verifies_devices(&self, confirmed: &Confirmed, verifies: bool) -> Result<()> {
+    pub async fn set_verifies_devices(&self, confirmed: &FullyConfirmed, verifies: bool) -> Result<()> {
         if verifies && !self.config().verifies_new_devices {
             return Err(Error::Refused("This server does not verify new devices."));
         }

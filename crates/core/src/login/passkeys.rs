@@ -10,13 +10,13 @@ use strongroom_crypto::sha256;
 use super::webauthn::{
     self, Assertion, Attestation, CreationOptions, Credential, KeyName, RelyingParty, RequestOptions, Role,
 };
-use super::{Caller, Confirmed};
+use super::{Caller, FullyConfirmed};
 use crate::Core;
 use crate::accounts::{Account, PrivateKey, missing_from_rotation};
 use crate::change::Change;
 use crate::db::{Reader, params};
 use crate::error::{Error, Result};
-use crate::ids::{AccountId, PasskeyId, Stamp};
+use crate::ids::{AccountId, PasskeyId, SessionId};
 use crate::instance::Sealed;
 use crate::notices::Event;
 use crate::outbox::Letter;
@@ -88,12 +88,12 @@ pub(crate) fn load_passkeys(db: &Reader, account: AccountId) -> Result<Vec<Passk
     })
 }
 
-/// A token opens only for the purpose that it was sealed for. Those of an account end with its stamp.
+/// A token opens only for the purpose that it was sealed for. Those of an account end with the session that asked.
 #[derive(Clone, Copy)]
 enum Purpose {
     LogIn,
-    Add(Stamp),
-    SetUpUnlock(Stamp),
+    Add(SessionId),
+    SetUpUnlock(SessionId),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -106,8 +106,8 @@ impl Purpose {
     fn name(self) -> String {
         match self {
             Self::LogIn => "logging in".to_owned(),
-            Self::Add(stamp) => format!("adding under {stamp}"),
-            Self::SetUpUnlock(stamp) => format!("setting up unlock under {stamp}"),
+            Self::Add(session) => format!("adding in {session}"),
+            Self::SetUpUnlock(session) => format!("setting up unlock in {session}"),
         }
     }
 
@@ -189,22 +189,23 @@ impl Core {
 
     pub async fn passkeys(&self, caller: &Caller) -> Result<Vec<Passkey>> {
         let account = caller.account();
-        self.db().look_up(move |db| load_passkeys(db, account)).await
+        self.look_up_as(caller, move |db| load_passkeys(db, account)).await
     }
 
-    pub async fn begin_passkey(&self, confirmed: &Confirmed) -> Result<Ceremony<CreationOptions>> {
+    pub async fn begin_passkey(&self, confirmed: &FullyConfirmed) -> Result<Ceremony<CreationOptions>> {
         let id = confirmed.account();
         let (account, passkeys) =
-            self.db().read(move |db| Ok((Account::load(db, id)?, load_passkeys(db, id)?))).await?;
+            self.read_as(confirmed, move |db| Ok((Account::load(db, id)?, load_passkeys(db, id)?))).await?;
         let existing: Vec<_> = passkeys.into_iter().map(|passkey| passkey.credential).collect();
-        Purpose::Add(confirmed.stamp()).begin(self, RelyingParty::of(self)?.invite(Role::Passkey, &account, &existing)?)
+        Purpose::Add(confirmed.session())
+            .begin(self, RelyingParty::of(self)?.invite(Role::Passkey, &account, &existing)?)
     }
 
     /// The token stands for the proof that [`begin_passkey`](Self::begin_passkey) took.
     pub async fn add_passkey(&self, caller: &Caller, token: String, new: NewPasskey) -> Result<Passkey> {
         self.change_as(caller, move |change, caller| {
             let (account, id) = (Account::load(change, caller.account())?, PasskeyId::generate());
-            let state = Purpose::Add(caller.stamp()).spend(change, &token)?.ok_or(webauthn::EXPIRED)?;
+            let state = Purpose::Add(caller.session()).spend(change, &token)?.ok_or(webauthn::EXPIRED)?;
             let credential = RelyingParty::of(change.core)?.register(new.attestation, &state)?;
             if load_passkeys(change, account.id)?.len() >= MAX_PASSKEYS {
                 return Err(Error::OverLimit(format!("An account has at most {MAX_PASSKEYS} passkeys.")));
@@ -221,8 +222,8 @@ impl Core {
         .await
     }
 
-    pub fn begin_passkey_unlock(&self, confirmed: &Confirmed) -> Result<Ceremony<RequestOptions>> {
-        Purpose::SetUpUnlock(confirmed.stamp())
+    pub fn begin_passkey_unlock(&self, confirmed: &FullyConfirmed) -> Result<Ceremony<RequestOptions>> {
+        Purpose::SetUpUnlock(confirmed.session())
             .begin(self, RelyingParty::of(self)?.challenge(Role::Passkey, Vec::new())?)
     }
 
@@ -235,7 +236,8 @@ impl Core {
         keys: UnlockKeys,
     ) -> Result<()> {
         self.change_as(caller, move |change, caller| {
-            let passkey = Purpose::SetUpUnlock(caller.stamp()).verify(change, caller.account(), &token, &assertion)?;
+            let passkey =
+                Purpose::SetUpUnlock(caller.session()).verify(change, caller.account(), &token, &assertion)?;
             let problem = "is not a fresh answer from one of this account's passkeys";
             let passkey = passkey.ok_or_else(|| Error::invalid("deviceResponse", problem))?;
             store_unlock(change, caller.account(), passkey.id, &keys)
@@ -244,7 +246,7 @@ impl Core {
     }
 
     /// Whoever logged in with it is logged out, with every other device but the caller's.
-    pub async fn remove_passkey(&self, confirmed: &Confirmed, id: PasskeyId) -> Result<()> {
+    pub async fn remove_passkey(&self, confirmed: &FullyConfirmed, id: PasskeyId) -> Result<()> {
         self.change_as(confirmed, move |change, caller| {
             let account = caller.account();
             change.update("Passkey", "DELETE FROM passkeys WHERE account_id = $1 AND id = $2", params![account, id])?;

@@ -4,11 +4,10 @@ use secrecy::SecretString;
 
 use super::record::{self, Failure};
 use super::second_factor::{self, SecondProof, Validated, Verdict};
-use super::sessions::{self, Grant};
 use super::throttle::Charge;
 use super::{
-    Assertion, Bucket, ClientAddress, ClientId, DeviceInfo, LoginHash, Origin, Passkey, RandomToken, StoredPassword,
-    Tokens, devices, new_device, passkeys, requests,
+    Assertion, ClientAddress, ClientId, DeviceInfo, Guesser, LoginHash, LoginMethod, Origin, Passkey, RandomToken,
+    StoredPassword, Tokens, Trust, devices, new_device, passkeys, requests, sessions,
 };
 use crate::Core;
 use crate::accounts::{Account, api_key_matches};
@@ -41,6 +40,15 @@ pub enum FirstProof {
 }
 
 impl FirstProof {
+    pub(super) fn method(&self) -> LoginMethod {
+        match self {
+            Self::Password { .. } => LoginMethod::Password,
+            Self::Approval { .. } => LoginMethod::Approval,
+            Self::Passkey { .. } => LoginMethod::Passkey,
+            Self::ApiKey { .. } => LoginMethod::ApiKey,
+        }
+    }
+
     /// The one table of which proofs stand alone.
     fn needs_second_step(&self) -> bool {
         match self {
@@ -100,7 +108,8 @@ struct Claimed {
     password: StoredPassword,
     /// Our own hash of a password that has proved right against an inherited one.
     better_hash: Option<StoredPassword>,
-    knows_device: bool,
+    /// `None` for a device that has never logged in to it.
+    device: Option<Trust>,
 }
 
 /// A login that is past its first proof and the account's state.
@@ -161,10 +170,10 @@ impl Core {
         claimed: Option<Claimed>,
         finish: impl FnOnce(&Change<'_>, Admitted<'_>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let (slot, guess) = self.begin_attempt(login.buckets(claimed.as_ref())).await?.into_parts();
+        let (hasher, guess) = self.begin_attempt(login.guesser(claimed.as_ref())).await?.into_parts();
         // Other proofs are checked in the transaction, where nothing can withdraw them in between.
         if let FirstProof::Password { login_hash, .. } = &login.first
-            && !slot.verify(claimed.as_ref().map(|claimed| &claimed.password), login_hash).await?
+            && !hasher.verify(claimed.as_ref().map(|claimed| &claimed.password), login_hash).await?
         {
             return Err(Error::WrongCredentials);
         }
@@ -172,20 +181,20 @@ impl Core {
         if let FirstProof::Password { login_hash, .. } = &login.first
             && claimed.password.is_inherited()
         {
-            claimed.better_hash = Some(slot.hash(login_hash).await?);
+            claimed.better_hash = Some(hasher.hash(login_hash).await?);
         }
 
-        let (_slot, validated) = match self.otp_to_validate(claimed.id, login.second.as_ref()).await? {
+        let (_hasher, validated) = match self.otp_to_validate(claimed.id, login.second.as_ref()).await? {
             Some(otp) if login.first.needs_second_step() => {
                 // A slow validation server must not hold up other logins, nor be asked on a stranger's word.
-                drop(slot);
+                drop(hasher);
                 if !matches!(login.first, FirstProof::Password { .. }) {
                     let account = claimed.id;
                     login = self.change(move |change| prove(change, &login, account).map(|_| login)).await?;
                 }
                 (None, Some(self.validate_otp(&otp).await?))
             }
-            _ => (Some(slot), None),
+            _ => (Some(hasher), None),
         };
         self.change(move |change| finish(change, admit(change, &login, &claimed, &guess, validated)?)).await
     }
@@ -194,7 +203,7 @@ impl Core {
         let (column, name) = login.first.claim();
         let sql = format!(
             "SELECT id, email, stamp, password_hash,
-                    EXISTS (SELECT 1 FROM devices WHERE account_id = accounts.id AND identifier = $2)
+                    (SELECT trust FROM devices WHERE account_id = accounts.id AND identifier = $2)
              FROM accounts WHERE {column} = $1"
         );
         let read = |row: &mut Row<'_>| {
@@ -204,7 +213,7 @@ impl Core {
                 stamp: row.next()?,
                 password: row.next()?,
                 better_hash: None,
-                knows_device: row.next()?,
+                device: row.next()?,
             })
         };
         let device = login.device.identifier.clone();
@@ -224,11 +233,13 @@ impl Login {
     }
 
     /// A device that has logged in before has an allowance of its own, which nobody can spend without knowing its
-    /// identifier. Every other attempt counts against the name tried, real or not, and against where it came from.
-    fn buckets(&self, claimed: Option<&Claimed>) -> Vec<Bucket> {
-        match claimed.filter(|claimed| claimed.knows_device) {
-            Some(claimed) => vec![Bucket::Device(claimed.id, self.device.identifier.to_string())],
-            None => vec![Bucket::Address(self.from), Bucket::Name(self.first.claim().1)],
+    /// identifier. It must have earned that with a proof as strong, or any credential could mint guesses at a better one.
+    fn guesser(&self, claimed: Option<&Claimed>) -> Guesser {
+        let device = self.device.identifier.to_string();
+        match claimed.filter(|claimed| claimed.device >= Some(self.first.method().trust())) {
+            Some(claimed) if self.first.needs_second_step() => Guesser::KnownDevice(claimed.id, device),
+            Some(claimed) => Guesser::KnownKeyHolder(claimed.id, device),
+            None => Guesser::OfName(self.from, self.first.claim().1),
         }
     }
 }
@@ -295,8 +306,7 @@ fn complete(change: &Change<'_>, admitted: Admitted<'_>) -> Result<Result<Logged
     let remember_token =
         (login.remember && may_remember).then(|| second_factor::remember(change, device)).transpose()?;
     record::success(change, &account, login)?;
-    let grant = if matches!(login.first, FirstProof::ApiKey { .. }) { Grant::ApiKey } else { Grant::Interactive };
-    let tokens = sessions::open(change, &account, device, login, grant)?;
+    let tokens = sessions::open(change, &account, device, login)?;
     Ok(Ok(LoggedIn {
         password_rules: password_rules_for(change, account.id)?,
         account,

@@ -7,7 +7,7 @@ use crate::audit::Entry;
 use crate::change::Change;
 use crate::error::{Error, Result};
 use crate::ids::AccountId;
-use crate::organizations::{EventKind, record_account_event};
+use crate::organizations::{EventKind, record_account_event, record_login_event};
 use crate::text::Email;
 
 pub(super) fn success(change: &Change<'_>, account: &Account, login: &Login) -> Result<()> {
@@ -17,7 +17,7 @@ pub(super) fn success(change: &Change<'_>, account: &Account, login: &Login) -> 
         FirstProof::Passkey { .. } => "passkey",
         FirstProof::ApiKey { .. } => "API key",
     };
-    record_account_event(change, account.id, login.origin(), EventKind::LOGGED_IN)?;
+    record_login_event(change, account.id, login.origin(), login.first.method())?;
     let (actor, detail) = (account.email.as_str(), format!("by {proof} on {}", login.device.name));
     Entry { actor, action: "login", subject: None, detail: Some(&detail), address: Some(login.from) }.record(change)
 }

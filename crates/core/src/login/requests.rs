@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use secrecy::{ExposeSecret, SecretString};
 
-use super::{Bucket, Caller, ClientAddress, DeviceIdentifier, DeviceInfo};
+use super::{Caller, ClientAddress, DeviceIdentifier, DeviceInfo, Guesser, Interactive, Trust};
 use crate::Core;
 use crate::accounts::{PublicKey, account_id_of};
+use crate::budget::{Bucket, Payer, Size};
 use crate::change::Change;
 use crate::db::{Reader, Value, params};
 use crate::error::{Error, Result};
@@ -118,13 +119,16 @@ impl Core {
         if !(16..=100).contains(&new.access_code.expose_secret().len()) {
             return Err(Error::invalid("accessCode", "must be 16 to 100 characters long"));
         }
-        let attempt = self.begin_attempt(vec![Bucket::Address(new.from)]).await?;
-        self.change(move |change| {
-            let (id, account) = (LoginRequestId::generate(), account_id_of(change, &new.email)?.ok_or(UNKNOWN)?);
+        let attempt = self.begin_attempt(Guesser::Stranger(new.from)).await?;
+        let email = new.email.clone();
+        let account = self.db().look_up(move |db| account_id_of(db, &email)).await?.ok_or(UNKNOWN)?;
+        self.change_for(Payer::Target(account.to_string()), Size::Small, move |change| {
+            let id = LoginRequestId::generate();
             change.lock_account(account)?;
             let sql = "SELECT devices.id FROM devices JOIN accounts ON accounts.id = account_id
-                       WHERE account_id = $1 AND identifier = $2 AND NOT disabled";
-            let device: DeviceId = change.value(sql, params![account, new.device])?.ok_or(UNKNOWN)?;
+                       WHERE account_id = $1 AND identifier = $2 AND trust >= $3 AND NOT disabled";
+            let device: DeviceId =
+                change.value(sql, params![account, new.device, Trust::Interactive])?.ok_or(UNKNOWN)?;
             attempt.succeed(change)?;
             Bucket::LoginRequests(device).charge(change)?;
 
@@ -154,7 +158,7 @@ impl Core {
 
     pub async fn login_requests(&self, caller: &Caller) -> Result<Vec<LoginRequest>> {
         let (account, now) = (caller.account(), self.now());
-        self.db().look_up(move |db| load_where(db, "request.account_id = $2", params![now, account])).await
+        self.look_up_as(caller, move |db| load_where(db, "request.account_id = $2", params![now, account])).await
     }
 
     pub async fn login_request(&self, caller: &Caller, id: LoginRequestId) -> Result<LoginRequest> {
@@ -164,7 +168,7 @@ impl Core {
     /// `key` approves, and `None` denies. There is one answer.
     pub async fn answer_login_request(
         &self,
-        caller: &Caller,
+        caller: &Interactive,
         id: LoginRequestId,
         key: Option<WrappedKey>,
     ) -> Result<LoginRequest> {
@@ -194,7 +198,7 @@ impl Core {
         code: SecretString,
         from: ClientAddress,
     ) -> Result<LoginRequest> {
-        let attempt = self.begin_attempt(vec![Bucket::Address(from)]).await?;
+        let attempt = self.begin_attempt(Guesser::Stranger(from)).await?;
         self.change(move |change| {
             let hash = hash_of(change.core, id, &code);
             let request = load_where(change, "request.id = $2 AND code_hash = $3", params![change.now, id, hash])?

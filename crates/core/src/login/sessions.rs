@@ -1,16 +1,16 @@
 //! A session is one login on one device. Its tokens and sockets last only as long as its row does.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use secrecy::SecretString;
 
 use super::tokens::{self, Subject};
-use super::{Bucket, ClientAddress, Confirmed, DeviceInfo, Login, RandomToken, second_factor};
+use super::{Caller, Confirmed, DeviceInfo, Login, LoginMethod, RandomToken, Trust, new_device, second_factor};
 use crate::Core;
 use crate::accounts::Account;
+use crate::budget::{Payer, Size};
 use crate::change::Change;
-use crate::db::{Reader, params};
+use crate::db::params;
 use crate::error::{Error, Result};
 use crate::ids::{AccountId, DeviceId, SessionId, Stamp};
 use crate::notices::Event;
@@ -23,80 +23,10 @@ const MAX_SESSIONS_PER_DEVICE: usize = 100;
 /// The kind of app, as it names itself: `web`, `browser`, `desktop`, `mobile` or `cli`.
 pub type ClientId = Line<100>;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Grant {
-    Interactive,
-    ApiKey,
-}
-
 pub struct Tokens {
     pub access: SecretString,
     pub lifetime: Duration,
     pub refresh: Option<RandomToken>,
-}
-
-/// Proof of a live session. Only a token that has been checked yields one.
-#[derive(Clone)]
-pub struct Caller {
-    account: AccountId,
-    stamp: Stamp,
-    session: SessionId,
-    device_identifier: Arc<str>,
-    origin: Origin,
-    revised_at: Timestamp,
-}
-
-/// Where a request came from, for the event logs.
-#[derive(Clone, Copy)]
-pub struct Origin {
-    pub(crate) address: ClientAddress,
-    pub(crate) device_kind: u8,
-}
-
-impl Caller {
-    /// For one who has shown another kind of token for this session.
-    pub(crate) fn of_session(db: &Reader, session: SessionId, address: ClientAddress, now: Timestamp) -> Result<Self> {
-        let sql = "SELECT accounts.id, accounts.stamp, identifier, kind, revised_at FROM sessions
-                   JOIN accounts ON accounts.id = sessions.account_id AND accounts.stamp = sessions.stamp
-                   JOIN vaults ON vaults.account_id = accounts.id JOIN devices ON devices.id = device_id
-                   WHERE sessions.id = $1 AND expires_at > $2";
-        let caller = db.optional(sql, params![session, now], |row| {
-            let (account, stamp, device_identifier) = (row.next()?, row.next()?, row.next::<String>()?.into());
-            let origin = Origin { address, device_kind: row.next()? };
-            Ok(Self { account, stamp, session, device_identifier, origin, revised_at: row.next()? })
-        })?;
-        caller.ok_or(Error::SessionEnded)
-    }
-
-    pub fn account(&self) -> AccountId {
-        self.account
-    }
-
-    /// When anything in this account's sync last changed, as of authentication.
-    pub fn revised_at(&self) -> Timestamp {
-        self.revised_at
-    }
-
-    pub(crate) fn origin(&self) -> Origin {
-        self.origin
-    }
-
-    /// What this caller's wrong guesses count against.
-    pub(crate) fn bucket(&self) -> Bucket {
-        Bucket::Device(self.account, self.device_identifier.to_string())
-    }
-
-    pub(crate) fn session(&self) -> SessionId {
-        self.session
-    }
-
-    pub(crate) fn stamp(&self) -> Stamp {
-        self.stamp
-    }
-
-    pub(crate) fn device_identifier(&self) -> &str {
-        &self.device_identifier
-    }
 }
 
 /// How long a refresh token lasts unused.
@@ -108,18 +38,15 @@ fn idle_lifetime(client: &ClientId) -> Duration {
     }
 }
 
-pub(super) fn open(
-    change: &Change<'_>,
-    account: &Account,
-    device: DeviceId,
-    login: &Login,
-    grant: Grant,
-) -> Result<Tokens> {
+pub(super) fn open(change: &Change<'_>, account: &Account, device: DeviceId, login: &Login) -> Result<Tokens> {
     let (session, client) = (SessionId::generate(), &login.client);
-    let (refresh, lifetime) = match grant {
-        Grant::Interactive => (Some(RandomToken::generate()), idle_lifetime(client)),
-        Grant::ApiKey => (None, tokens::LIFETIME),
-    };
+    let method = login.first.method();
+    let refresh = (method != LoginMethod::ApiKey).then(RandomToken::generate);
+    let lifetime = if refresh.is_some() { idle_lifetime(client) } else { tokens::LIFETIME };
+    // A change of factors ends every other session, so this stays true for as long as the session lasts.
+    let has_second_step = account.has_second_factor || new_device::is_asked_of(change.core, account);
+    let skipped_second_step = method == LoginMethod::ApiKey && has_second_step;
+    let password_given_at = (method == LoginMethod::Password).then_some(change.now);
     let refresh_hash = refresh.as_ref().map(RandomToken::hash);
     change.execute(
         "DELETE FROM sessions WHERE device_id = $1 AND id NOT IN
@@ -127,11 +54,23 @@ pub(super) fn open(
         params![device, MAX_SESSIONS_PER_DEVICE - 1],
     )?;
     change.execute(
-        "INSERT INTO sessions (id, account_id, device_id, stamp, client_id, refresh_hash, expires_at)
-         VALUES ($1, $2, $3, $4, $5, $6, $7)",
-        params![session, account.id, device, account.stamp, client, refresh_hash, change.now + lifetime],
+        "INSERT INTO sessions (id, account_id, device_id, stamp, client_id, refresh_hash, expires_at, method,
+                               skipped_second_step, password_given_at)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)",
+        params![
+            session,
+            account.id,
+            device,
+            account.stamp,
+            client,
+            refresh_hash,
+            change.now + lifetime,
+            method,
+            skipped_second_step,
+            password_given_at
+        ],
     )?;
-    let subject = Subject { account, session, device: &login.device, client, grant };
+    let subject = Subject { account, session, device: &login.device, client, is_refreshable: refresh.is_some() };
     Ok(Tokens { access: tokens::sign(change.core, &subject)?, lifetime: tokens::LIFETIME, refresh })
 }
 
@@ -141,9 +80,18 @@ pub(crate) fn renew_stamp(change: &Change<'_>, account: AccountId) -> Result<()>
     end_sessions(change, account, None)
 }
 
+/// Also forgets the devices that only the API key has logged in on.
+pub(crate) fn end_api_key_sessions(change: &Change<'_>, account: AccountId) -> Result<()> {
+    change
+        .execute("DELETE FROM sessions WHERE account_id = $1 AND method = $2", params![account, LoginMethod::ApiKey])?;
+    change.execute("DELETE FROM devices WHERE account_id = $1 AND trust = $2", params![account, Trust::ApiKey])?;
+    change.announce(account, Event::SomeSessionsEnded);
+    Ok(())
+}
+
 /// Forgets remembered devices and requests to log in, and logs out all but the given caller.
 pub(super) fn end_sessions(change: &Change<'_>, account: AccountId, keep: Option<&Caller>) -> Result<()> {
-    let kept = keep.map_or_else(String::new, |caller| caller.session.to_string());
+    let kept = keep.map_or_else(String::new, |caller| caller.session().to_string());
     change.execute("DELETE FROM sessions WHERE account_id = $1 AND id <> $2", params![account, kept])?;
     second_factor::forget_remembered(change, account)?;
     change.execute("DELETE FROM login_requests WHERE account_id = $1", params![account])?;
@@ -152,35 +100,6 @@ pub(super) fn end_sessions(change: &Change<'_>, account: AccountId, keep: Option
 }
 
 impl Core {
-    pub async fn authenticate(&self, access_token: &str, address: ClientAddress) -> Result<Caller> {
-        let Some(claims) = tokens::verify(self, access_token) else {
-            return self.authenticate_former(access_token, address).await;
-        };
-        let revised_at = self.revision_of_live(claims.sid, claims.sstamp).await?;
-        let (device_identifier, origin) = (claims.device.into(), Origin { address, device_kind: claims.device_type });
-        Ok(Caller {
-            account: claims.sub,
-            stamp: claims.sstamp,
-            session: claims.sid,
-            device_identifier,
-            origin,
-            revised_at,
-        })
-    }
-
-    pub(crate) async fn require_session(&self, caller: &Caller) -> Result<()> {
-        self.revision_of_live(caller.session, caller.stamp).await.map(drop)
-    }
-
-    async fn revision_of_live(&self, session: SessionId, stamp: Stamp) -> Result<Timestamp> {
-        let sql = "SELECT vaults.revised_at FROM sessions
-                   JOIN accounts ON accounts.id = sessions.account_id
-                   JOIN vaults ON vaults.account_id = sessions.account_id
-                   WHERE sessions.id = $1 AND accounts.stamp = $2 AND sessions.expires_at > $3";
-        let now = self.now();
-        self.db().glance(move |db| db.value(sql, params![session, stamp, now])?.ok_or(Error::SessionEnded)).await
-    }
-
     /// A new access token. The refresh token stays the same, and its life starts again.
     pub async fn refresh(&self, refresh: RandomToken) -> Result<Tokens> {
         let refresh = self.exchange_former(&refresh).await?.unwrap_or(refresh);
@@ -209,7 +128,7 @@ impl Core {
             tracing::warn!(%error, "cannot extend a session");
         }
         let Refreshable { session, info, client, .. } = &found;
-        let subject = Subject { account: &account, session: *session, device: info, client, grant: Grant::Interactive };
+        let subject = Subject { account: &account, session: *session, device: info, client, is_refreshable: true };
         Ok(Tokens { access: tokens::sign(self, &subject)?, lifetime: tokens::LIFETIME, refresh: Some(refresh) })
     }
 
@@ -220,7 +139,7 @@ impl Core {
         if expires_at.since(found.expires_at) < Duration::from_mins(10) {
             return Ok(());
         }
-        self.change(move |change| {
+        self.change_for(Payer::Account(account), Size::Small, move |change| {
             change.lock_account(account)?;
             change.execute("UPDATE sessions SET expires_at = $2 WHERE id = $1", params![session, expires_at])?;
             change.execute("UPDATE devices SET active_at = $2 WHERE id = $1", params![device, change.now]).map(drop)

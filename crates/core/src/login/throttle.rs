@@ -5,16 +5,14 @@
 
 use std::fmt;
 use std::net::{IpAddr, Ipv6Addr};
-use std::time::Duration;
 
-use super::hashing::Slot;
+use super::hashing::Hasher;
+use super::{Caller, Trust};
 use crate::Core;
+use crate::budget::{Bucket, Payer};
 use crate::change::Change;
-use crate::db::params;
-use crate::error::{Error, Result};
-use crate::ids::{AccountId, DeviceId};
-use crate::text::Email;
-use crate::time::Timestamp;
+use crate::error::Result;
+use crate::ids::AccountId;
 
 /// Where a request came from, after any trusted proxies.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,7 +24,7 @@ impl ClientAddress {
     }
 
     /// One IPv6 subscriber has a whole /64 to choose from.
-    fn subscriber(self) -> IpAddr {
+    pub(crate) fn subscriber(self) -> IpAddr {
         match self.0 {
             IpAddr::V4(_) => self.0,
             IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
@@ -40,131 +38,95 @@ impl fmt::Display for ClientAddress {
     }
 }
 
-#[derive(Clone)]
-pub(crate) enum Bucket {
-    Address(ClientAddress),
-    /// An e-mail address or account id, whether or not it exists.
-    Name(String),
-    Device(AccountId, String),
-    Signups(ClientAddress),
-    ScriptLogins(ClientAddress),
-    /// Calls that each add a line to the audit log.
-    ScriptCalls(AccountId),
-    /// Mail that anyone can ask for, by who gets it and by who asked.
-    MailTo(Email),
-    MailFrom(ClientAddress),
-    Codes(AccountId),
-    LoginRequests(DeviceId),
-    Invitations(AccountId),
-    EventReports(AccountId),
+/// Whose allowance a guess counts against, and in whose line it waits.
+pub(crate) enum Guesser {
+    /// Of whom only the address is known.
+    Stranger(ClientAddress),
+    /// A stranger who aims at one name, real or not.
+    OfName(ClientAddress, String),
+    /// A stranger at one Send. All the Sends of an account share a line, since it can make any number.
+    OfSend { from: ClientAddress, name: String, sender: AccountId },
+    /// A device that has logged in before, with proofs as strong as the one that it tries now.
+    KnownDevice(AccountId, String),
+    /// The same, for a proof that is far too long to guess.
+    KnownKeyHolder(AccountId, String),
 }
 
-impl Bucket {
-    fn allowance(&self) -> (u32, Duration) {
+impl Guesser {
+    fn charges(self) -> (Vec<Bucket>, Vec<Payer>) {
         match self {
-            Self::Address(_) => (50, Duration::from_mins(15)),
-            Self::Name(_) | Self::Device(..) => (10, Duration::from_mins(15)),
-            Self::Signups(_) => (500, Duration::from_hours(1)),
-            Self::MailTo(_) | Self::Codes(_) | Self::LoginRequests(_) => (20, Duration::from_hours(1)),
-            Self::ScriptLogins(_) => (300, Duration::from_mins(15)),
-            Self::ScriptCalls(_) => (100_000, Duration::from_hours(1)),
-            Self::MailFrom(_) => (200, Duration::from_hours(1)),
-            Self::Invitations(_) => (5_000, Duration::from_hours(24)),
-            Self::EventReports(_) => (1_000, Duration::from_hours(1)),
-        }
-    }
-
-    /// Keyed, so that the table holds no address, and no password typed into the wrong box.
-    fn key(&self, core: &Core) -> [u8; 32] {
-        let name = match self {
-            Self::Address(address) => format!("address {}", address.subscriber()),
-            Self::Name(name) => format!("name {name}"),
-            Self::Device(account, identifier) => format!("device {account} {identifier}"),
-            Self::Signups(address) => format!("sign-ups {}", address.subscriber()),
-            Self::ScriptLogins(address) => format!("script logins {}", address.subscriber()),
-            Self::ScriptCalls(account) => format!("script calls {account}"),
-            Self::MailTo(email) => format!("mail to {email}"),
-            Self::MailFrom(address) => format!("mail from {}", address.subscriber()),
-            Self::Codes(account) => format!("codes {account}"),
-            Self::LoginRequests(device) => format!("login requests {device}"),
-            Self::Invitations(account) => format!("invitations {account}"),
-            Self::EventReports(account) => format!("event reports {account}"),
-        };
-        core.keys().throttle_buckets.sign(&[name.as_bytes()])
-    }
-
-    /// Keeps the server from being used to flood a mailbox.
-    pub(crate) fn charge_for_mail(change: &Change<'_>, to: &Email, asked_from: ClientAddress) -> Result<()> {
-        Self::MailFrom(asked_from).charge(change)?;
-        Self::MailTo(to.clone()).charge(change)
-    }
-
-    pub(crate) fn charge(&self, change: &Change<'_>) -> Result<()> {
-        if !change.core.config().rate_limits {
-            return Ok(());
-        }
-        let (limit, window) = self.allowance();
-        let counted = change.optional(
-            "INSERT INTO throttles (bucket, attempts, resets_at) VALUES ($1, 1, $3)
-             ON CONFLICT (bucket) DO UPDATE SET
-                 attempts = CASE WHEN throttles.resets_at <= $2 THEN 1 ELSE throttles.attempts + 1 END,
-                 resets_at = CASE WHEN throttles.resets_at <= $2 THEN $3 ELSE throttles.resets_at END
-             RETURNING attempts, resets_at",
-            params![self.key(change.core), change.now, change.now + window],
-            |row| Ok((row.next::<u32>()?, row.next::<Timestamp>()?)),
-        )?;
-        match counted {
-            // The error rolls the charge back, so a refused attempt writes nothing.
-            Some((attempts, resets_at)) if attempts > limit => {
-                Err(Error::Throttled { retry_after: resets_at.since(change.now) })
+            Self::Stranger(from) => (vec![Bucket::Address(from)], vec![from.into()]),
+            Self::OfName(from, name) => {
+                (vec![Bucket::Address(from), Bucket::Name(name.clone())], vec![Payer::Target(name), from.into()])
             }
-            _ => Ok(()),
+            Self::OfSend { from, name, sender } => {
+                (vec![Bucket::Address(from), Bucket::Name(name)], vec![Payer::visitors_of(sender), from.into()])
+            }
+            Self::KnownDevice(account, device) => {
+                (vec![Bucket::Device(account, device), Bucket::KnownDevices(account)], vec![Payer::Account(account)])
+            }
+            Self::KnownKeyHolder(account, device) => {
+                (vec![Bucket::Device(account, format!("key on {device}"))], vec![Payer::Account(account)])
+            }
         }
     }
 }
 
 /// One guess that has been paid for. Passwords can be compared only through one.
 pub(crate) struct Attempt {
-    /// Held until the refund, which keeps honest parallel logins from filling a bucket.
-    slot: Slot,
+    /// Its turn is held until the refund, which keeps honest parallel logins from filling a bucket.
+    hasher: Hasher,
     charge: Charge,
 }
 
 pub(super) struct Charge(Vec<Bucket>);
 
 impl Core {
-    pub(crate) async fn begin_attempt(&self, buckets: Vec<Bucket>) -> Result<Attempt> {
-        let slot = self.hashing_slot().await?;
+    pub(crate) async fn begin_attempt(&self, guesser: Guesser) -> Result<Attempt> {
+        let (buckets, payers) = guesser.charges();
+        self.charge_attempt(buckets, payers).await
+    }
+
+    /// A caller who never had the password gets no more guesses at it by logging in on more devices.
+    pub(crate) async fn begin_attempt_by(&self, caller: &Caller) -> Result<Attempt> {
+        let (account, method) = (caller.account(), caller.method());
+        if method.trust() == Trust::Password {
+            return self.begin_attempt(Guesser::KnownDevice(account, caller.device_identifier().to_owned())).await;
+        }
+        self.charge_attempt(vec![Bucket::Sessions(account, method)], vec![caller.payer()]).await
+    }
+
+    async fn charge_attempt(&self, buckets: Vec<Bucket>, payers: Vec<Payer>) -> Result<Attempt> {
+        let hasher = self.hasher(payers).await?;
         if !self.config().rate_limits {
-            return Ok(Attempt { slot, charge: Charge(Vec::new()) });
+            return Ok(Attempt { hasher, charge: Charge(Vec::new()) });
         }
         self.change(move |change| {
             buckets.iter().try_for_each(|bucket| bucket.charge(change))?;
-            Ok(Attempt { slot, charge: Charge(buckets) })
+            Ok(Attempt { hasher, charge: Charge(buckets) })
         })
         .await
     }
 }
 
 impl Attempt {
-    pub(crate) fn slot(&self) -> &Slot {
-        &self.slot
+    pub(crate) fn hasher(&self) -> &Hasher {
+        &self.hasher
     }
 
     pub(crate) fn succeed(&self, change: &Change<'_>) -> Result<()> {
         self.charge.refund(change)
     }
 
-    pub(super) fn into_parts(self) -> (Slot, Charge) {
-        (self.slot, self.charge)
+    pub(super) fn into_parts(self) -> (Hasher, Charge) {
+        (self.hasher, self.charge)
     }
 }
 
 impl Charge {
     /// Refunds this guess alone: a success must not buy an attacker a fresh allowance.
     pub(super) fn refund(&self, change: &Change<'_>) -> Result<()> {
-        let sql = "UPDATE throttles SET attempts = attempts - 1 WHERE bucket = $1 AND attempts > 0";
-        self.0.iter().try_for_each(|bucket| change.execute(sql, params![bucket.key(change.core)]).map(drop))
+        self.0.iter().try_for_each(|bucket| bucket.refund(change))
     }
 }
 

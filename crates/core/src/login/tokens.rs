@@ -7,7 +7,6 @@ use jsonwebtoken::{Algorithm, Header, Validation};
 use secrecy::SecretString;
 use serde::{Deserialize, Serialize};
 
-use super::sessions::Grant;
 use super::{ClientId, DeviceIdentifier, DeviceInfo};
 use crate::Core;
 use crate::accounts::{Account, Name};
@@ -30,7 +29,7 @@ pub(super) struct Subject<'a> {
     pub(super) session: SessionId,
     pub(super) device: &'a DeviceInfo,
     pub(super) client: &'a ClientId,
-    pub(super) grant: Grant,
+    pub(super) is_refreshable: bool,
 }
 
 #[derive(Serialize)]
@@ -58,8 +57,6 @@ pub(super) struct Verified {
     pub(super) sub: AccountId,
     pub(super) sid: SessionId,
     pub(super) sstamp: Stamp,
-    pub(super) device: String,
-    pub(super) device_type: u8,
 }
 
 pub(super) fn sign(core: &Core, subject: &Subject<'_>) -> Result<SecretString> {
@@ -79,10 +76,7 @@ pub(super) fn sign(core: &Core, subject: &Subject<'_>) -> Result<SecretString> {
         // Clients withhold features from an unpaid account, and here there is nothing to withhold.
         premium: true,
         name: account.name.as_ref().map_or("", Name::as_str),
-        scope: match subject.grant {
-            Grant::Interactive => &["api", OFFLINE_SCOPE],
-            Grant::ApiKey => &["api"],
-        },
+        scope: if subject.is_refreshable { &["api", OFFLINE_SCOPE] } else { &["api"] },
         amr: ["Application"],
     };
     let token = jsonwebtoken::encode(&Header::new(Algorithm::HS256), &claims, &core.keys().token_signing);

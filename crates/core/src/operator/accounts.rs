@@ -15,8 +15,8 @@ pub type AccountName = Line<256>;
 
 impl Core {
     pub async fn invite(&self, operator: &Operator, email: Email) -> Result<Invitation> {
-        let subject = Some(email.to_string());
-        self.operate(operator, "account.invite", subject, move |change| accounts::invite(change, &email)).await
+        let (subject, by) = (Some(email.to_string()), operator.account);
+        self.operate(operator, "account.invite", subject, move |change| accounts::invite(change, &email, by)).await
     }
 
     pub async fn withdraw_invitation(&self, operator: &Operator, email: Email) -> Result<()> {

@@ -25,6 +25,7 @@ use crate::audit::Entry;
 use crate::change::Change;
 use crate::db::Reader;
 use crate::error::Result;
+use crate::ids::AccountId;
 use crate::login::ClientAddress;
 
 /// Proof of who is acting with the operator's powers: a verified signature, an account with the role and a second
@@ -33,16 +34,18 @@ use crate::login::ClientAddress;
 pub struct Operator {
     name: String,
     address: Option<ClientAddress>,
+    /// In the console.
+    account: Option<AccountId>,
 }
 
 impl Operator {
     /// Someone at the command line, who can read the instance key and so needs no other credential. No door uses this.
     pub fn local() -> Self {
-        Self { name: "command line".to_owned(), address: None }
+        Self { name: "command line".to_owned(), address: None, account: None }
     }
 
     pub(crate) fn schedule() -> Self {
-        Self { name: "schedule".to_owned(), address: None }
+        Self { name: "schedule".to_owned(), address: None, account: None }
     }
 
     pub(crate) fn entry<'a>(&'a self, action: &'static str, subject: Option<&'a str>) -> Entry<'a> {

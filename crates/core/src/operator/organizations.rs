@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Operator, PageSize};
 use crate::Core;
-use crate::access::{IN_GOOD_STANDING, audience};
+use crate::access::{CONFIRMED, audience};
 use crate::db::params;
 use crate::error::Result;
 use crate::ids::{AccountId, OrganizationId};
@@ -49,7 +49,7 @@ impl Core {
     ) -> Result<OrganizationPage> {
         let sql = format!(
             "SELECT id, name, created_at,
-                    (SELECT count(*) FROM members WHERE organization_id = organizations.id AND {IN_GOOD_STANDING}),
+                    (SELECT count(*) FROM members WHERE organization_id = organizations.id AND {CONFIRMED}),
                     (SELECT count(*) FROM collections WHERE organization_id = organizations.id),
                     (SELECT count(*) FROM items WHERE organization_id = organizations.id)
              FROM organizations WHERE id > $1 ORDER BY id LIMIT $2"

@@ -23,20 +23,17 @@ pub enum Obstacle {
 impl Core {
     /// Read afresh for each request, so that taking the role or the last factor away works at once.
     pub async fn operator_for(&self, caller: &Caller) -> Result<Result<Operator, Obstacle>> {
-        // A login by API key is the one that gets no refresh token.
-        let sql = format!(
-            "SELECT email, is_operator, {HAS_SECOND_FACTOR}, refresh_hash IS NOT NULL
-             FROM accounts JOIN sessions ON sessions.account_id = accounts.id WHERE sessions.id = $1"
-        );
-        let (session, address) = (caller.session(), Some(caller.origin().address));
+        let sql = format!("SELECT email, is_operator, {HAS_SECOND_FACTOR} FROM accounts WHERE id = $1");
+        let (account, address) = (caller.account(), Some(caller.origin().address));
+        let is_interactive = caller.interactive().is_ok();
         let verdict = self.db().look_up(move |db| {
-            db.optional(&sql, params![session], |row| {
+            db.optional(&sql, params![account], |row| {
                 let name = row.next()?;
-                Ok(match (row.next()?, row.next()?, row.next()?) {
+                Ok(match (row.next()?, row.next()?, is_interactive) {
                     (false, _, _) => Err(Obstacle::NotOperator),
                     (true, false, _) => Err(Obstacle::NoSecondFactor),
                     (true, true, false) => Err(Obstacle::LoggedInByApiKey),
-                    (true, true, true) => Ok(Operator { name, address }),
+                    (true, true, true) => Ok(Operator { name, address, account: Some(account) }),
                 })
             })
         });

@@ -6,6 +6,7 @@ use super::events::{EventKind, record, record_all};
 use super::grants::{self, Holder};
 use super::{ExternalId, require_all, require_space};
 use crate::access::{Grant, NOT_PERMITTED, Permission, Reach, Standing, Viewer, audience};
+use crate::budget::{Work, storage::SHARING_A_QUOTA};
 use crate::change::Change;
 use crate::db::{Reader, Row, params, values};
 use crate::error::{Error, Result};
@@ -13,12 +14,12 @@ use crate::ids::{CollectionId, GroupId, MemberId, OrganizationId};
 use crate::login::Caller;
 use crate::notices::Event;
 use crate::text::Encrypted;
-use crate::vault::{self, Item, Selection};
+use crate::vault::ItemList;
 use crate::{Core, Patch};
 
 const MAX_COLLECTIONS: usize = 10_000;
-/// Collections times holders, in one request.
-const MAX_GRANTS_AT_ONCE: usize = 200_000;
+/// Of all the organisations that share a quota. One sync can carry them all.
+const MAX_COLLECTIONS_TOGETHER: usize = 20_000;
 
 pub(super) type CollectionName = Encrypted<1_000>;
 
@@ -59,7 +60,7 @@ pub struct CollectionDetails {
 
 pub struct Export {
     pub collections: Vec<Collection>,
-    pub items: Vec<Item>,
+    pub items: ItemList,
 }
 
 fn read(row: &mut Row<'_>) -> Result<Collection> {
@@ -100,6 +101,14 @@ pub(crate) fn insert_collections(
 ) -> Result<()> {
     let organization = creator.organization();
     require_space(change, "collections", "collections", organization, new.len(), MAX_COLLECTIONS)?;
+    let sql = format!(
+        "SELECT count(*) FROM collections JOIN organizations ON organizations.id = organization_id WHERE {SHARING_A_QUOTA}"
+    );
+    if !new.is_empty() && change.one::<usize>(&sql, params![organization])? + new.len() > MAX_COLLECTIONS_TOGETHER {
+        let limit = format!("One owner's organizations have at most {MAX_COLLECTIONS_TOGETHER} collections together.");
+        return Err(Error::OverLimit(limit));
+    }
+    change.spend(Work::Collection, new.len())?;
     let rows: Vec<_> =
         new.iter().map(|(id, fields)| (id, &fields.name, fields.external_id.clone().applied_to(None))).collect();
     change.insert_all(
@@ -113,19 +122,20 @@ pub(crate) fn insert_collections(
     record_all(change, EventKind::COLLECTION_CREATED, new.iter().map(|(id, _)| (organization, id)))
 }
 
-fn details(db: &Reader, standing: &Standing) -> Result<Vec<CollectionDetails>> {
-    let organization = standing.organization();
-    let orphans = grants::orphans(db, organization)?;
+/// Leaves out those that the caller may not know of.
+fn details(db: &Reader, standing: &Standing, collections: Vec<Collection>) -> Result<Vec<CollectionDetails>> {
+    let orphans = grants::orphans(db, standing.organization())?;
     let mut visible = BTreeMap::new();
-    for collection in load_all(db, &[organization].into())? {
+    for collection in collections {
         let (own_grant, is_orphan) = (standing.grant_on(collection.id), orphans.contains(&collection.id));
         if own_grant.is_some() || standing.may_see_every_collection() {
             let (members, groups) = (Vec::new(), Vec::new());
             visible.insert(collection.id, CollectionDetails { collection, own_grant, is_orphan, members, groups });
         }
     }
-    for (id, holder, grant) in grants::load_all(db, organization)? {
-        match (visible.get_mut(&id).filter(|_| standing.may_see_holders(id)), holder) {
+    let with_holders = visible.keys().copied().filter(|&id| standing.may_see_holders(id)).collect();
+    for (id, holder, grant) in grants::on_collections(db, &with_holders)? {
+        match (visible.get_mut(&id), holder) {
             (Some(details), Holder::Member(member)) => details.members.push((member, grant)),
             (Some(details), Holder::Group(group)) => details.groups.push((group, grant)),
             (None, _) => {}
@@ -137,7 +147,7 @@ fn details(db: &Reader, standing: &Standing) -> Result<Vec<CollectionDetails>> {
 /// As the caller sees it after a change, by which they may have given it away.
 fn details_after(change: &Change<'_>, caller: &Caller, collection: Collection) -> Result<CollectionDetails> {
     let standing = super::standing_of(change, caller, collection.organization)?;
-    let seen = details(change, &standing)?.into_iter().find(|details| details.collection.id == collection.id);
+    let seen = details(change, &standing, vec![collection.clone()])?.pop();
     Ok(seen.unwrap_or(CollectionDetails {
         collection,
         own_grant: None,
@@ -171,22 +181,28 @@ pub(super) fn set_access(
 ) -> Result<()> {
     let members: BTreeSet<_> = access.members.iter().flat_map(BTreeMap::keys).collect();
     let groups: BTreeSet<_> = access.groups.iter().flat_map(BTreeMap::keys).collect();
-    if ids.len().saturating_mul(members.len() + groups.len()) > MAX_GRANTS_AT_ONCE {
-        return Err(Error::OverLimit("That is too many grants for one request.".to_owned()));
-    }
+    change.require_affordable(Work::Grant, ids.len().saturating_mul(members.len() + groups.len()))?;
     require_all(change, "members", "Member", organization, &members)?;
     require_all(change, "member_groups", "Group", organization, &groups)?;
 
     change.announce_to(audience::of_collections(change, organization, ids)?, &Event::Vault);
-    change.execute(
-        "DELETE FROM grants WHERE collection_id = ANY($1) AND (
-             member_id = ANY($2) OR group_id = ANY($3) OR ($4 AND member_id IS NOT NULL) OR ($5 AND group_id IS NOT NULL))",
-        params![ids, members, groups, replace && access.members.is_some(), replace && access.groups.is_some()],
-    )?;
     let members = access.members.iter().flatten().map(|(id, grant)| (Holder::Member(*id), *grant));
-    let holders: Vec<_> =
+    let wanted: BTreeMap<_, _> =
         members.chain(access.groups.iter().flatten().map(|(id, grant)| (Holder::Group(*id), *grant))).collect();
-    let rows: Vec<_> = ids.iter().flat_map(|id| holders.iter().map(|(holder, grant)| (*id, *holder, *grant))).collect();
+    let mut unchanged = BTreeSet::new();
+    for (id, holder, held) in grants::on_collections(change, ids)? {
+        let is_replaced = match holder {
+            Holder::Member(_) => replace && access.members.is_some(),
+            Holder::Group(_) => replace && access.groups.is_some(),
+        };
+        match wanted.get(&holder) {
+            Some(grant) if *grant == held => unchanged.extend([(id, holder)]),
+            None if !is_replaced => {}
+            _ => grants::delete(change, id, holder)?,
+        }
+    }
+    let rows = ids.iter().flat_map(|id| wanted.iter().map(|(holder, grant)| (*id, *holder, *grant)));
+    let rows: Vec<_> = rows.filter(|&(id, holder, _)| !unchanged.contains(&(id, holder))).collect();
     grants::insert(change, organization, &rows)?;
     change.announce_to(audience::of_collections(change, organization, ids)?, &Event::Vault);
     Ok(())
@@ -207,11 +223,26 @@ pub(crate) fn delete_collections(change: &Change<'_>, standing: &Standing, ids: 
 impl Core {
     pub async fn assigned_collections(&self, caller: &Caller) -> Result<Vec<AssignedCollection>> {
         let account = caller.account();
-        self.db().read(move |db| assigned_collections(db, &Viewer::load(db, account)?)).await
+        self.read_as(caller, move |db| assigned_collections(db, &Viewer::load(db, account)?)).await
     }
 
     pub async fn collections(&self, caller: &Caller, organization: OrganizationId) -> Result<Vec<CollectionDetails>> {
-        self.read_organization(caller, organization, details).await
+        self.read_organization(caller, organization, move |db, standing| {
+            details(db, standing, load_all(db, &[organization].into())?)
+        })
+        .await
+    }
+
+    pub async fn collection(
+        &self,
+        caller: &Caller,
+        (organization, id): (OrganizationId, CollectionId),
+    ) -> Result<CollectionDetails> {
+        self.read_organization(caller, organization, move |db, standing| {
+            require_collections(db, organization, &[id].into())?;
+            details(db, standing, vec![load_one(db, id)?])?.pop().ok_or(Error::NotFound("Collection"))
+        })
+        .await
     }
 
     pub async fn create_collection(
@@ -282,11 +313,10 @@ impl Core {
     }
 
     pub async fn export_organization(&self, caller: &Caller, organization: OrganizationId) -> Result<Export> {
-        let account = caller.account();
-        self.read_organization(caller, organization, move |db, standing| {
-            standing.require(Permission::AccessImportExport)?;
-            let everything = Selection::OfOrganizations([organization].into());
-            let items = vault::load(db, &Viewer::load(db, account)?, &everything, Reach::Administration)?;
+        self.list_as(caller, move |listing| {
+            let db = listing.db;
+            super::standing_of(db, listing.caller, organization)?.require(Permission::AccessImportExport)?;
+            let items = listing.organization(organization, Reach::Administration)?;
             Ok(Export { collections: load_all(db, &[organization].into())?, items })
         })
         .await

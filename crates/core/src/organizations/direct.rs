@@ -4,20 +4,21 @@ use std::collections::BTreeSet;
 
 use super::collections::{CollectionAccess, CollectionName, require_editable, set_access};
 use super::events::{EventKind, record};
-use super::invitations::{MAX_MEMBERS, bind};
-use super::members::{self, MemberAction, MemberTerms};
+use super::grants::{self, Holder};
+use super::invitations::MAX_MEMBERS;
+use super::members::{Actor, Rank, Step, machine};
 use super::require_space;
 use super::roster::{self, Member, Stage};
-use crate::access::{Grant, Permission, Permissions, Role, Standing, audience};
+use crate::access::{Grant, Role, Standing, audience};
+use crate::budget::Bucket;
 use crate::change::Change;
 use crate::db::params;
 use crate::error::Result;
 use crate::ids::{AccountId, CollectionId, MemberId};
-use crate::login::Bucket;
 use crate::notices::Event;
 use crate::text::{Email, WrappedKey};
 
-/// Takes an account through whichever of inviting, accepting and confirming it still lacks.
+/// Takes an account through whichever of inviting, accepting and confirming it still lacks. It has not consented.
 pub(crate) fn enlist(
     change: &Change<'_>,
     standing: &Standing,
@@ -27,28 +28,25 @@ pub(crate) fn enlist(
     let organization = standing.organization();
     let condition = "organization_id = $1 AND (account_id = $2 OR invited_email = $3) ORDER BY stage";
     let known = roster::load_where(change, condition, params![organization, account, email])?.pop();
-    if let Some(member) = known.as_ref().filter(|member| member.is_in_good_standing()) {
-        return roster::load_one(change, organization, member.id);
+    let known = match known {
+        Some(member) if member.is_confirmed() => return Ok(member),
+        known => known,
+    };
+    let actor = Actor::manager(change, standing)?;
+    Bucket::charge_for_invitations(change, [email].into_iter())?;
+    let member = if let Some(member) = known {
+        member
+    } else {
+        require_space(change, "members", "members", organization, 1, MAX_MEMBERS)?;
+        machine::add(change, &actor, organization, (email.clone(), Rank::of_role(Role::User)), None)?
+    };
+    if member.stage == Stage::Invited {
+        grants::require_could_give(change, standing, member.id)?;
+        machine::take(change, &actor, &member, Step::Accept(account))?;
     }
-    standing.require(Permission::ManageUsers)?;
-    change.actor().map(|by| Bucket::Invitations(by.account()).charge(change)).transpose()?;
-    let id = known.as_ref().map_or_else(MemberId::generate, |member| member.id);
-    match known {
-        Some(member) if member.stage == Stage::Invited => bind(change, id, account)?,
-        Some(_) => {}
-        None => {
-            require_space(change, "members", "members", organization, 1, MAX_MEMBERS)?;
-            change.execute(
-                "INSERT INTO members (id, organization_id, account_id, stage, role, permissions, created_at)
-                 VALUES ($1, $2, $3, $4, $5, $6, $7)",
-                params![id, organization, account, Stage::Accepted, Role::User, Permissions::default(), change.now],
-            )?;
-            record(change, organization, EventKind::MEMBER_INVITED, &id)?;
-        }
-    }
-    let accepted = roster::load_one(change, organization, id)?;
-    members::act(change, standing, &accepted, &MemberAction::Confirm(wrap_key()?))?;
-    roster::load_one(change, organization, id)
+    let accepted = roster::load_one(change, organization, member.id)?;
+    machine::take(change, &actor, &accepted, Step::Confirm(&wrap_key()?))?;
+    roster::load_one(change, organization, member.id)
 }
 
 /// `None` removes the member from the organisation.
@@ -58,14 +56,11 @@ pub(crate) fn set_role_or_remove(
     member: &Member,
     role: Option<Role>,
 ) -> Result<()> {
-    standing.require(Permission::ManageUsers)?;
+    let actor = Actor::manager(change, standing)?;
     match role {
         Some(role) if role == member.role => Ok(()),
-        Some(role) => {
-            let terms = MemberTerms { role, permissions: None, grants: None, groups: None };
-            members::update(change, standing, member.id, &terms)
-        }
-        None => members::act(change, standing, member, &MemberAction::Remove),
+        Some(role) => machine::take(change, &actor, member, Step::Appoint(Rank::of_role(role))),
+        None => machine::take(change, &actor, member, Step::Remove),
     }
 }
 
@@ -78,10 +73,7 @@ pub(crate) fn set_own_grant(
     grant: Option<Grant>,
 ) -> Result<()> {
     revise_collection(change, standing, collection, None)?;
-    let Some(grant) = grant else {
-        let sql = "DELETE FROM grants WHERE collection_id = $1 AND member_id = $2";
-        return change.execute(sql, params![collection, member]).map(drop);
-    };
+    let Some(grant) = grant else { return grants::delete(change, collection, Holder::Member(member)) };
     let access = CollectionAccess { members: Some([(member, grant)].into()), groups: None };
     set_access(change, standing.organization(), &[collection].into(), &access, false)
 }

@@ -7,12 +7,13 @@ use serde::{Deserialize, Serialize};
 
 use super::roster;
 use crate::Core;
-use crate::access::{IN_GOOD_STANDING, Permission, Permit, Reach, Targets, View, Viewer};
+use crate::access::{CONFIRMED, Permission, Permit, Reach, Targets, View, Viewer};
+use crate::budget::{Bucket, Work};
 use crate::change::Change;
 use crate::db::{Reader, params, values};
 use crate::error::{Error, Result};
 use crate::ids::{AccountId, ItemId, MemberId, OrganizationId};
-use crate::login::{Bucket, Caller, Origin};
+use crate::login::{Caller, LoginMethod, Origin};
 use crate::time::{Timestamp, days};
 
 const PAGE_LENGTH: usize = 100;
@@ -65,6 +66,21 @@ impl EventKind {
         }
     }
 
+    /// Taking access or data away is never refused for want of budget. Giving it has been charged for.
+    fn is_free(self) -> bool {
+        matches!(
+            self,
+            Self::ITEM_DELETED
+                | Self::COLLECTION_DELETED
+                | Self::GROUP_DELETED
+                | Self::MEMBER_REMOVED
+                | Self::MEMBER_REVOKED
+                | Self::MEMBER_LEFT
+                | Self::REVOKED_FOR_TWO_STEP
+                | Self::REVOKED_FOR_SECOND_ORGANIZATION
+        )
+    }
+
     /// Viewing, copying and filling, which only a client can know of.
     fn is_item_use(self) -> bool {
         matches!(self.0, 1107..=1114 | 1117..=1132)
@@ -101,17 +117,34 @@ pub struct ClientEvent {
     pub organization: Option<OrganizationId>,
 }
 
+/// An organisation is told where an account was only if the account has consented to its membership.
 fn insert(
     change: &Change<'_>,
     by: Option<(AccountId, Origin)>,
     entries: Vec<(OrganizationId, Timestamp, EventKind, String)>,
 ) -> Result<()> {
-    let entries: Vec<_> = entries.into_iter().map(|entry| (entry, change.next_serial())).collect();
+    if entries.is_empty() {
+        return Ok(());
+    }
     let (actor, origin) = by.unzip();
     let (device_kind, address) = origin.map(|origin| (origin.device_kind, origin.address.to_string())).unzip();
+    let mut told = BTreeSet::<OrganizationId>::new();
+    if let Some(actor) = actor {
+        let sql =
+            "SELECT organization_id FROM members WHERE account_id = $1 AND organization_id = ANY($2) AND consented";
+        told.extend(
+            change.column::<OrganizationId>(
+                sql,
+                params![actor, entries.iter().map(|it| it.0).collect::<BTreeSet<_>>()],
+            )?,
+        );
+    }
+    let entries: Vec<_> = entries.into_iter().map(|entry| (entry, change.next_serial())).collect();
+    let (known, unknown) = ((device_kind, address), (None, None));
     change.insert_all(
         "events (organization_id, happened_at, serial, kind, actor_id, subject_id, device_kind, address)",
         entries.iter().map(|((organization, at, kind, subject), serial)| {
+            let (device_kind, address) = if told.contains(organization) { &known } else { &unknown };
             values![organization, at, serial, kind.0, actor, subject, device_kind, address]
         }),
     )
@@ -126,9 +159,14 @@ pub(crate) fn record_all(
     kind: EventKind,
     subjects: impl IntoIterator<Item = (OrganizationId, impl Display)>,
 ) -> Result<()> {
-    let entries =
-        subjects.into_iter().map(|(organization, subject)| (organization, change.now, kind, subject.to_string()));
-    insert(change, acting(change), entries.collect())
+    let entries: Vec<_> = subjects
+        .into_iter()
+        .map(|(organization, subject)| (organization, change.now, kind, subject.to_string()))
+        .collect();
+    if !kind.is_free() {
+        change.spend(Work::Event, entries.len())?;
+    }
+    insert(change, acting(change), entries)
 }
 
 pub(super) fn record(
@@ -140,16 +178,39 @@ pub(super) fn record(
     record_all(change, kind, [(organization, subject)])
 }
 
-/// Something that an account did to itself goes into the log of each of its organisations.
+/// Something that an account did to itself goes into the log of each organisation that it has agreed to belong to.
 pub(crate) fn record_account_event(
     change: &Change<'_>,
     account: AccountId,
     origin: Origin,
     kind: EventKind,
 ) -> Result<()> {
-    let sql = format!("SELECT organization_id FROM members WHERE account_id = $1 AND {IN_GOOD_STANDING}");
-    let entries =
-        change.column(&sql, params![account])?.into_iter().map(|id| (id, change.now, kind, account.to_string()));
+    // Without a session it is a failed login or a recovery code, which the throttles bound.
+    record_for_account(change, (account, origin), kind, change.actor().map(Caller::method))
+}
+
+/// Also pays for the login's line in the audit log.
+pub(crate) fn record_login_event(
+    change: &Change<'_>,
+    account: AccountId,
+    origin: Origin,
+    method: LoginMethod,
+) -> Result<()> {
+    record_for_account(change, (account, origin), EventKind::LOGGED_IN, Some(method))
+}
+
+fn record_for_account(
+    change: &Change<'_>,
+    (account, origin): (AccountId, Origin),
+    kind: EventKind,
+    charged_to: Option<LoginMethod>,
+) -> Result<()> {
+    let sql = format!("SELECT organization_id FROM members WHERE account_id = $1 AND consented AND {CONFIRMED}");
+    let organizations = change.column(&sql, params![account])?;
+    if let Some(method) = charged_to {
+        Bucket::AccountEvents(account, method).charge_for(change, 1 + organizations.len())?;
+    }
+    let entries = organizations.into_iter().map(|id| (id, change.now, kind, account.to_string()));
     insert(change, Some((account, origin)), entries.collect())
 }
 
@@ -205,18 +266,14 @@ impl Core {
 
     pub async fn item_events(&self, caller: &Caller, item: ItemId, filter: EventFilter) -> Result<EventPage> {
         let account = caller.account();
-        self.db()
-            .read(move |db| {
-                let permit = Permit::<View>::check(db, account, [item], Reach::Administration)?;
-                let organization = permit
-                    .place(item)?
-                    .owner
-                    .organization()
-                    .ok_or(Error::Refused("A personal item has no event log."))?;
-                permit.viewer().standing_in(organization)?.require(Permission::AccessEventLogs)?;
-                page(db, organization, Some(("subject_id", item.to_string())), &filter)
-            })
-            .await
+        self.read_as(caller, move |db| {
+            let permit = Permit::<View>::check(db, account, [item], Reach::Administration)?;
+            let organization =
+                permit.place(item)?.owner.organization().ok_or(Error::Refused("A personal item has no event log."))?;
+            permit.viewer().standing_in(organization)?.require(Permission::AccessEventLogs)?;
+            page(db, organization, Some(("subject_id", item.to_string())), &filter)
+        })
+        .await
     }
 
     /// Keeps what a client reports of its own use of what it may see. The rest is dropped without an error, since a
@@ -226,7 +283,6 @@ impl Core {
             return Err(Error::OverLimit(format!("At most {MAX_REPORTED_AT_ONCE} events can be reported at once.")));
         }
         self.change_as(caller, move |change, caller| {
-            Bucket::EventReports(caller.account()).charge(change)?;
             let viewer = Viewer::load(change, caller.account())?;
             let items =
                 Targets::load(change, &reported.iter().filter_map(|event| event.item).collect::<BTreeSet<_>>())?;
@@ -246,7 +302,9 @@ impl Core {
                     subject,
                 ))
             };
-            insert(change, acting(change), reported.iter().filter_map(believable).collect())?;
+            let believed: Vec<_> = reported.iter().filter_map(believable).collect();
+            Bucket::ReportedEvents(caller.account()).charge_for(change, believed.len())?;
+            insert(change, acting(change), believed)?;
             if reported.iter().any(|event| event.kind == EventKind::OWN_VAULT_EXPORTED) {
                 record_account_event(change, caller.account(), caller.origin(), EventKind::OWN_VAULT_EXPORTED)?;
             }

@@ -3,9 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::require_collections;
-use crate::access::{Grant, IN_GOOD_STANDING, NOT_PERMITTED, Permission, Standing};
+use crate::access::{CONFIRMED, Grant, NOT_PERMITTED, Permission, Standing};
+use crate::budget::Work;
 use crate::change::Change;
-use crate::db::{Reader, params, values};
+use crate::db::{Reader, Value, params, values};
 use crate::error::{Error, Fault, Result};
 use crate::ids::{CollectionId, GroupId, MemberId, OrganizationId};
 
@@ -27,9 +28,24 @@ impl Holder {
 pub(super) type Row = (CollectionId, Holder, Grant);
 
 pub(super) fn load_all(db: &Reader, organization: OrganizationId) -> Result<Vec<Row>> {
-    let sql = "SELECT collection_id, member_id, group_id, read_only, hide_passwords, manage
-               FROM collections JOIN grants ON collection_id = id WHERE collections.organization_id = $1";
-    db.all(sql, params![organization], |row| {
+    load_where(db, "collection_id IN (SELECT id FROM collections WHERE organization_id = $1)", params![organization])
+}
+
+pub(super) fn on_collections(db: &Reader, collections: &BTreeSet<CollectionId>) -> Result<Vec<Row>> {
+    load_where(db, "collection_id = ANY($1)", params![collections])
+}
+
+pub(super) fn held_by(db: &Reader, holder: Holder) -> Result<BTreeMap<CollectionId, Grant>> {
+    let (member, group) = holder.columns();
+    let held = load_where(db, "member_id = $1 OR group_id = $2", params![member, group])?;
+    Ok(held.into_iter().map(|(collection, _, grant)| (collection, grant)).collect())
+}
+
+fn load_where(db: &Reader, condition: &str, params: &[Value<'_>]) -> Result<Vec<Row>> {
+    let sql = format!(
+        "SELECT collection_id, member_id, group_id, read_only, hide_passwords, manage FROM grants WHERE {condition}"
+    );
+    db.all(&sql, params, |row| {
         let collection = row.next()?;
         let holder = match (row.next()?, row.next()?) {
             (Some(member), None) => Holder::Member(member),
@@ -51,13 +67,13 @@ pub(super) fn by_holder(
     Ok(held)
 }
 
-/// The collections that no member in good standing holds a grant to manage.
+/// The collections that no confirmed member holds a grant to manage.
 pub(super) fn orphans(db: &Reader, organization: OrganizationId) -> Result<BTreeSet<CollectionId>> {
     let sql = format!(
         "SELECT id FROM collections WHERE organization_id = $1 AND NOT EXISTS (
              SELECT 1 FROM grants LEFT JOIN group_members ON group_members.group_id = grants.group_id
              JOIN members ON members.id = coalesce(grants.member_id, group_members.member_id)
-             WHERE collection_id = collections.id AND manage AND {IN_GOOD_STANDING})"
+             WHERE collection_id = collections.id AND manage AND {CONFIRMED})"
     );
     Ok(db.column(&sql, params![organization])?.into_iter().collect())
 }
@@ -66,6 +82,7 @@ pub(super) fn insert(change: &Change<'_>, organization: OrganizationId, grants: 
     if grants.iter().any(|(.., grant)| grant.manage && *grant != Grant::MANAGE) {
         return Err(Error::invalid("manage", "cannot go with readOnly or hidePasswords"));
     }
+    change.spend(Work::Grant, grants.len())?;
     let rows: Vec<_> =
         grants.iter().map(|&(collection, holder, grant)| (collection, holder.columns(), grant)).collect();
     change.insert_all(
@@ -74,6 +91,31 @@ pub(super) fn insert(change: &Change<'_>, organization: OrganizationId, grants: 
             values![organization, collection, member, group, grant.read_only, grant.hide_passwords, grant.manage]
         }),
     )
+}
+
+pub(super) fn delete(change: &Change<'_>, collection: CollectionId, holder: Holder) -> Result<()> {
+    match holder {
+        Holder::Member(id) => {
+            change.execute("DELETE FROM grants WHERE member_id = $1 AND collection_id = $2", params![id, collection])
+        }
+        Holder::Group(id) => {
+            change.execute("DELETE FROM grants WHERE group_id = $1 AND collection_id = $2", params![id, collection])
+        }
+    }
+    .map(drop)
+}
+
+/// Refuses unless the caller has a say over every collection that a member holds in person.
+pub(super) fn require_could_give(db: &Reader, standing: &Standing, member: MemberId) -> Result<()> {
+    let held = held_by(db, Holder::Member(member))?;
+    let doubtful: Vec<_> =
+        held.into_keys().filter(|&id| !standing.may_grant(id, false, Permission::ManageUsers)).collect();
+    if doubtful.is_empty() {
+        return Ok(());
+    }
+    let orphans = orphans(db, standing.organization())?;
+    let has_say = doubtful.iter().all(|id| standing.may_grant(*id, orphans.contains(id), Permission::ManageUsers));
+    has_say.then_some(()).ok_or(Error::Refused("That member holds a collection that you cannot give."))
 }
 
 /// Gives each holder the same grants. Those on collections that the caller has no say over stay as they are.
@@ -88,22 +130,18 @@ pub(super) fn set_for(
     require_collections(change, organization, &wanted.keys().copied().collect())?;
     let orphans = orphans(change, organization)?;
     let has_say = |collection: &CollectionId| standing.may_grant(*collection, orphans.contains(collection), through);
+    let mut new = Vec::new();
     for &holder in holders {
-        let (member, group) = holder.columns();
-        let sql = "DELETE FROM grants WHERE member_id = $1 OR group_id = $2
-                   RETURNING collection_id, read_only, hide_passwords, manage";
-        let held = change.all(sql, params![member, group], |row| Ok((row.next()?, Grant::read(row)?)))?;
-        let mut grants: BTreeMap<_, _> = held.into_iter().filter(|(collection, _)| !has_say(collection)).collect();
-        for (collection, grant) in wanted {
-            if grants.insert(*collection, *grant) != Some(*grant) && !has_say(collection) {
-                return Err(NOT_PERMITTED);
-            }
+        let held = held_by(change, holder)?;
+        for (collection, &grant) in wanted.iter().filter(|&(collection, grant)| held.get(collection) != Some(grant)) {
+            has_say(collection).then_some(()).ok_or(NOT_PERMITTED)?;
+            new.push((*collection, holder, grant));
         }
-        insert(
-            change,
-            organization,
-            &grants.into_iter().map(|(collection, grant)| (collection, holder, grant)).collect::<Vec<_>>(),
-        )?;
+        change.require_affordable(Work::Grant, new.len())?;
+        let unwanted = held.iter().filter(|&(collection, grant)| wanted.get(collection) != Some(grant));
+        for (&collection, _) in unwanted.filter(|(collection, _)| has_say(collection)) {
+            delete(change, collection, holder)?;
+        }
     }
-    Ok(())
+    insert(change, organization, &new)
 }

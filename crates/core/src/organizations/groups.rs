@@ -6,6 +6,7 @@ use super::events::{EventKind, record, record_all};
 use super::grants::{self, Holder};
 use super::{ExternalId, require_all, require_space};
 use crate::access::{Grant, Permission, Standing, audience};
+use crate::budget::Work;
 use crate::change::Change;
 use crate::db::{Reader, params, values};
 use crate::error::{Error, Result};
@@ -15,7 +16,7 @@ use crate::notices::Event;
 use crate::text::Line;
 use crate::{Core, Patch};
 
-const MAX_GROUPS: usize = 2_000;
+pub(super) const MAX_GROUPS: usize = 2_000;
 
 pub(crate) type GroupName = Line<100>;
 
@@ -44,13 +45,27 @@ pub(super) fn links(db: &Reader, organization: OrganizationId) -> Result<Vec<(Gr
     db.all(sql, params![organization], |row| Ok((row.next()?, row.next()?)))
 }
 
-pub(super) fn insert_links(
-    change: &Change<'_>,
-    organization: OrganizationId,
-    links: &[(GroupId, MemberId)],
-) -> Result<()> {
+fn insert_links(change: &Change<'_>, organization: OrganizationId, links: &[(GroupId, MemberId)]) -> Result<()> {
+    change.spend(Work::GroupLink, links.len())?;
     let rows = links.iter().map(|(group, member)| values![organization, group, member]);
     change.insert_all("group_members (organization_id, group_id, member_id)", rows)
+}
+
+/// Puts each of the members into exactly these groups.
+pub(super) fn set_groups_of(
+    change: &Change<'_>,
+    organization: OrganizationId,
+    members: &BTreeSet<MemberId>,
+    groups: &BTreeSet<GroupId>,
+) -> Result<()> {
+    change.require_affordable(Work::GroupLink, members.len().saturating_mul(groups.len()))?;
+    change.execute("DELETE FROM group_members WHERE member_id = ANY($1)", params![members])?;
+    let links: Vec<_> = members.iter().flat_map(|&member| groups.iter().map(move |&group| (group, member))).collect();
+    insert_links(change, organization, &links)
+}
+
+fn members_of(db: &Reader, group: GroupId) -> Result<BTreeSet<MemberId>> {
+    Ok(db.column("SELECT member_id FROM group_members WHERE group_id = $1", params![group])?.into_iter().collect())
 }
 
 pub(super) fn load_names(db: &Reader, organization: OrganizationId) -> Result<Vec<Group>> {
@@ -73,7 +88,9 @@ fn load_details(db: &Reader, organization: OrganizationId) -> Result<Vec<Group>>
 }
 
 fn find(db: &Reader, organization: OrganizationId, id: GroupId) -> Result<Group> {
-    load_details(db, organization)?.into_iter().find(|group| group.id == id).ok_or(Error::NotFound("Group"))
+    let group =
+        load_names(db, organization)?.into_iter().find(|group| group.id == id).ok_or(Error::NotFound("Group"))?;
+    Ok(Group { grants: grants::held_by(db, Holder::Group(id))?, members: members_of(db, id)?, ..group })
 }
 
 pub(super) fn insert(
@@ -83,29 +100,37 @@ pub(super) fn insert(
     external_id: Option<&ExternalId>,
 ) -> Result<GroupId> {
     require_space(change, "member_groups", "groups", organization, 1, MAX_GROUPS)?;
+    change.spend(Work::Group, 1)?;
     let id = GroupId::generate();
     let sql = "INSERT INTO member_groups (id, organization_id, name, external_id) VALUES ($1, $2, $3, $4)";
     change.execute(sql, params![id, organization, name, external_id])?;
     record(change, organization, EventKind::GROUP_CREATED, &id).map(|()| id)
 }
 
-/// Those who leave or join are told.
+/// For members who are known to be the organisation's. Returns those who have left or joined.
 pub(super) fn set_members(
     change: &Change<'_>,
     organization: OrganizationId,
     id: GroupId,
     members: &BTreeSet<MemberId>,
-) -> Result<()> {
-    require_all(change, "members", "Member", organization, members)?;
-    let before = change.column("DELETE FROM group_members WHERE group_id = $1 RETURNING member_id", params![id])?;
-    insert_links(change, organization, &members.iter().map(|&member| (id, member)).collect::<Vec<_>>())?;
-    let moved = &before.into_iter().collect::<BTreeSet<_>>() ^ members;
-    change.announce_to(audience::of_members(change, &moved)?, &Event::Vault);
+) -> Result<BTreeSet<MemberId>> {
+    let before = members_of(change, id)?;
+    let (left, joined) = (&before - members, members - &before);
+    insert_links(change, organization, &joined.iter().map(|&member| (id, member)).collect::<Vec<_>>())?;
+    if !left.is_empty() {
+        change.execute("DELETE FROM group_members WHERE group_id = $1 AND member_id = ANY($2)", params![id, left])?;
+    }
+    Ok(&left | &joined)
+}
+
+pub(super) fn tell_moved(change: &Change<'_>, organization: OrganizationId, moved: &BTreeSet<MemberId>) -> Result<()> {
+    change.announce_to(audience::of_members(change, moved)?, &Event::Vault);
     record_all(change, EventKind::MEMBER_GROUPS_UPDATED, moved.iter().map(|member| (organization, member)))
 }
 
 pub(super) fn delete(change: &Change<'_>, organization: OrganizationId, ids: &BTreeSet<GroupId>) -> Result<()> {
-    let members = change.column("SELECT member_id FROM group_members WHERE group_id = ANY($1)", params![ids])?;
+    let members =
+        change.column("SELECT DISTINCT member_id FROM group_members WHERE group_id = ANY($1)", params![ids])?;
     change.announce_to(audience::of_members(change, &members.into_iter().collect())?, &Event::Vault);
     change.execute("DELETE FROM member_groups WHERE id = ANY($1)", params![ids])?;
     record_all(change, EventKind::GROUP_DELETED, ids.iter().map(|id| (organization, id)))
@@ -123,7 +148,8 @@ fn apply(change: &Change<'_>, standing: &Standing, before: Group, fields: GroupF
         change.announce_to(audience::of_members(change, &before.members)?, &Event::Vault);
     }
     if let Some(members) = &fields.members {
-        set_members(change, organization, id, members)?;
+        require_all(change, "members", "Member", organization, members)?;
+        tell_moved(change, organization, &set_members(change, organization, id, members)?)?;
     }
     find(change, organization, id)
 }
@@ -138,6 +164,14 @@ impl Core {
         self.read_organization(caller, organization, move |db, standing| {
             standing.require_any(&[Permission::ManageGroups, Permission::ManageUsers])?;
             load_details(db, organization)
+        })
+        .await
+    }
+
+    pub async fn group(&self, caller: &Caller, (organization, id): (OrganizationId, GroupId)) -> Result<Group> {
+        self.read_organization(caller, organization, move |db, standing| {
+            standing.require_any(&[Permission::ManageGroups, Permission::ManageUsers])?;
+            find(db, organization, id)
         })
         .await
     }

@@ -1,29 +1,30 @@
-//! Inviting members, and their accepting.
+//! Inviting members, and their accepting. An invitation lasts only while whoever made it could make it again.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use secrecy::{ExposeSecret, SecretString};
 
-use super::events::{EventKind, record};
-use super::members::{MemberOutcome, MemberTerms, outcome_of};
+use super::members::{Actor, Manager, MemberOutcome, MemberTerms, Rank, Step, machine, outcome_of};
 use super::policies::{self, Policy, require_compliance};
 use super::roster::{self, Member, Stage};
-use super::{ExternalId, Organization, recovery, require_space};
+use super::{ExternalId, Organization, api_key, consent, grants, require_space};
 use crate::Core;
-use crate::access::{Permission, Permissions, Role};
-use crate::accounts::{INVITATION_LIFETIME, account_id_of};
+use crate::access::{Permissions, Standing, Viewer};
+use crate::accounts::{Account, INVITATION_LIFETIME, account_id_of};
+use crate::budget::{Bucket, Work};
 use crate::change::Change;
 use crate::db::{Reader, params};
 use crate::error::{Error, Result};
 use crate::ids::{AccountId, MemberId, OrganizationId};
-use crate::login::{Bucket, Caller, RandomToken};
+use crate::login::{Caller, RandomToken};
 use crate::outbox::Letter;
 use crate::text::{Email, WrappedKey};
 use crate::time::Timestamp;
 
 pub(super) const MAX_MEMBERS: usize = 10_000;
 const MAX_INVITED_AT_ONCE: usize = 1_000;
-const BAD_INVITATION: Error = Error::Refused("This invitation is not for you, or has expired or been withdrawn.");
+pub(super) const BAD_INVITATION: Error =
+    Error::Refused("This invitation is not for you, or has expired or been withdrawn.");
 
 pub struct InvitedMember {
     pub id: MemberId,
@@ -39,51 +40,49 @@ pub struct MemberInvitation {
     pub token: RandomToken,
 }
 
-/// Adds a member. Without mail, an account that exists is taken to have accepted: it gets nothing until confirmed.
-pub(super) fn add(
+/// Adds members, each with what a directory knows them by.
+pub(super) fn invite(
     change: &Change<'_>,
-    organization: &Organization,
-    email: Email,
-    (role, permissions): (Role, Permissions),
-    external_id: Option<&ExternalId>,
-) -> Result<InvitedMember> {
-    let (id, account) = (MemberId::generate(), account_id_of(change, &email)?);
-    let sql = "SELECT EXISTS (SELECT 1 FROM members WHERE organization_id = $1 AND invited_email = $2)
-                   OR EXISTS (SELECT 1 FROM members WHERE organization_id = $1 AND account_id = $3)";
-    if change.one(sql, params![organization.id, email, account])? {
-        return Err(Error::invalid("emails", format_args!("has {email}, who is a member or invited already")));
-    }
-    change.execute(
-        "INSERT INTO members (id, organization_id, invited_email, stage, role, permissions, external_id, created_at)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8)",
-        params![id, organization.id, email, Stage::Invited, role, permissions, external_id, change.now],
-    )?;
-    record(change, organization.id, EventKind::MEMBER_INVITED, &id)?;
-    let link = send(change, organization, id, &email, account)?;
-    Ok(InvitedMember { id, email, link })
+    actor: &Actor,
+    organization: OrganizationId,
+    rank: Rank,
+    people: &[(&Email, Option<&ExternalId>)],
+) -> Result<Vec<InvitedMember>> {
+    require_space(change, "members", "members", organization, people.len(), MAX_MEMBERS)?;
+    Bucket::charge_for_invitations(change, people.iter().map(|(email, _)| *email))?;
+    let details = Organization::load(change, organization)?;
+    let invite_one = |&(email, external_id): &(&Email, _)| {
+        let account = account_id_of(change, email)?;
+        let sql = "SELECT EXISTS (SELECT 1 FROM members WHERE organization_id = $1 AND invited_email = $2)
+                       OR EXISTS (SELECT 1 FROM members WHERE organization_id = $1 AND account_id = $3)";
+        if change.one(sql, params![organization, email, account])? {
+            return Err(Error::invalid("emails", format_args!("has {email}, who is a member or invited already")));
+        }
+        let member = machine::add(change, actor, organization, (email.clone(), rank), external_id)?;
+        let link = send(change, actor, &details, &member, account)?;
+        Ok(InvitedMember { id: member.id, email: member.email, link })
+    };
+    people.iter().map(invite_one).collect()
 }
 
-/// Replaces any earlier link.
+/// Replaces any earlier link. Without mail, an account that exists is taken to have accepted, though not to consent.
 fn send(
     change: &Change<'_>,
+    actor: &Actor,
     organization: &Organization,
-    member: MemberId,
-    email: &Email,
+    member: &Member,
     account: Option<AccountId>,
 ) -> Result<Option<SecretString>> {
-    let config = change.core.config();
+    let (config, email) = (change.core.config(), &member.email);
     if let Some(account) = account.filter(|_| !config.mail) {
-        return bind(change, member, account).map(|()| None);
+        return machine::take(change, actor, member, Step::Accept(account)).map(|()| None);
     }
-    change.actor().map(|inviter| Bucket::Invitations(inviter.account()).charge(change)).transpose()?;
-    let token = RandomToken::generate();
-    let sql = "UPDATE members SET invite_hash = $2, invite_expires_at = $3 WHERE id = $1";
-    change.execute(sql, params![member, token.hash(), change.now + INVITATION_LIFETIME])?;
+    let token = machine::new_token(change, member, change.now + INVITATION_LIFETIME)?;
     let link = config.public_url.page(
         "accept-organization",
         &[
             ("organizationId", &organization.id.to_string()),
-            ("organizationUserId", &member.to_string()),
+            ("organizationUserId", &member.id.to_string()),
             ("email", email.as_str()),
             ("organizationName", organization.name.as_str()),
             ("token", token.expose_secret()),
@@ -95,12 +94,42 @@ fn send(
     Ok((!config.mail).then(|| link.into()))
 }
 
-/// Spends the invitation.
-pub(super) fn bind(change: &Change<'_>, member: MemberId, account: AccountId) -> Result<()> {
-    let sql = "UPDATE members SET account_id = $2, stage = $3, invited_email = NULL, invite_hash = NULL, invite_expires_at = NULL
-               WHERE id = $1 AND account_id IS NULL AND NOT EXISTS (
-                   SELECT 1 FROM members AS other WHERE other.account_id = $2 AND other.organization_id = members.organization_id)";
-    if change.execute(sql, params![member, account, Stage::Accepted])? == 1 { Ok(()) } else { Err(BAD_INVITATION) }
+fn reinvite(
+    change: &Change<'_>,
+    (actor, standing): (&Actor, &Standing),
+    organization: &Organization,
+    member: &Member,
+) -> Result<Option<SecretString>> {
+    let shows_link = !change.core.config().mail;
+    if shows_link {
+        // Whoever has the link can be that member.
+        grants::require_could_give(change, standing, member.id)?;
+    }
+    machine::take(change, actor, member, Step::Reinvite { shows_link })?;
+    send(change, actor, organization, member, account_id_of(change, &member.email)?)
+}
+
+/// The member that a link is good for.
+fn invited_by_link(db: &Reader, email: &Email, link: &MemberInvitation, now: Timestamp) -> Result<Option<Member>> {
+    let condition =
+        "members.id = $1 AND invited_email = $2 AND invite_hash = $3 AND invite_expires_at > $4 AND NOT revoked";
+    let Some(member) = roster::load_where(db, condition, params![link.member, email, link.token.hash(), now])?.pop()
+    else {
+        return Ok(None);
+    };
+    let is_answered_for = match db.one("SELECT invited_by FROM members WHERE id = $1", params![member.id])? {
+        Some(inviter) => could_still_invite(db, inviter, &member)?,
+        None => api_key::has_active_owner(db, member.organization)?,
+    };
+    Ok(is_answered_for.then_some(member))
+}
+
+fn could_still_invite(db: &Reader, inviter: AccountId, member: &Member) -> Result<bool> {
+    let is_enabled = db.value("SELECT NOT disabled FROM accounts WHERE id = $1", params![inviter])? == Some(true);
+    match Viewer::load(db, inviter)?.standing_in(member.organization) {
+        Ok(standing) if is_enabled => Ok(Manager::of(db, inviter, standing)?.answers_for(member.rank())),
+        _ => Ok(false),
+    }
 }
 
 pub(crate) fn member_invitation_is_valid(
@@ -109,32 +138,21 @@ pub(crate) fn member_invitation_is_valid(
     invitation: &MemberInvitation,
     now: Timestamp,
 ) -> Result<bool> {
-    db.one(
-        "SELECT EXISTS (SELECT 1 FROM members
-                        WHERE id = $1 AND invited_email = $2 AND invite_hash = $3 AND invite_expires_at > $4 AND NOT revoked)",
-        params![invitation.member, email, invitation.token.hash(), now],
-    )
+    Ok(invited_by_link(db, email, invitation, now)?.is_some())
 }
 
-/// For an account that was registered by this invitation. Policies are checked when it is confirmed.
+/// For an account that has shown a good link. Policies are checked when it is confirmed.
 pub(crate) fn join_by_invitation(change: &Change<'_>, invitation: &MemberInvitation, account: AccountId) -> Result<()> {
-    bind(change, invitation.member, account)?;
-    roster::load_where(change, "members.id = $1", params![invitation.member])?
-        .iter()
-        .try_for_each(|member| tell_managers(change, member))
-}
-
-fn tell_managers(change: &Change<'_>, member: &Member) -> Result<()> {
+    let member =
+        roster::load_where(change, "members.id = $1", params![invitation.member])?.pop().ok_or(BAD_INVITATION)?;
+    machine::take(change, &Actor::Member, &member, Step::Accept(account))?;
     let organization = Organization::load(change, member.organization)?.name;
-    let managers =
-        roster::load_where(change, "organization_id = $1 AND role <= $2", params![member.organization, Role::Admin])?;
-    for manager in managers.iter().filter(|manager| manager.is_in_good_standing()) {
+    roster::load_admins(change, member.organization)?.iter().try_for_each(|admin| {
         change.mail(
-            &manager.email,
+            &admin.email,
             Letter::MemberAccepted { organization: organization.clone(), member: member.email.clone() },
-        )?;
-    }
-    Ok(())
+        )
+    })
 }
 
 impl Core {
@@ -150,12 +168,15 @@ impl Core {
             return Err(Error::invalid("emails", format_args!("must have 1 to {MAX_INVITED_AT_ONCE} addresses")));
         }
         self.change_roster(caller, organization, move |change, standing| {
-            standing.require(Permission::ManageUsers)?;
-            let role = (terms.role, terms.permissions_given_by(standing, Permissions::default())?);
-            require_space(change, "members", "members", organization, emails.len(), MAX_MEMBERS)?;
-            let organization = Organization::load(change, organization)?;
-            let invited = emails.into_iter().map(|email| add(change, &organization, email, role, None));
-            let invited = invited.collect::<Result<Vec<_>>>()?;
+            let (actor, rank) = (Actor::manager(change, standing)?, terms.rank(Permissions::default()));
+            for (work, each) in [
+                (Work::Grant, terms.grants.as_ref().map(BTreeMap::len)),
+                (Work::GroupLink, terms.groups.as_ref().map(BTreeSet::len)),
+            ] {
+                change.require_affordable(work, emails.len() * each.unwrap_or(0))?;
+            }
+            let people: Vec<_> = emails.iter().map(|email| (email, None)).collect();
+            let invited = invite(change, &actor, organization, rank, &people)?;
             terms.give_access(change, standing, &invited.iter().map(|member| member.id).collect())?;
             Ok(invited)
         })
@@ -170,26 +191,23 @@ impl Core {
         ids: BTreeSet<MemberId>,
     ) -> Result<Vec<(MemberOutcome, Option<SecretString>)>> {
         self.change_organization(caller, organization, move |change, standing| {
-            standing.require(Permission::ManageUsers)?;
-            let details = Organization::load(change, organization)?;
-            let reinvite = |member: Member| {
+            let (actor, details) = (Actor::manager(change, standing)?, Organization::load(change, organization)?);
+            let members = roster::load_named(change, organization, &ids)?;
+            let waiting: Vec<_> = members.iter().filter(|it| it.stage == Stage::Invited).map(|it| &it.email).collect();
+            Bucket::charge_for_invitations(change, waiting.into_iter())?;
+            let reinvite = |member: &Member| {
                 let mut link = None;
-                let sent = if member.stage != Stage::Invited || member.revoked {
-                    Err(Error::Refused("Only a member who has not yet accepted can be invited again."))
-                } else if standing.outranks_or_equals(member.role) {
-                    let account = account_id_of(change, &member.email)?;
-                    send(change, &details, member.id, &member.email, account).map(|sent| link = sent)
-                } else {
-                    Err(crate::access::NOT_PERMITTED)
-                };
+                let sent =
+                    change.briefly(|| reinvite(change, (&actor, standing), &details, member)).map(|sent| link = sent);
                 Ok((outcome_of(member.id, sent)?, link))
             };
-            roster::load_named(change, organization, &ids)?.into_iter().map(reinvite).collect()
+            members.iter().map(reinvite).collect()
         })
         .await
     }
 
-    /// An account that registered by the invitation has accepted already, and may say so again.
+    /// An account that has accepted already may say so again, with any token. Enrolling in account recovery gives the
+    /// organisation the account, so that needs the link itself.
     pub async fn accept_invitation(
         &self,
         caller: &Caller,
@@ -203,16 +221,21 @@ impl Core {
             let before = roster::load_one(change, organization, id)?;
             let is_repeat = before.account == Some(account) && before.stage == Stage::Accepted && !before.revoked;
             if !is_repeat {
-                let email = change.one("SELECT email FROM accounts WHERE id = $1", params![account])?;
-                member_invitation_is_valid(change, &email, &invitation, change.now)?
-                    .then_some(())
-                    .ok_or(BAD_INVITATION)?;
+                let email = Account::load(change, account)?.email;
+                invited_by_link(change, &email, &invitation, change.now)?.ok_or(BAD_INVITATION)?;
                 join_by_invitation(change, &invitation, account)?;
             }
             let member = roster::load_one(change, organization, id)?;
-            require_compliance(change, &member)?;
+            require_compliance(change, &member, member.role)?;
+            let has_link = machine::spend_token(change, &member, &invitation.token)?;
+            if caller.interactive().is_ok() {
+                consent::give(change, &member)?;
+            }
             match recovery_key {
-                Some(key) => recovery::enrol(change, &member, Some(&key)),
+                Some(_) if !has_link => Err(BAD_INVITATION),
+                Some(key) => caller
+                    .interactive()
+                    .and_then(|_| machine::take(change, &Actor::Member, &member, Step::Enrol(Some(&key)))),
                 None if policies::enrols_automatically(change, organization)? && !member.enrolled_in_recovery => {
                     Err(Error::invalid(
                         "resetPasswordKey",

@@ -3,16 +3,16 @@
 use super::collections::{CollectionFields, CollectionName, insert_collections};
 use super::events::{EventKind, record};
 use super::grants::{self, Holder};
+use super::members::machine;
 use super::policies::require_free_to_join;
-use super::roster::Stage;
 use super::{Organization, OrganizationName, standing_of};
-use crate::access::{CollectionRules, Grant, Owner, Permissions, Role, Standing, audience};
+use crate::access::{CollectionRules, Grant, Owner, Role, Standing, audience};
 use crate::accounts::{KeyPair, PublicKey};
 use crate::change::Change;
 use crate::db::params;
 use crate::error::{Error, Result};
-use crate::ids::{CollectionId, MemberId, OrganizationId};
-use crate::login::{Caller, Confirmed};
+use crate::ids::{CollectionId, OrganizationId};
+use crate::login::{Caller, Confirmed, Interactive};
 use crate::notices::Event;
 use crate::text::{Email, WrappedKey};
 use crate::{Core, Patch, attachments, vault};
@@ -42,23 +42,22 @@ fn changed(change: &Change<'_>, organization: OrganizationId, logged_as: EventKi
 }
 
 pub(crate) fn found(change: &Change<'_>, caller: &Caller, new: NewOrganization) -> Result<Organization> {
-    let (id, founder, account) = (OrganizationId::generate(), MemberId::generate(), caller.account());
+    let (id, account) = (OrganizationId::generate(), caller.account());
     require_free_to_join(change, account, id)?;
-    let sql = "SELECT count(*) FROM members WHERE account_id = $1 AND role = $2";
+    // Those that it has left still count, until an owner who chose to be one takes them on.
+    let sql =
+        "SELECT count(*) FROM (SELECT organization_id FROM members WHERE account_id = $1 AND role = $2 AND consented
+                                     UNION SELECT id FROM organizations WHERE charged_to = $1) AS owned";
     if change.one::<usize>(sql, params![account, Role::Owner])? >= MAX_ORGANIZATIONS_OWNED {
         return Err(Error::OverLimit(format!("An account owns at most {MAX_ORGANIZATIONS_OWNED} organizations.")));
     }
     let (public_key, private_key) = new.key_pair.map(|pair| (pair.public_key, pair.private_key)).unzip();
     change.execute(
-        "INSERT INTO organizations (id, created_at, name, billing_email, public_key, private_key)
-                 VALUES ($1, $2, $3, $4, $5, $6)",
-        params![id, change.now, new.name, new.billing_email, public_key, private_key],
+        "INSERT INTO organizations (id, created_at, name, billing_email, public_key, private_key, charged_to)
+         VALUES ($1, $2, $3, $4, $5, $6, $7)",
+        params![id, change.now, new.name, new.billing_email, public_key, private_key, account],
     )?;
-    change.execute(
-        "INSERT INTO members (id, organization_id, account_id, stage, role, permissions, organization_key, created_at)
-                 VALUES ($1, $2, $3, $4, $5, $6, $7, $8)",
-        params![founder, id, account, Stage::Confirmed, Role::Owner, Permissions::default(), new.key, change.now],
-    )?;
+    let founder = machine::add_founder(change, id, account, &new.key)?;
     if let Some(name) = new.first_collection {
         let collection = CollectionId::generate();
         let fields = CollectionFields { name, external_id: Patch::Keep };
@@ -103,7 +102,8 @@ impl Core {
             "SELECT organizations.public_key FROM organizations JOIN members ON organization_id = organizations.id
                    JOIN accounts ON accounts.id = $2 AND (account_id = accounts.id OR invited_email = email)
                    WHERE organizations.id = $1 AND NOT revoked AND organizations.public_key IS NOT NULL";
-        self.db().look_up(move |db| db.value(sql, params![id, account])?.ok_or(Error::NotFound("Organization"))).await
+        self.look_up_as(caller, move |db| db.value(sql, params![id, account])?.ok_or(Error::NotFound("Organization")))
+            .await
     }
 
     pub async fn rename_organization(
@@ -148,7 +148,7 @@ impl Core {
     /// Set once: members' recovery keys are encrypted to it.
     pub async fn set_organization_key_pair(
         &self,
-        caller: &Caller,
+        caller: &Interactive,
         id: OrganizationId,
         pair: KeyPair,
     ) -> Result<Organization> {

@@ -1,7 +1,7 @@
 //! A membership as its own account sees it, and leaving.
 
-use super::events::EventKind;
-use super::{Organization, members, roster};
+use super::members::{Actor, Step, machine};
+use super::{Organization, roster};
 use crate::Core;
 use crate::access::{IN_GOOD_STANDING, Permissions, Role};
 use crate::change::Change;
@@ -39,16 +39,16 @@ pub(crate) fn load_memberships(db: &Reader, account: AccountId) -> Result<Vec<Me
     })
 }
 
-/// Ends an account's memberships, or all but those as an owner. It fails if that would leave an organisation ownerless.
-pub(crate) fn leave_all(change: &Change<'_>, account: AccountId, keep_owned: bool) -> Result<()> {
-    let joined = change.column("SELECT organization_id FROM members WHERE account_id = $1", params![account])?;
-    change.lock_organizations(&joined.into_iter().collect())?;
-    for member in roster::load_where(change, "account_id = $1", params![account])? {
-        if !(keep_owned && member.role == Role::Owner) {
-            members::remove(change, &member, EventKind::MEMBER_LEFT)?;
-        }
-    }
-    Ok(())
+/// For an account that is being deleted. It fails if that would leave an organisation without an owner.
+pub(crate) fn leave_all(change: &Change<'_>, account: AccountId) -> Result<()> {
+    let memberships = roster::lock_all_of(change, account)?;
+    memberships.iter().try_for_each(|member| machine::take(change, &Actor::Departure, member, Step::Remove))
+}
+
+/// For an account that is being taken over. The others in those organisations never chose to trust its new holder.
+pub(crate) fn leave_unowned(change: &Change<'_>, account: AccountId) -> Result<()> {
+    let mut unowned = roster::lock_all_of(change, account)?.into_iter().filter(|member| member.role != Role::Owner);
+    unowned.try_for_each(|member| machine::take(change, &Actor::Departure, &member, Step::Remove))
 }
 
 impl Core {
@@ -56,7 +56,12 @@ impl Core {
     pub async fn leave_organization(&self, caller: &Caller, organization: OrganizationId) -> Result<()> {
         self.change_as(caller, move |change, caller| {
             change.lock_organizations(&[organization].into())?;
-            members::remove(change, &roster::load_own(change, organization, caller.account())?, EventKind::MEMBER_LEFT)
+            machine::take(
+                change,
+                &Actor::Member,
+                &roster::load_own(change, organization, caller.account())?,
+                Step::Remove,
+            )
         })
         .await
     }

@@ -5,6 +5,7 @@
 
 mod api_key;
 mod collections;
+mod consent;
 mod direct;
 mod directory;
 mod events;
@@ -25,10 +26,11 @@ pub use self::collections::{
 pub(crate) use self::collections::{
     assigned_collections, collection_ids, delete_collections, insert_collections, require_collections, require_editable,
 };
+pub use self::consent::ConsentRequest;
 pub(crate) use self::direct::{enlist, revise_collection, set_own_grant, set_role_or_remove};
 pub use self::directory::{Directory, DirectoryGroup, DirectoryMember};
 pub use self::events::{ClientEvent, EventFilter, EventKind, EventPage, LoggedEvent, Subject};
-pub(crate) use self::events::{record_account_event, record_all};
+pub(crate) use self::events::{record_account_event, record_all, record_login_event};
 pub(crate) use self::groups::GroupName;
 pub use self::groups::{Group, GroupFields};
 pub use self::invitations::{InvitedMember, MemberInvitation};
@@ -37,7 +39,7 @@ pub use self::lifecycle::NewOrganization;
 pub(crate) use self::lifecycle::{delete_organization, found, rename};
 pub use self::members::{MemberAction, MemberOutcome, MemberTerms};
 pub use self::membership::Membership;
-pub(crate) use self::membership::{leave_all, load_memberships};
+pub(crate) use self::membership::{leave_all, leave_unowned, load_memberships};
 pub use self::policies::{PasswordRules, Policy, PolicyKind};
 pub(crate) use self::policies::{
     enforce_two_step_policies, normalize_policy_data, password_rules_for, policies_for, require_personal_vault_allowed,
@@ -138,8 +140,8 @@ impl Core {
         organization: OrganizationId,
         queries: impl FnOnce(&Reader, &Standing) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let caller = caller.clone();
-        self.db().read(move |db| queries(db, &standing_of(db, &caller, organization)?)).await
+        let reader = caller.clone();
+        self.read_as(caller, move |db| queries(db, &standing_of(db, &reader, organization)?)).await
     }
 
     /// Changes to one organisation take turns, so what `work` checks stays true until the commit.

@@ -1,25 +1,28 @@
 //! Account recovery: an organisation resets the master password of a member who has enrolled.
+//!
+//! It reaches no further than that organisation. The account is revoked in every other, whose admins may restore it.
 
 use std::collections::BTreeMap;
 
 use strongroom_crypto::Kdf;
 
 use super::events::{EventKind, record};
-use super::policies::{self, PolicyKind};
+use super::members::{Actor, Manager, Step, machine};
+use super::policies;
 use super::roster::{self, Member};
-use super::{Organization, OrganizationName, members, standing_of};
+use super::{Organization, OrganizationName, consent, standing_of};
 use crate::Core;
-use crate::access::{NOT_PERMITTED, Permission, Role, Standing};
-use crate::accounts::{Account, NewPassword, PrivateKey, PublicKey, missing_from_rotation, replace_password};
+use crate::access::{NOT_PERMITTED, Permission, Standing};
+use crate::accounts::{
+    Account, Handover, NewPassword, PrivateKey, PublicKey, hand_over, missing_from_rotation, note_key_fetched,
+};
 use crate::change::Change;
 use crate::db::{Reader, params};
 use crate::error::{Error, Result};
 use crate::ids::{AccountId, MemberId, OrganizationId};
-use crate::login::{Caller, Confirmed};
+use crate::login::{Caller, Interactive, KnowsPassword, RecentPassword};
 use crate::outbox::Letter;
 use crate::text::WrappedKey;
-
-const NOT_ENABLED: Error = Error::Refused("This organization has not turned account recovery on.");
 
 /// What it takes to open a member's key and wrap it under a new password.
 pub struct RecoveryDetails {
@@ -28,22 +31,6 @@ pub struct RecoveryDetails {
     pub salt: String,
     pub recovery_key: WrappedKey,
     pub organization_private_key: PrivateKey,
-}
-
-/// `None` withdraws.
-pub(super) fn enrol(change: &Change<'_>, member: &Member, key: Option<&WrappedKey>) -> Result<()> {
-    if key.is_some() && !policies::is_enabled(change, member.organization, PolicyKind::ACCOUNT_RECOVERY)? {
-        return Err(NOT_ENABLED);
-    }
-    if key.is_none() && policies::enrols_automatically(change, member.organization)? {
-        return Err(Error::Refused("This organization's policy does not let members withdraw from account recovery."));
-    }
-    change.execute("UPDATE members SET recovery_key = $2 WHERE id = $1", params![member.id, key])?;
-    members::changed(
-        change,
-        member,
-        if key.is_some() { EventKind::RECOVERY_ENROLLED } else { EventKind::RECOVERY_WITHDRAWN },
-    )
 }
 
 /// The organisations that hold an account's user key, and that it can still see.
@@ -74,67 +61,110 @@ pub(crate) fn rotate_recovery_keys(
 }
 
 /// Recovering an account gives all that it can do, so the caller must hold at least as much.
-fn recoverable(db: &Reader, standing: &Standing, id: MemberId) -> Result<(Member, AccountId)> {
+fn recoverable(db: &Reader, caller: &Caller, standing: &Standing, id: MemberId) -> Result<(Member, AccountId)> {
     standing.require(Permission::ManageRecovery)?;
     let member = roster::load_one(db, standing.organization(), id)?;
-    let holds_more = standing.role() == Role::Custom && !member.permissions.beyond(standing.permissions()).is_empty();
-    if holds_more || !standing.outranks_or_equals(member.role) {
-        return Err(NOT_PERMITTED);
+    Manager::of(db, caller.account(), standing)?.require_covers(member.rank()).map_err(|_| NOT_PERMITTED)?;
+    if member.id == standing.member() {
+        return Err(Error::Refused("You cannot recover your own account. Change your master password instead."));
     }
-    policies::is_enabled(db, member.organization, PolicyKind::ACCOUNT_RECOVERY)?.then_some(()).ok_or(NOT_ENABLED)?;
-    let account = member.account.filter(|_| member.is_in_good_standing() && member.enrolled_in_recovery);
-    Ok((member, account.ok_or(Error::Refused("This member is not confirmed, or not enrolled in account recovery."))?))
+    policies::require_recovery_on(db, member.organization)?;
+    let account = member.account.filter(|_| member.is_confirmed() && member.enrolled_in_recovery);
+    let account =
+        account.ok_or(Error::Refused("This member is not confirmed, or not enrolled in account recovery."))?;
+    for other in elsewhere(db, &member)? {
+        if machine::is_last_owner(db, &other)? {
+            return Err(Error::Refused(
+                "This member is the only owner of another organization, which recovering the account would hand over.",
+            ));
+        }
+    }
+    Ok((member, account))
 }
 
-fn own_unrevoked(change: &Change<'_>, caller: &Caller, organization: OrganizationId) -> Result<Member> {
-    change.lock_organizations(&[organization].into())?;
-    Some(roster::load_own(change, organization, caller.account())?)
-        .filter(|it| !it.revoked)
-        .ok_or(Error::NotFound("Organization"))
+/// The same account's other memberships, apart from those that are revoked.
+fn elsewhere(db: &Reader, member: &Member) -> Result<Vec<Member>> {
+    roster::load_where(db, "account_id = $1 AND members.id <> $2 AND NOT revoked", params![member.account, member.id])
+}
+
+fn revoke_elsewhere(change: &Change<'_>, recovered: &Member) -> Result<()> {
+    for member in elsewhere(change, recovered)? {
+        machine::take(change, &Actor::Safeguard, &member, Step::Revoke)?;
+        let organization = Organization::load(change, member.organization)?.name;
+        for admin in roster::load_admins(change, member.organization)? {
+            let letter = Letter::RevokedByRecovery { organization: organization.clone(), member: member.email.clone() };
+            change.mail(&admin.email, letter)?;
+        }
+    }
+    Ok(())
+}
+
+/// Takes the locks of all the account's organisations at once, and then asks again.
+fn lock_recoverable(
+    change: &Change<'_>,
+    caller: &Caller,
+    account: AccountId,
+    (organization, id): (OrganizationId, MemberId),
+) -> Result<Member> {
+    roster::lock_all_of(change, account)?;
+    Ok(recoverable(change, caller, &standing_of(change, caller, organization)?, id)?.0)
 }
 
 impl Core {
-    /// `key` is the caller's user key, under the organisation's public key.
+    /// `key` is the caller's user key, under the organisation's public key. Enrolling is consent.
     pub async fn enrol_in_recovery(
         &self,
-        confirmed: &Confirmed,
+        proof: &KnowsPassword,
         organization: OrganizationId,
         key: WrappedKey,
     ) -> Result<()> {
-        self.change_as(confirmed, move |change, caller| {
-            enrol(change, &own_unrevoked(change, caller, organization)?, Some(&key))
+        self.change_as(proof, move |change, caller| {
+            let member = roster::lock_own(change, organization, caller)?;
+            consent::give(change, &member)?;
+            machine::take(change, &Actor::Member, &member, Step::Enrol(Some(&key)))
         })
         .await
     }
 
     pub async fn withdraw_from_recovery(&self, caller: &Caller, organization: OrganizationId) -> Result<()> {
-        self.change_as(caller, move |change, caller| enrol(change, &own_unrevoked(change, caller, organization)?, None))
-            .await
+        self.change_as(caller, move |change, caller| {
+            machine::take(change, &Actor::Member, &roster::lock_own(change, organization, caller)?, Step::Enrol(None))
+        })
+        .await
     }
 
     /// For a member at any stage, who must know before joining.
     pub async fn enrols_automatically(&self, caller: &Caller, organization: OrganizationId) -> Result<bool> {
         let account = caller.account();
-        self.db()
-            .read(move |db| {
-                (!roster::load_own(db, organization, account)?.revoked)
-                    .then_some(())
-                    .ok_or(Error::NotFound("Organization"))?;
-                policies::enrols_automatically(db, organization)
-            })
-            .await
+        self.read_as(caller, move |db| {
+            (!roster::load_own(db, organization, account)?.revoked)
+                .then_some(())
+                .ok_or(Error::NotFound("Organization"))?;
+            policies::enrols_automatically(db, organization)
+        })
+        .await
     }
 
     pub async fn recovery_details(
         &self,
-        caller: &Caller,
-        (organization, id): (OrganizationId, MemberId),
+        caller: &Interactive,
+        target: (OrganizationId, MemberId),
     ) -> Result<RecoveryDetails> {
-        self.read_organization(caller, organization, move |db, standing| {
-            let Account { kdf, kdf_salt: salt, .. } = Account::load(db, recoverable(db, standing, id)?.1)?;
-            let pair = Organization::load(db, organization)?.key_pair.ok_or(Error::NotFound("Organization key"))?;
-            let recovery_key = db.one("SELECT recovery_key FROM members WHERE id = $1", params![id])?;
-            Ok(RecoveryDetails { member: id, kdf, salt, recovery_key, organization_private_key: pair.private_key })
+        let account = self.account_to_recover(caller, target).await?;
+        self.change_other(caller, account, move |change, caller| {
+            let member = lock_recoverable(change, caller, account, target)?;
+            let Account { kdf, kdf_salt: salt, .. } = Account::load(change, account)?;
+            let pair =
+                Organization::load(change, member.organization)?.key_pair.ok_or(Error::NotFound("Organization key"))?;
+            let recovery_key = change.one("SELECT recovery_key FROM members WHERE id = $1", params![member.id])?;
+            note_key_fetched(change, account, caller)?;
+            Ok(RecoveryDetails {
+                member: member.id,
+                kdf,
+                salt,
+                recovery_key,
+                organization_private_key: pair.private_key,
+            })
         })
         .await
     }
@@ -142,26 +172,35 @@ impl Core {
     /// The member is logged out everywhere, and must choose a password of their own at the next login.
     pub async fn recover_account(
         &self,
-        caller: &Caller,
-        (organization, id): (OrganizationId, MemberId),
+        caller: &RecentPassword,
+        target: (OrganizationId, MemberId),
         password: NewPassword,
     ) -> Result<()> {
-        let account = self
-            .read_organization(caller, organization, move |db, standing| Ok(recoverable(db, standing, id)?.1))
-            .await?;
-        let hash = self.hashing_slot().await?.hash(&password.login_hash).await?;
-        self.change_as(caller, move |change, caller| {
-            change.lock_account(account)?;
-            change.lock_organizations(&[organization].into())?;
-            let (member, account) = recoverable(change, &standing_of(change, caller, organization)?, id)?;
-            replace_password(change, account, &password, &hash)?;
-            change.execute("UPDATE accounts SET must_change_password = TRUE WHERE id = $1", params![account])?;
-            change.mail(
-                &member.email,
-                Letter::AccountRecovered { organization: Organization::load(change, organization)?.name },
+        let account = self.account_to_recover(caller, target).await?;
+        let hash = self.hash_for(caller.payer(), &password.login_hash).await?;
+        self.change_other(caller, account, move |change, caller| {
+            let member = lock_recoverable(change, caller, account, target)?;
+            revoke_elsewhere(change, &member)?;
+            hand_over(
+                change,
+                Handover::AccountRecovery,
+                (&Account::load(change, account)?, caller),
+                (&password, &hash),
             )?;
-            record(change, organization, EventKind::ACCOUNT_RECOVERED, &id)
+            let organization = Organization::load(change, member.organization)?.name;
+            change.mail(&member.email, Letter::AccountRecovered { organization })?;
+            record(change, member.organization, EventKind::ACCOUNT_RECOVERED, &member.id)
         })
         .await
+    }
+
+    async fn account_to_recover(
+        &self,
+        caller: &Caller,
+        (organization, id): (OrganizationId, MemberId),
+    ) -> Result<AccountId> {
+        let admin = caller.clone();
+        self.read_organization(caller, organization, move |db, standing| Ok(recoverable(db, &admin, standing, id)?.1))
+            .await
     }
 }

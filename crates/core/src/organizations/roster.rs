@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::grants::{self, Holder};
 use super::{ExternalId, groups};
 use crate::Core;
-use crate::access::{Grant, Permission, Permissions, Role};
+use crate::access::{CONFIRMED, Grant, IN_GOOD_STANDING, Permission, Permissions, Role};
 use crate::accounts::{Name, PublicKey};
+use crate::change::Change;
 use crate::db::{FromSql, Reader, ToSql, Value, params};
 use crate::error::{Error, Result};
 use crate::ids::{AccountId, CollectionId, GroupId, MemberId, OrganizationId};
@@ -46,6 +47,10 @@ pub struct Member {
     pub has_second_factor: bool,
     pub stage: Stage,
     pub revoked: bool,
+    /// The account has agreed, by the link or afterwards.
+    pub consented: bool,
+    /// Confirmed, but without rights until the account agrees to the policies.
+    pub withheld: bool,
     pub role: Role,
     pub permissions: Permissions,
     pub enrolled_in_recovery: bool,
@@ -57,7 +62,8 @@ pub struct Member {
 }
 
 impl Member {
-    pub(super) fn is_in_good_standing(&self) -> bool {
+    /// And not revoked.
+    pub(super) fn is_confirmed(&self) -> bool {
         self.stage == Stage::Confirmed && !self.revoked
     }
 }
@@ -66,7 +72,8 @@ impl Member {
 pub(super) fn load_where(db: &Reader, condition: &str, params: &[Value<'_>]) -> Result<Vec<Member>> {
     let sql = format!(
         "SELECT members.id, organization_id, account_id, coalesce(email, invited_email), name, avatar_color, public_key,
-                {HAS_SECOND_FACTOR}, stage, revoked, role, permissions, recovery_key IS NOT NULL, external_id,
+                {HAS_SECOND_FACTOR}, stage, revoked, consented, {CONFIRMED} AND NOT ({IN_GOOD_STANDING}), role, permissions,
+                recovery_key IS NOT NULL, external_id,
                 members.created_at
          FROM members LEFT JOIN accounts ON accounts.id = account_id WHERE {condition}"
     );
@@ -82,6 +89,8 @@ pub(super) fn load_where(db: &Reader, condition: &str, params: &[Value<'_>]) -> 
             has_second_factor: row.next()?,
             stage: row.next()?,
             revoked: row.next()?,
+            consented: row.next()?,
+            withheld: row.next()?,
             role: row.next()?,
             permissions: row.next()?,
             enrolled_in_recovery: row.next()?,
@@ -114,6 +123,26 @@ pub(super) fn load_one(db: &Reader, organization: OrganizationId, id: MemberId) 
 pub(super) fn load_own(db: &Reader, organization: OrganizationId, account: AccountId) -> Result<Member> {
     let found = load_where(db, "organization_id = $1 AND account_id = $2", params![organization, account])?.pop();
     found.ok_or(Error::NotFound("Organization"))
+}
+
+/// The caller's own membership, unless it is revoked, under the organisation's lock.
+pub(super) fn lock_own(change: &Change<'_>, organization: OrganizationId, caller: &Caller) -> Result<Member> {
+    change.lock_organizations(&[organization].into())?;
+    Some(load_own(change, organization, caller.account())?)
+        .filter(|it| !it.revoked)
+        .ok_or(Error::NotFound("Organization"))
+}
+
+/// An account's memberships at every stage, under the locks of their organisations.
+pub(super) fn lock_all_of(change: &Change<'_>, account: AccountId) -> Result<Vec<Member>> {
+    let joined = change.column("SELECT organization_id FROM members WHERE account_id = $1", params![account])?;
+    change.lock_organizations(&joined.into_iter().collect())?;
+    load_where(change, "account_id = $1", params![account])
+}
+
+/// Its confirmed owners and admins.
+pub(super) fn load_admins(db: &Reader, organization: OrganizationId) -> Result<Vec<Member>> {
+    load_where(db, &format!("organization_id = $1 AND role <= $2 AND {CONFIRMED}"), params![organization, Role::Admin])
 }
 
 impl Core {

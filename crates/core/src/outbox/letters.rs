@@ -78,6 +78,11 @@ pub enum Letter {
     AccountRecovered {
         organization: OrganizationName,
     },
+    /// For the owners and admins of a member whose master password another organisation has reset.
+    RevokedByRecovery {
+        organization: OrganizationName,
+        member: Email,
+    },
     SendCode {
         code: String,
     },
@@ -88,6 +93,20 @@ pub enum Letter {
     },
 }
 
+impl Letter {
+    /// Someone is waiting for it, and it expires in minutes.
+    pub(super) fn is_urgent(&self) -> bool {
+        matches!(
+            self,
+            Self::LoginCode { .. }
+                | Self::MailboxCode { .. }
+                | Self::ConfirmationCode { .. }
+                | Self::AddressChangeCode { .. }
+                | Self::SendCode { .. }
+        )
+    }
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub enum EmergencyNews {
     Invited {
@@ -95,6 +114,8 @@ pub enum EmergencyNews {
     },
     Accepted,
     Confirmed,
+    /// Someone else has reset the master password of the contact.
+    Unconfirmed,
     /// Sent on the request, and again each day of the wait.
     Requested {
         takeover: bool,

@@ -1,5 +1,7 @@
 //! Mail and push leave through a table, written by the transaction that caused them. A dead relay therefore delays no
 //! request and loses no message, and a failed request sends nothing.
+//!
+//! Codes leave first. After them senders take turns, so a thousand invitations delay nobody else's one.
 
 mod letters;
 
@@ -11,6 +13,7 @@ use tokio::sync::Notify;
 
 pub use self::letters::{EmergencyNews, Letter, Mail};
 use crate::Core;
+use crate::budget::{Bucket, Payer};
 use crate::change::Change;
 use crate::db::params;
 use crate::error::{Error, Result};
@@ -28,6 +31,9 @@ const LEASE: Duration = Duration::from_mins(2);
 const LONGEST_RETRY: Duration = Duration::from_mins(5);
 /// Messages that another process has queued are found this late at worst.
 const POLL_EVERY: Duration = Duration::from_secs(1);
+
+/// Of one sender's messages that wait for the relay.
+const LONGEST_PUSH_LINE: u64 = 50_000;
 
 /// A request to the relay that reaches the phone apps.
 #[derive(Serialize, Deserialize)]
@@ -83,19 +89,47 @@ struct Lease {
 impl Change<'_> {
     /// Does nothing on a server without mail.
     pub(crate) fn mail(&self, to: &Email, letter: Letter) -> Result<()> {
-        if self.core.config().mail { self.queue(&Mail { to: to.clone(), letter }) } else { Ok(()) }
+        if !self.core.config().mail {
+            return Ok(());
+        }
+        // Each kind of code has an allowance of its own.
+        if letter.is_urgent() {
+            return self.queue(&Mail { to: to.clone(), letter }, 0);
+        }
+        self.payer().map(|payer| Bucket::Mail(payer.clone()).charge(self)).transpose()?;
+        let place = self.next_place::<Mail>()?;
+        self.queue(&Mail { to: to.clone(), letter }, place)
     }
 
     /// Does nothing on a server without a push relay.
     pub(crate) fn push(&self, push: &Push) -> Result<()> {
-        if self.core.config().push { self.queue(push) } else { Ok(()) }
+        if !self.core.config().push {
+            return Ok(());
+        }
+        match self.next_place::<Push>()? {
+            // A phone that misses a notice still syncs when it is opened.
+            LONGEST_PUSH_LINE.. if matches!(push, Push::Notify(_)) => Ok(()),
+            place => self.queue(push, place),
+        }
     }
 
-    fn queue<M: Message>(&self, message: &M) -> Result<()> {
+    /// An address is no sender, since it must not be stored.
+    fn sender(&self) -> String {
+        self.payer().filter(|payer| !matches!(payer, Payer::Address(_))).map(Payer::to_string).unwrap_or_default()
+    }
+
+    /// Behind all that the same sender has waiting.
+    fn next_place<M: Message>(&self) -> Result<u64> {
+        let sql = "SELECT coalesce(max(place), 0) + 1 FROM outbox WHERE channel = $1 AND sender = $2";
+        self.one(sql, params![M::CHANNEL, self.sender()])
+    }
+
+    fn queue<M: Message>(&self, message: &M, place: u64) -> Result<()> {
         let id = MessageId::generate();
         let sealed = self.core.keys().seal(Sealed::Message(id), &serde_json::to_vec(message)?)?;
-        let sql = "INSERT INTO outbox (id, channel, sealed_message, created_at, due_at) VALUES ($1, $2, $3, $4, $4)";
-        self.execute(sql, params![id, M::CHANNEL, sealed, self.now])?;
+        let sql = "INSERT INTO outbox (id, channel, sealed_message, created_at, due_at, sender, place)
+                   VALUES ($1, $2, $3, $4, $4, $5, $6)";
+        self.execute(sql, params![id, M::CHANNEL, sealed, self.now, self.sender(), place])?;
         self.note_queued();
         Ok(())
     }
@@ -141,7 +175,7 @@ impl Core {
 
     async fn lease_message<M: Message>(&self) -> Result<Option<(M, Lease)>> {
         let now = self.now();
-        let sql = "SELECT id FROM outbox WHERE channel = $1 AND due_at <= $2 ORDER BY due_at LIMIT 1";
+        let sql = "SELECT id FROM outbox WHERE channel = $1 AND due_at <= $2 ORDER BY place, due_at LIMIT 1";
         let Some(id) = self.db().look_up(move |db| db.value::<MessageId>(sql, params![M::CHANNEL, now])).await? else {
             return Ok(None);
         };

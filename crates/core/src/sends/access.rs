@@ -6,11 +6,12 @@ use super::manage::revise;
 use super::{Send, SendBody, load_where};
 use crate::Core;
 use crate::attachments::{AttachmentId, Download};
+use crate::budget::{Bucket, Payer, Size};
 use crate::change::Change;
 use crate::db::{Reader, params};
 use crate::error::{Error, Result};
-use crate::ids::SendId;
-use crate::login::{Bucket, ClientAddress, CodePurpose, LoginHash, Pass, PassKind, Presented};
+use crate::ids::{AccountId, SendId};
+use crate::login::{ClientAddress, CodePurpose, Guesser, LoginHash, Pass, PassKind, Presented};
 use crate::notices::Verb;
 use crate::outbox::Letter;
 use crate::text::Email;
@@ -61,14 +62,6 @@ fn find_live(db: &Reader, id: SendId, now: Timestamp) -> Result<Send> {
     load_where(db, condition, params![id, now])?.pop().filter(Send::is_whole).ok_or(GONE)
 }
 
-fn find_for(change: &Change<'_>, visitor: &Visitor) -> Result<Send> {
-    // The owner's lock makes the check and the count one step.
-    let owner = change.value("SELECT account_id FROM sends WHERE id = $1", params![visitor.0.subject])?;
-    change.lock_account(owner.ok_or(GONE)?)?;
-    let send = find_live(change, visitor.0.subject, change.now)?;
-    if !send.is_used_up() && visitor.0.hangs_on(change.core, &send.lock_state()) { Ok(send) } else { Err(GONE) }
-}
-
 fn count_opening(change: &Change<'_>, send: &Send) -> Result<()> {
     change.execute("UPDATE sends SET opened = opened + 1 WHERE id = $1", params![send.id])?;
     revise(change, send.account, send.id, Verb::Updated).map(drop)
@@ -87,20 +80,20 @@ impl Core {
         if send.is_used_up() {
             return Err(GONE);
         }
-        let buckets = vec![Bucket::Address(from), Bucket::Name(format!("send {id}"))];
+        let guesser = Guesser::OfSend { from, name: format!("send {id}"), sender: send.account };
         let refusal = match (&send.password, proof) {
             (None, _) if send.emails.is_empty() => None,
             (Some(_), SendProof { password: None, .. }) => Some(SendRefusal::PasswordRequired),
             (Some(stored), SendProof { password: Some(given), .. }) => {
-                let attempt = self.begin_attempt(buckets).await?;
-                let is_right = attempt.slot().verify(Some(stored), &given).await?;
+                let attempt = self.begin_attempt(guesser).await?;
+                let is_right = attempt.hasher().verify(Some(stored), &given).await?;
                 self.change(move |change| if is_right { attempt.succeed(change) } else { Ok(()) }).await?;
                 (!is_right).then_some(SendRefusal::WrongPassword)
             }
             (None, SendProof { email: None, .. }) => Some(SendRefusal::EmailRequired),
             (None, SendProof { email: Some(email), code: None, .. }) => {
                 let is_listed = send.emails.contains(&email);
-                self.change(move |change| {
+                self.change_for(from.into(), Size::Small, move |change| {
                     Bucket::charge_for_mail(change, &email, from)?;
                     let code = is_listed.then(|| CodePurpose::OpenSend(id, &email).issue(change)).transpose()?;
                     code.map_or(Ok(()), |code| change.mail(&email, Letter::SendCode { code }))
@@ -109,7 +102,7 @@ impl Core {
                 Some(SendRefusal::CodeRequired)
             }
             (None, SendProof { email: Some(email), code: Some(code), .. }) => {
-                let (attempt, is_listed) = (self.begin_attempt(buckets).await?, send.emails.contains(&email));
+                let (attempt, is_listed) = (self.begin_attempt(guesser).await?, send.emails.contains(&email));
                 let spent = self.change(move |change| {
                     let is_right =
                         is_listed && CodePurpose::OpenSend(id, &email).spend(change, code.expose_secret())?;
@@ -128,10 +121,30 @@ impl Core {
         self.read_pass(PassKind::Send, token).map(Visitor).ok_or(Error::SessionEnded)
     }
 
+    /// The sender's lock makes the check and the count one step.
+    async fn visit<T: std::marker::Send + 'static>(
+        &self,
+        Visitor(pass): Visitor,
+        work: impl FnOnce(&Change<'_>, Send) -> Result<T> + std::marker::Send + 'static,
+    ) -> Result<T> {
+        let id = pass.subject;
+        let sender = self.db().look_up(move |db| db.value("SELECT account_id FROM sends WHERE id = $1", params![id]));
+        let sender: AccountId = sender.await?.ok_or(GONE)?;
+        self.change_for(Payer::visitors_of(sender), Size::Small, move |change| {
+            change.lock_account(sender)?;
+            let send = find_live(change, id, change.now)?;
+            if !send.is_used_up() && pass.hangs_on(change.core, &send.lock_state()) {
+                work(change, send)
+            } else {
+                Err(GONE)
+            }
+        })
+        .await
+    }
+
     /// A text counts as opened here, and a file when its link is asked for.
     pub async fn open_send(&self, visitor: Visitor) -> Result<OpenedSend> {
-        self.change(move |change| {
-            let send = find_for(change, &visitor)?;
+        self.visit(visitor, move |change, send| {
             if let SendBody::Text { .. } = send.body {
                 count_opening(change, &send)?;
             }
@@ -143,8 +156,7 @@ impl Core {
 
     /// Returns the Send's id and a pass for [`download_send`](Self::download_send).
     pub async fn open_send_file(&self, visitor: Visitor, file: AttachmentId) -> Result<(SendId, Pass)> {
-        self.change(move |change| {
-            let send = find_for(change, &visitor)?;
+        self.visit(visitor, move |change, send| {
             if !matches!(&send.body, SendBody::File { id, .. } if *id == file) {
                 return Err(GONE);
             }
@@ -163,7 +175,7 @@ impl Core {
             (SendBody::File { id, size, .. }, Some(stored))
                 if *id == file && presented.hangs_on(self, &send.lock_state()) =>
             {
-                self.open_file(stored, *size).await
+                self.open_file(&Payer::visitors_of(send.account), stored, *size).await
             }
             _ => Err(GONE),
         }

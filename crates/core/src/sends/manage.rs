@@ -19,6 +19,8 @@ use crate::time::days;
 
 const MAX_SENDS: usize = 2_000;
 const MAX_RECIPIENTS: usize = 100;
+/// Of all of an account's text Sends, which every sync carries.
+const MAX_TEXT_BYTES: usize = 32 * 1024 * 1024;
 const MAX_DAYS: u64 = 31;
 
 /// What a recipient must prove.
@@ -67,6 +69,18 @@ pub(super) fn revise(change: &Change<'_>, account: AccountId, id: SendId, verb: 
     Ok(send)
 }
 
+/// Only a text that grows can be refused.
+fn require_room_for_text(db: &Reader, (account, id): (AccountId, SendId), text: Option<&SendText>) -> Result<()> {
+    let sql = "SELECT id = $2, octet_length(text) FROM sends WHERE account_id = $1 AND text IS NOT NULL";
+    let lengths = db.all(sql, params![account, id], |row| Ok((row.next::<bool>()?, row.next::<usize>()?)))?;
+    let before = lengths.iter().find_map(|&(is_this, length)| is_this.then_some(length)).unwrap_or(0);
+    let growth = text.map_or(0, |text| text.as_str().len()).saturating_sub(before);
+    if growth > 0 && growth + lengths.iter().map(|(_, length)| length).sum::<usize>() > MAX_TEXT_BYTES {
+        return Err(Error::OverLimit(format!("An account's Sends hold at most {} MiB of text.", MAX_TEXT_BYTES >> 20)));
+    }
+    Ok(())
+}
+
 /// A draft, with any new password hashed outside the transaction.
 struct Prepared {
     draft: SendDraft,
@@ -103,6 +117,7 @@ impl Prepared {
         };
         let emails = (!emails.is_empty()).then(|| serde_json::to_string(&emails)).transpose()?;
         let (text, hidden) = draft.text.unwrap_or_default();
+        require_room_for_text(change, (before.account, before.id), text.as_ref())?;
         let sql = "UPDATE sends SET send_key = $2, name = $3, notes = $4, text = $5, text_hidden = $6, password_hash = $7,
                        emails = $8, max_opened = $9, disabled = $10, hide_email = $11, expires_at = $12, deletes_at = $13
                    WHERE id = $1";
@@ -182,9 +197,9 @@ pub(crate) fn rotate_send_keys(
 }
 
 impl Core {
-    async fn prepare(&self, draft: SendDraft) -> Result<Prepared> {
+    async fn prepare(&self, caller: &Caller, draft: SendDraft) -> Result<Prepared> {
         let password = match &draft.lock {
-            Lock::Password(hash) => Some(self.hashing_slot().await?.hash(hash).await?),
+            Lock::Password(hash) => Some(self.hash_for(caller.payer(), hash).await?),
             _ => None,
         };
         Ok(Prepared { draft, password })
@@ -192,17 +207,17 @@ impl Core {
 
     pub async fn sends(&self, caller: &Caller) -> Result<Vec<Send>> {
         let (account, now) = (caller.account(), self.now());
-        self.db().look_up(move |db| load_sends(db, account, now)).await
+        self.look_up_as(caller, move |db| load_sends(db, account, now)).await
     }
 
     pub async fn send(&self, caller: &Caller, id: SendId) -> Result<Send> {
         let account = caller.account();
-        self.db().look_up(move |db| find_own(db, account, id)).await
+        self.look_up_as(caller, move |db| find_own(db, account, id)).await
     }
 
     /// With `file`, its name and size: the Send is then in no sync until it has been filled.
     pub async fn create_send(&self, caller: &Caller, draft: SendDraft, file: Option<(FileName, u64)>) -> Result<Send> {
-        let prepared = self.prepare(draft).await?;
+        let prepared = self.prepare(caller, draft).await?;
         self.change_as(caller, move |change, caller| prepared.create(change, caller.account(), file, None)).await
     }
 
@@ -214,7 +229,7 @@ impl Core {
         name: FileName,
         received: Received,
     ) -> Result<Send> {
-        let prepared = self.prepare(draft).await?;
+        let prepared = self.prepare(caller, draft).await?;
         self.change_as(caller, move |change, caller| {
             let send = prepared.create(change, caller.account(), Some((name, received.size)), Some(received.name()))?;
             received.claim(change).map(|()| send)
@@ -247,7 +262,9 @@ impl Core {
     }
 
     pub async fn update_send(&self, caller: &Caller, id: SendId, draft: SendDraft) -> Result<Send> {
-        let prepared = self.prepare(draft).await?;
+        // A Send that does not exist is not worth hashing a password for.
+        self.send(caller, id).await?;
+        let prepared = self.prepare(caller, draft).await?;
         self.change_as(caller, move |change, caller| {
             prepared.write_over(change, find_own(change, caller.account(), id)?)?;
             revise(change, caller.account(), id, Verb::Updated)

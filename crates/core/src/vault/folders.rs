@@ -84,12 +84,12 @@ pub(super) fn delete(change: &Change<'_>, account: AccountId, ids: &BTreeSet<Fol
 impl Core {
     pub async fn folders(&self, caller: &Caller) -> Result<Vec<Folder>> {
         let account = caller.account();
-        self.db().look_up(move |db| load_folders(db, account)).await
+        self.look_up_as(caller, move |db| load_folders(db, account)).await
     }
 
     pub async fn folder(&self, caller: &Caller, id: FolderId) -> Result<Folder> {
         let account = caller.account();
-        self.db().look_up(move |db| find(db, account, id)?.ok_or(Error::NotFound("Folder"))).await
+        self.look_up_as(caller, move |db| find(db, account, id)?.ok_or(Error::NotFound("Folder"))).await
     }
 
     pub async fn create_folder(&self, caller: &Caller, name: FolderName) -> Result<Folder> {

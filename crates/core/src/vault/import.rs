@@ -6,6 +6,7 @@ use super::folders::{self, Folder, FolderName};
 use super::{Draft, items, sharing};
 use crate::Core;
 use crate::access::{NOT_PERMITTED, Owner, Permission, Place, Reach, audience};
+use crate::budget::Work;
 use crate::error::{Error, Result};
 use crate::ids::{CollectionId, FolderId, OrganizationId};
 use crate::login::Caller;
@@ -100,6 +101,7 @@ impl Core {
                 return Err(NOT_PERMITTED);
             }
 
+            change.require_affordable(Work::Filing, filing.len())?;
             insert_collections(change, standing, &created)?;
             for item in &mut items {
                 item.folder = None;

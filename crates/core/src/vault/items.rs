@@ -10,6 +10,7 @@ use super::{
 use crate::Core;
 use crate::access::{Edit, Owner, Permit, Place, Reach, Viewer, audience};
 use crate::attachments;
+use crate::budget::{Size, Work, storage};
 use crate::change::Change;
 use crate::db::{params, values};
 use crate::error::{Error, Result};
@@ -25,6 +26,12 @@ pub(super) fn insert(change: &Change<'_>, author: AccountId, owner: Owner, draft
     if drafts.iter().any(|draft| draft.organization.is_some_and(|stated| Some(stated) != organization)) {
         return Err(Error::invalid("organizationId", "is not the vault that these items are for"));
     }
+    let weight = drafts.iter().map(|draft| draft.content.weight()).sum();
+    change.spend(Work::Item, drafts.len())?;
+    // The commit checks this too, but an import should not be written first.
+    if drafts.len() > 1 {
+        storage::require_room_for_items(change, owner, weight)?;
+    }
     // In order, they touch each page of an index once.
     let mut ids: Vec<_> = drafts.iter().map(|_| ItemId::generate()).collect();
     ids.sort_unstable();
@@ -36,7 +43,7 @@ pub(super) fn insert(change: &Change<'_>, author: AccountId, owner: Owner, draft
         }),
     )?;
     placement::insert(change, author, new.iter().map(|(id, _, draft)| (*id, draft.placement(None))))?;
-    change.add_weight(owner, drafts.iter().map(|draft| draft.content.weight()).sum());
+    change.add_weight(owner, weight);
     record_all(change, EventKind::ITEM_CREATED, new.iter().filter_map(|(id, ..)| Some((organization?, *id))))?;
     Ok(ids)
 }
@@ -98,6 +105,11 @@ pub(crate) fn update(change: &Change<'_>, account: AccountId, id: ItemId, draft:
     the_one(load_permitted(change, &permit)?)
 }
 
+/// A shared item has any number of collections and members to tell.
+fn size_of_saving(draft: &Draft) -> Size {
+    if draft.organization.is_none() && draft.attachments.is_empty() { Size::Small } else { Size::Any }
+}
+
 impl Core {
     /// Any known revision is ignored, since a clone carries its source's.
     pub async fn create_item(
@@ -107,10 +119,16 @@ impl Core {
         collections: BTreeSet<CollectionId>,
         reach: Reach,
     ) -> Result<Item> {
-        self.change_as(caller, move |change, caller| create(change, caller.account(), draft, collections, reach)).await
+        self.change_of_size(caller, size_of_saving(&draft), move |change, caller| {
+            create(change, caller.account(), draft, collections, reach)
+        })
+        .await
     }
 
     pub async fn update_item(&self, caller: &Caller, id: ItemId, draft: Draft, reach: Reach) -> Result<Item> {
-        self.change_as(caller, move |change, caller| update(change, caller.account(), id, &draft, reach)).await
+        self.change_of_size(caller, size_of_saving(&draft), move |change, caller| {
+            update(change, caller.account(), id, &draft, reach)
+        })
+        .await
     }
 }

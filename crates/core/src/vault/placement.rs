@@ -1,6 +1,7 @@
 //! Where one person keeps an item: its folder, star and archive date.
 
-use super::{Item, folders, load_permitted, revise, the_one};
+use super::list::Listing;
+use super::{Item, ItemList, folders, load_permitted, revise, the_one};
 use crate::access::{Action, Permit, Reach, View};
 use crate::change::Change;
 use crate::db::{Row, ToSql, params, values};
@@ -89,7 +90,7 @@ impl Core {
         .await
     }
 
-    pub async fn set_archived(&self, caller: &Caller, ids: Vec<ItemId>, archived: bool) -> Result<Vec<Item>> {
+    pub async fn set_archived(&self, caller: &Caller, ids: Vec<ItemId>, archived: bool) -> Result<ItemList> {
         self.change_as(caller, move |change, caller| {
             let permit = Permit::obtain(change, caller.account(), ids, Reach::Vault)?;
             set_column(change, &permit, "archived_at", &archived.then_some(change.now))?;
@@ -99,7 +100,7 @@ impl Core {
             } else {
                 change.announce(caller.account(), Event::Vault);
             }
-            load_permitted(change, &permit)
+            Listing { core: change.core, db: change, caller }.changed(permit.viewer(), permit.items(), Reach::Vault)
         })
         .await
     }

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::{Content, Placement};
 use crate::Core;
-use crate::access::{Action, NOT_PERMITTED, Owner, Permit, Reach, Rights, Standing, View, Viewer};
+use crate::access::{Action, Owner, Permit, Reach, Rights, Standing, View, Viewer};
 use crate::attachments::Attachment;
 use crate::db::{Reader, ToSql, Value};
 use crate::error::{Error, Result};
@@ -117,24 +117,41 @@ fn add_attachments(db: &Reader, items: &mut [Item], with_files: &BTreeSet<ItemId
     Ok(())
 }
 
-/// Every item that these standings put in a sync.
+/// Between them, every item that these standings put in a sync.
+pub(super) fn shared_selections<'a>(standings: impl Iterator<Item = &'a Standing>) -> [Selection<'static>; 2] {
+    let (whole, partial): (Vec<_>, Vec<_>) = standings.partition(|standing| standing.reaches_all());
+    [
+        Selection::OfOrganizations(whole.into_iter().map(Standing::organization).collect()),
+        Selection::InCollections(partial.into_iter().flat_map(Standing::granted_collections).collect()),
+    ]
+}
+
 pub(crate) fn load_shared<'a>(
     db: &Reader,
     viewer: &Viewer,
     standings: impl Iterator<Item = &'a Standing>,
 ) -> Result<Vec<Item>> {
-    let (whole, partial): (Vec<_>, Vec<_>) = standings.partition(|standing| standing.reaches_all());
-    let organizations = Selection::OfOrganizations(whole.into_iter().map(Standing::organization).collect());
-    let collections = Selection::InCollections(partial.into_iter().flat_map(Standing::granted_collections).collect());
-    let mut items = load(db, viewer, &organizations, Reach::Vault)?;
-    items.append(&mut load(db, viewer, &collections, Reach::Vault)?);
+    load_all(db, viewer, &shared_selections(standings), Reach::Vault)
+}
+
+pub(super) fn load_all(db: &Reader, viewer: &Viewer, selections: &[Selection<'_>], reach: Reach) -> Result<Vec<Item>> {
+    let mut items = Vec::new();
+    for selection in selections {
+        match load(db, viewer, selection, reach)? {
+            first if items.is_empty() => items = first,
+            mut more => items.append(&mut more),
+        }
+    }
     Ok(items)
 }
 
-pub(super) fn load_vault(db: &Reader, viewer: &Viewer) -> Result<Vec<Item>> {
-    let mut items = load(db, viewer, &Selection::Personal, Reach::Vault)?;
-    items.append(&mut load_shared(db, viewer, viewer.standings())?);
-    Ok(items)
+/// Before the access decision. An id takes far less memory than the row that it is read from, so the caller pays for it.
+pub(super) fn ids(db: &Reader, viewer: &Viewer, selections: &[Selection<'_>]) -> Result<Vec<ItemId>> {
+    let mut ids = Vec::new();
+    for (condition, selector) in selections.iter().filter_map(|selection| selection.condition(viewer)) {
+        ids.append(&mut db.unmetered(|| db.column(&format!("SELECT id FROM items WHERE {condition}"), &[selector]))?);
+    }
+    Ok(ids)
 }
 
 /// The items as they are now, less any that the change has put out of the caller's sight.
@@ -147,28 +164,9 @@ pub(crate) fn the_one(mut items: Vec<Item>) -> Result<Item> {
 }
 
 impl Core {
-    pub async fn items(&self, caller: &Caller) -> Result<Vec<Item>> {
-        let account = caller.account();
-        self.db().read(move |db| load_vault(db, &Viewer::load(db, account)?)).await
-    }
-
     pub async fn item(&self, caller: &Caller, id: ItemId, reach: Reach) -> Result<Item> {
         let account = caller.account();
-        self.db().read(move |db| the_one(load_permitted(db, &Permit::<View>::check(db, account, [id], reach)?)?)).await
-    }
-
-    pub async fn organization_items(&self, caller: &Caller, id: OrganizationId, reach: Reach) -> Result<Vec<Item>> {
-        let account = caller.account();
-        self.db()
-            .read(move |db| {
-                let viewer = Viewer::load(db, account)?;
-                let standing = viewer.standing_in(id)?;
-                match reach {
-                    Reach::Vault => load_shared(db, &viewer, [standing].into_iter()),
-                    Reach::Administration if !standing.may_read_every_item() => Err(NOT_PERMITTED),
-                    Reach::Administration => load(db, &viewer, &Selection::OfOrganizations([id].into()), reach),
-                }
-            })
+        self.read_as(caller, move |db| the_one(load_permitted(db, &Permit::<View>::check(db, account, [id], reach)?)?))
             .await
     }
 }

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use super::aftermath::advance_revisions;
 use super::draft::check_encryption;
 use super::folders::{self, FolderName};
-use super::{Draft, Selection, load, require_current};
+use super::pages::for_each_permitted;
+use super::{Draft, Selection, read, require_current};
 use crate::access::{Edit, Permit, Reach, Viewer};
 use crate::accounts::missing_from_rotation;
 use crate::attachments;
@@ -26,14 +27,17 @@ pub(crate) fn rotate(
         folders::rename(change, account, folder.id, name)?;
     }
 
-    let items = load(change, &Viewer::alone(account), &Selection::Personal, Reach::Vault)?;
-    if items.is_empty() {
+    let ids = read::ids(change, &Viewer::alone(account), &[Selection::Personal])?;
+    if let Some(id) = ids.iter().find(|id| !drafts.contains_key(id)) {
+        return Err(missing_from_rotation("item", id));
+    }
+    if ids.is_empty() {
         return Ok(());
     }
-    let permit = Permit::<Edit>::obtain(change, account, items.iter().map(|item| item.id), Reach::Vault)?;
-    let mut rotated = Vec::with_capacity(items.len());
-    for before in items {
-        let draft = drafts.get(&before.id).ok_or_else(|| missing_from_rotation("item", before.id))?;
+    let mut rotated = Vec::with_capacity(ids.len());
+    let permit = Permit::<Edit>::obtain(change, account, ids, Reach::Vault)?;
+    for_each_permitted(change, &permit, |before| {
+        let draft = drafts.get(&before.id).ok_or(Error::NotFound("Item"))?;
         if draft.organization.is_some() {
             return Err(Error::invalid("organizationId", format_args!("is set on the personal item {}", before.id)));
         }
@@ -44,7 +48,8 @@ pub(crate) fn rotate(
         change.execute(sql, params![before.id, draft.content.kind(), draft.content.as_json()])?;
         change.add_weight(before.owner, draft.content.weight() - before.content.weight());
         rotated.push(draft);
-    }
+        Ok(())
+    })?;
     check_encryption(change, account, rotated)?;
     attachments::drop_unfinished(change, &permit)?;
     advance_revisions(change, &permit).map(drop)

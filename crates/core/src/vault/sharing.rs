@@ -4,10 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::aftermath::{advance_revisions, tell_viewers};
 use super::draft::check_encryption;
-use super::{Draft, Item, Selection, items, load, load_permitted};
+use super::list::Listing;
+use super::pages::for_each_permitted;
+use super::{Draft, ItemList, items};
 use crate::Core;
 use crate::access::{Edit, NOT_PERMITTED, Owner, Permit, Place, Reach, Reassign, Targets, Viewer, audience};
 use crate::attachments;
+use crate::budget::{Work, storage::FileUsage};
 use crate::change::Change;
 use crate::db::{params, values};
 use crate::error::{Error, Result};
@@ -17,8 +20,6 @@ use crate::notices::Event;
 use crate::organizations::{EventKind, require_collections};
 
 const NEEDS_A_COLLECTION: &str = "must name at least one collection";
-/// Items times collections, in one request.
-const MAX_FILINGS: usize = 500_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reassignment {
@@ -56,15 +57,9 @@ pub(super) fn file<'a>(change: &Change<'_>, places: impl IntoIterator<Item = (It
         place.collections.iter().map(move |collection| (place.owner.organization(), *collection, item))
     });
     let links: Vec<_> = links.collect();
+    change.spend(Work::Filing, links.len())?;
     let rows = links.iter().map(|(organization, collection, item)| values![organization, collection, item]);
     change.insert_all("collection_items (organization_id, collection_id, item_id)", rows)
-}
-
-fn require_within_limit(items: usize, collections: usize) -> Result<()> {
-    if items.saturating_mul(collections) > MAX_FILINGS {
-        return Err(Error::OverLimit("That is too many items and collections for one request.".to_owned()));
-    }
-    Ok(())
 }
 
 fn reassigned(
@@ -78,7 +73,7 @@ fn reassigned(
     let current: BTreeSet<_> = before.collections.iter().copied().collect();
     let wanted = match how {
         Reassignment::Add => &current | named,
-        Reassignment::Remove => &current - named,
+        Reassignment::Remove => current.iter().filter(|id| !named.contains(id)).copied().collect(),
         Reassignment::Replace => current
             .iter()
             .filter(|&&collection| !standing.may_file_in(collection, reach))
@@ -129,9 +124,9 @@ impl Core {
         caller: &Caller,
         drafts: BTreeMap<ItemId, Draft>,
         collections: BTreeSet<CollectionId>,
-    ) -> Result<Vec<Item>> {
-        require_within_limit(drafts.len(), collections.len())?;
+    ) -> Result<ItemList> {
         self.change_as(caller, move |change, caller| {
+            change.require_affordable(Work::Filing, drafts.len().saturating_mul(collections.len()))?;
             let account = caller.account();
             let permit = Permit::<Edit>::obtain(change, account, drafts.keys().copied(), Reach::Vault)?;
             if permit.owners().any(|owner| owner != Owner::Account(account)) {
@@ -144,24 +139,28 @@ impl Core {
                 organization.ok_or_else(|| Error::invalid("organizationId", "must name one organization"))?;
             let viewer = require_filing(change, account, organization, &collections, Reach::Vault)?;
 
-            for before in load_permitted(change, &permit)? {
+            let mut has_files = false;
+            for_each_permitted(change, &permit, |before| {
+                has_files |= !before.attachments.is_empty();
                 let draft = drafts.get(&before.id).ok_or(Error::NotFound("Item"))?;
                 check_encryption(change, account, [draft])?;
                 attachments::hand_over(change, &permit, &before, draft, organization)?;
-                items::overwrite(change, &permit, &before, draft)?;
-            }
+                items::overwrite(change, &permit, &before, draft)
+            })?;
             attachments::drop_unfinished(change, &permit)?;
             let sql = "UPDATE items SET account_id = NULL, organization_id = $2 WHERE id = ANY($1)";
             change.execute(sql, params![permit.items(), organization])?;
             let place =
                 Place { owner: Owner::Organization(organization), collections: collections.into_iter().collect() };
             file(change, permit.items().iter().map(|&id| (id, &place)))?;
-            attachments::require_within_quota(change, place.owner)?;
+            if has_files {
+                FileUsage::of(change, place.owner)?.require_within_quota()?;
+            }
 
             let shared = Targets::load(change, permit.items())?;
             advance_revisions(change, &shared)?;
             tell_viewers(change, &shared, &Event::Vault, EventKind::ITEM_SHARED)?;
-            load(change, &viewer, &Selection::Ids(shared.items()), Reach::Vault)
+            Listing { core: change.core, db: change, caller }.changed(&viewer, shared.items(), Reach::Vault)
         })
         .await
     }
@@ -175,12 +174,14 @@ impl Core {
         collections: BTreeSet<CollectionId>,
         how: Reassignment,
         reach: Reach,
-    ) -> Result<Vec<Item>> {
-        require_within_limit(ids.len(), collections.len())?;
+    ) -> Result<ItemList> {
         self.change_as(caller, move |change, caller| {
+            if how != Reassignment::Remove {
+                change.require_affordable(Work::Filing, ids.len().saturating_mul(collections.len()))?;
+            }
             let permit = Permit::<Reassign>::obtain(change, caller.account(), ids, reach)?;
             reassign(change, &permit, &collections, how)?;
-            load_permitted(change, &permit)
+            Listing { core: change.core, db: change, caller }.changed(permit.viewer(), permit.items(), reach)
         })
         .await
     }

@@ -2,7 +2,8 @@
 
 use super::aftermath::{item_event, tell_viewers};
 use super::draft::weight_of;
-use super::{Item, folders, load_permitted, revise};
+use super::list::Listing;
+use super::{ItemList, folders, revise};
 use crate::Core;
 use crate::access::{Delete, Owner, Permit, Reach, Standing, Targets};
 use crate::attachments;
@@ -14,6 +15,8 @@ use crate::login::{Caller, Confirmed};
 use crate::notices::{Event, Verb};
 use crate::organizations::EventKind;
 use crate::time::Timestamp;
+
+const DELETED_AT_ONCE: usize = 10_000;
 
 fn delete(change: &Change<'_>, targets: &Targets) -> Result<()> {
     attachments::discard_files_of_items(change, targets)?;
@@ -30,8 +33,14 @@ fn delete(change: &Change<'_>, targets: &Targets) -> Result<()> {
 /// restored a moment ago is spared.
 fn delete_owned(change: &Change<'_>, owner: Owner, trashed_by: Option<Timestamp>) -> Result<()> {
     let sql = "SELECT id FROM items WHERE (account_id = $1 OR organization_id = $2) AND ($3 OR trashed_at <= $4)";
-    let ids = change.column(sql, params![owner.account(), owner.organization(), trashed_by.is_none(), trashed_by])?;
-    delete(change, &Targets::load(change, &ids.into_iter().collect())?)
+
+    // Emptying a vault is never refused for its size.
+    change.unmetered(|| {
+        let ids: Vec<ItemId> =
+            change.column(sql, params![owner.account(), owner.organization(), trashed_by.is_none(), trashed_by])?;
+        ids.chunks(DELETED_AT_ONCE)
+            .try_for_each(|ids| delete(change, &Targets::load(change, &ids.iter().copied().collect())?))
+    })
 }
 
 pub(crate) fn purge_organization(change: &Change<'_>, standing: &Standing) -> Result<()> {
@@ -55,11 +64,11 @@ impl Core {
         ids: Vec<ItemId>,
         trashed: bool,
         reach: Reach,
-    ) -> Result<Vec<Item>> {
+    ) -> Result<ItemList> {
         self.change_as(caller, move |change, caller| {
             let permit = Permit::<Delete>::obtain(change, caller.account(), ids, reach)?;
             set_trashed(change, &permit, trashed)?;
-            load_permitted(change, &permit)
+            Listing { core: change.core, db: change, caller }.changed(permit.viewer(), permit.items(), reach)
         })
         .await
     }

@@ -1,56 +1,51 @@
 //! Reads a body, within limits. It is JSON unless it is labelled as a form: clients label JSON in four ways.
 
 use std::convert::Infallible;
-use std::sync::Arc;
-use std::time::Duration;
 
 use axum::body::{Body, HttpBody};
 use axum::http::header::CONTENT_TYPE;
 use axum::http::{HeaderMap, StatusCode};
 use bytes::Bytes;
 use futures_util::{TryStreamExt, stream};
-use strongroom_core::Error;
+use strongroom_core::Core;
 use strongroom_core::automation::{File, MAX_FILE_BYTES};
-use tokio::sync::OwnedSemaphorePermit;
+use strongroom_core::budget::{LargeTransfer, Tab};
 
 use super::ascii::Wiped;
 use super::{Failure, Parameters, Result};
-use crate::Door;
 
 /// For JSON, and for a form whose sender is not known until it has been read.
 const ORDINARY_LIMIT: usize = 256 * 1024;
 
-/// How many files are in memory at once, coming or going, and how long another waits for its turn.
-pub(crate) const FILES_AT_ONCE: usize = 4;
-const FILE_WAIT: Duration = Duration::from_mins(1);
+/// A file is in memory as it travels, as it is, and encrypted.
+const FILE_MEMORY: usize = 4 * MAX_FILE_BYTES;
 
 #[derive(Default)]
 pub(super) struct Upload {
     pub(super) file: Option<File>,
-    pub(super) turn: Option<OwnedSemaphorePermit>,
+    pub(super) turn: Option<LargeTransfer>,
 }
 
-impl Door {
-    pub(crate) async fn file_turn(&self) -> Result<OwnedSemaphorePermit> {
-        let waited = tokio::time::timeout(FILE_WAIT, Arc::clone(&self.file_turns).acquire_owned()).await;
-        Ok(waited.ok().and_then(Result::ok).ok_or(Error::Busy)?)
-    }
+pub(super) async fn file_turn(core: &Core, tab: &Tab) -> Result<LargeTransfer> {
+    Ok(core.begin_large_transfer(tab, FILE_MEMORY).await?)
 }
 
 /// Adds the body's values to `parameters`.
 pub(super) async fn read(
-    door: &Door,
+    core: &Core,
     (headers, body): (&HeaderMap, Body),
-    is_logged_in: bool,
+    (tab, is_logged_in): (&Tab, bool),
     parameters: &mut Parameters,
 ) -> Result<Upload> {
+    let announced = body.size_hint().exact().and_then(|length| usize::try_from(length).ok());
+    tab.reserve(2 * announced.unwrap_or(ORDINARY_LIMIT).min(ORDINARY_LIMIT)).await?;
     let label = headers.get(CONTENT_TYPE).and_then(|label| label.to_str().ok());
     let Some(boundary) = label.and_then(|label| multer::parse_boundary(label).ok()) else {
         parameters.add_json(&collect(body, ORDINARY_LIMIT).await?.0)?;
         return Ok(Upload::default());
     };
-    let (limit, turn) = if is_logged_in {
-        (MAX_FILE_BYTES + ORDINARY_LIMIT, Some(door.file_turn().await?))
+    let (limit, turn) = if is_logged_in && announced.is_none_or(|length| length > ORDINARY_LIMIT) {
+        (MAX_FILE_BYTES + ORDINARY_LIMIT, Some(file_turn(core, tab).await?))
     } else {
         (ORDINARY_LIMIT, None)
     };

@@ -8,9 +8,9 @@ use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 use secrecy::ExposeSecret;
 use strongroom_core::automation::{File, Number, Script, Token};
+use strongroom_core::budget::{LargeTransfer, Tab};
 use strongroom_core::login::ClientAddress;
 use strongroom_core::{Core, Error, Fault};
-use tokio::sync::OwnedSemaphorePermit;
 
 use super::body::{self, Upload};
 use super::envelope::Echo;
@@ -27,9 +27,8 @@ pub(crate) struct Call<Who = Script> {
     pub(crate) who: Who,
     pub(crate) parameters: Parameters,
     pub(crate) file: Option<File>,
-    door: Arc<Door>,
     path: Vec<(String, String)>,
-    turn: Option<OwnedSemaphorePermit>,
+    turn: Option<LargeTransfer>,
 }
 
 impl<Who> Call<Who> {
@@ -41,11 +40,13 @@ impl<Who> Call<Who> {
     pub(crate) fn number(&self, what: &'static str) -> Result<Number> {
         Ok(self.segment(what).parse().map_err(|_| Error::NotFound(what))?)
     }
+}
 
-    pub(crate) async fn file_turn(&mut self) -> Result<OwnedSemaphorePermit> {
+impl Call {
+    pub(crate) async fn file_turn(&mut self) -> Result<LargeTransfer> {
         match self.turn.take() {
             Some(turn) => Ok(turn),
-            None => self.door.file_turn().await,
+            None => body::file_turn(&self.core, self.who.tab()).await,
         }
     }
 }
@@ -77,8 +78,11 @@ impl Arrival {
         Ok(Self { door, parts, from, parameters })
     }
 
-    async fn read_body(&mut self, body: Body, is_logged_in: bool, echo: &mut Echo) -> Result<Upload> {
-        let upload = body::read(&self.door, (&self.parts.headers, body), is_logged_in, &mut self.parameters).await?;
+    async fn read_body(&mut self, body: Body, script: Option<&Script>, echo: &mut Echo) -> Result<Upload> {
+        let tab: Tab = script.map_or_else(|| self.door.core.strangers_tab(self.from), |script| script.tab().clone());
+        let upload =
+            body::read(&self.door.core, (&self.parts.headers, body), (&tab, script.is_some()), &mut self.parameters)
+                .await?;
         echo.note(&self.parameters);
         Ok(upload)
     }
@@ -90,6 +94,7 @@ impl Arrival {
         let token: Token = token.parse()?;
         let (script, next) = self.door.core.authenticate_script(token.clone(), self.from).await?;
         echo.tokens = Some((token, next));
+        echo.tab = Some(script.tab().clone());
         Ok(Some(script))
     }
 
@@ -97,7 +102,7 @@ impl Arrival {
         let path = RawPathParams::from_request_parts(&mut self.parts, &()).await;
         let path = path.map_err(|_| Failure::bad_request("The path is not UTF-8."))?;
         let path = path.iter().map(|(slot, value)| (slot.to_owned(), value.to_owned())).collect();
-        Ok(Call { core: self.door.core.clone(), who, parameters: self.parameters, file, door: self.door, path, turn })
+        Ok(Call { core: self.door.core.clone(), who, parameters: self.parameters, file, path, turn })
     }
 }
 
@@ -115,7 +120,7 @@ impl Audience for ClientAddress {
     async fn receive(door: Arc<Door>, request: Request, echo: &mut Echo) -> Result<Call<Self>> {
         let (parts, body) = request.into_parts();
         let mut arrival = Arrival::new(door, parts)?;
-        let (upload, from) = (arrival.read_body(body, false, echo).await?, arrival.from);
+        let (upload, from) = (arrival.read_body(body, None, echo).await?, arrival.from);
         arrival.door.core.require_automation_open().await.map_err(Failure::of_login)?;
         arrival.into_call(from, upload).await
     }
@@ -129,7 +134,7 @@ impl Audience for Script {
         let (parts, body) = request.into_parts();
         let mut arrival = Arrival::new(door, parts)?;
         let early = arrival.authenticate(echo).await?;
-        let upload = arrival.read_body(body, early.is_some(), echo).await?;
+        let upload = arrival.read_body(body, early.as_ref(), echo).await?;
         let script = if early.is_some() { early } else { arrival.authenticate(echo).await? };
         let script = script.ok_or_else(|| Failure::new(StatusCode::FORBIDDEN, "A token is required. Log in first."))?;
         // Any other value of that name is left for the handler: an object may have a field called `token`.

@@ -10,7 +10,7 @@ use bytes::Bytes;
 use secrecy::ExposeSecret;
 use serde::{Serialize, Serializer};
 use strongroom_core::automation::Token;
-use tokio::sync::OwnedSemaphorePermit;
+use strongroom_core::budget::{LargeTransfer, Tab};
 
 use super::ascii::{Wiped, to_json};
 use super::{Failure, Parameters};
@@ -35,7 +35,7 @@ pub(crate) struct Reply<Info = Nothing, Payload = Nothing> {
     /// A token that this call has made.
     pub(crate) token: Option<Token>,
     /// Held until the reply has been sent.
-    pub(crate) turn: Option<OwnedSemaphorePermit>,
+    pub(crate) turn: Option<LargeTransfer>,
 }
 
 impl<Info, Payload> Reply<Info, Payload> {
@@ -78,6 +78,8 @@ impl<Payload> Reply<Nothing, Payload> {
 
 /// What the envelope says of the request, as far as that has been read.
 pub(crate) struct Echo {
+    /// The reply counts against it until the client has taken it.
+    pub(super) tab: Option<Tab>,
     handler: &'static str,
     headers: BTreeMap<&'static str, String>,
     data: BTreeMap<&'static str, String>,
@@ -126,7 +128,7 @@ fn list_if_empty<S: Serializer>(map: &BTreeMap<&str, &str>, serializer: S) -> Re
 /// A reply's bytes, which are wiped once they have been sent.
 struct Outgoing {
     json: Wiped,
-    _turn: Option<OwnedSemaphorePermit>,
+    _charges: (Option<LargeTransfer>, Option<Tab>),
 }
 
 impl AsRef<[u8]> for Outgoing {
@@ -138,7 +140,13 @@ impl AsRef<[u8]> for Outgoing {
 impl Echo {
     pub(super) fn new(handler: &'static str, headers: &HeaderMap) -> Self {
         let shown = |name| Some((name, headers.get(name)?.to_str().ok()?.to_owned()));
-        Self { handler, headers: ECHOED_HEADERS.into_iter().filter_map(shown).collect(), data: [].into(), tokens: None }
+        Self {
+            handler,
+            headers: ECHOED_HEADERS.into_iter().filter_map(shown).collect(),
+            data: [].into(),
+            tokens: None,
+            tab: None,
+        }
     }
 
     pub(super) fn note(&mut self, parameters: &Parameters) {
@@ -178,7 +186,7 @@ impl Echo {
         };
         match to_json(&envelope) {
             Ok(json) => {
-                let body = Body::from(Bytes::from_owner(Outgoing { json, _turn: reply.turn }));
+                let body = Body::from(Bytes::from_owner(Outgoing { json, _charges: (reply.turn, self.tab.clone()) }));
                 (reply.status, [(CONTENT_TYPE, "application/json; charset=UTF-8")], body).into_response()
             }
             Err(error) => {

@@ -53,7 +53,7 @@ impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         let status = match &error {
             Error::WrongCredentials | Error::WrongSecondFactor | Error::SessionEnded => StatusCode::FORBIDDEN,
-            &Error::Throttled { retry_after } => {
+            &(Error::Throttled { retry_after } | Error::OverBudget { retry_after, .. }) => {
                 return Self { retry_after: Some(retry_after), ..Self::new(StatusCode::TOO_MANY_REQUESTS, error) };
             }
             Error::Busy => StatusCode::SERVICE_UNAVAILABLE,

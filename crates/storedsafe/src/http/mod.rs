@@ -10,7 +10,6 @@ pub mod fuzzing;
 mod parameters;
 mod routes;
 
-pub(crate) use self::body::FILES_AT_ONCE;
 pub(crate) use self::call::Call;
 pub(crate) use self::envelope::{Nothing, Reply};
 pub(crate) use self::failure::{Failure, Result};

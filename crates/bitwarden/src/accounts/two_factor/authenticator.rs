@@ -20,7 +20,7 @@ struct Reply {
 }
 
 async fn show(user: User, body: Body) -> Result<Json<Reply>> {
-    let authenticator = user.core.authenticator(&user.confirm(&body).await?).await?;
+    let authenticator = user.core.authenticator(&user.confirm_fully(&body).await?).await?;
     Ok(Json(Reply { enabled: authenticator.enabled, key: authenticator.secret.to_base32() }))
 }
 
@@ -28,6 +28,6 @@ async fn enable(user: User, body: Body) -> Result<Json<Reply>> {
     let secret = TotpSecret::from_base32(body.object()?.required::<SecretString>("key")?.expose_secret());
     let secret = secret.ok_or_else(|| ApiError::invalid("key", "must be 16 to 64 bytes in Base32"))?;
     let code = code_in(&body)?;
-    user.core.enable_authenticator(&user.confirm(&body).await?, &secret, &code).await?;
+    user.core.enable_authenticator(&user.confirm_fully(&body).await?, &secret, &code).await?;
     Ok(Json(Reply { enabled: true, key: secret.to_base32() }))
 }

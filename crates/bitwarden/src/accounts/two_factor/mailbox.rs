@@ -20,17 +20,17 @@ struct Reply {
 }
 
 async fn show(user: User, body: Body) -> Result<Json<Reply>> {
-    let email = user.core.code_mailbox(&user.confirm(&body).await?).await?;
+    let email = user.core.code_mailbox(&user.confirm_fully(&body).await?).await?;
     Ok(Json(Reply { enabled: email.is_some(), email }))
 }
 
 async fn offer(user: User, body: Body) -> Result<()> {
     let email = body.object()?.required("email")?;
-    Ok(user.core.offer_code_mailbox(&user.confirm(&body).await?, email).await?)
+    Ok(user.core.offer_code_mailbox(&user.confirm_fully(&body).await?, email).await?)
 }
 
 async fn enable(user: User, body: Body) -> Result<Json<Reply>> {
     let (email, code) = (body.object()?.required::<Email>("email")?, code_in(&body)?);
-    user.core.enable_code_mailbox(&user.confirm(&body).await?, email.clone(), code).await?;
+    user.core.enable_code_mailbox(&user.confirm_fully(&body).await?, email.clone(), code).await?;
     Ok(Json(Reply { enabled: true, email: Some(email) }))
 }

@@ -66,7 +66,7 @@ async fn disable(user: User, body: Body) -> Result<Json<Provider>> {
 }
 
 async fn turn_off(user: User, body: Body, factor: Factor) -> Result<Json<Provider>> {
-    user.core.disable_factor(&user.confirm(&body).await?, factor).await?;
+    user.core.disable_factor(&user.confirm_fully(&body).await?, factor).await?;
     Ok(Json(Provider { enabled: false, r#type: provider_of(factor) }))
 }
 
@@ -77,7 +77,7 @@ struct Recovery<'a> {
 }
 
 async fn recovery_code(user: User, body: Body) -> Result<Response> {
-    let code = user.core.recovery_code(&user.confirm(&body).await?).await?;
+    let code = user.core.recovery_code(&user.confirm_fully(&body).await?).await?;
     Ok(Json(Recovery { code: code.as_ref().map(SecretString::expose_secret) }).into_response())
 }
 

@@ -37,21 +37,21 @@ fn reply(keys: Vec<SecurityKey>) -> Json<SecurityKeysReply> {
 }
 
 async fn show(user: User, body: Body) -> Result<Json<SecurityKeysReply>> {
-    Ok(reply(user.core.security_keys(&user.confirm(&body).await?).await?))
+    Ok(reply(user.core.security_keys(&user.confirm_fully(&body).await?).await?))
 }
 
 async fn begin(user: User, body: Body) -> Result<(Verbatim, Json<CreationOptions>)> {
-    Ok((Verbatim, Json(user.core.begin_security_key(&user.confirm(&body).await?).await?)))
+    Ok((Verbatim, Json(user.core.begin_security_key(&user.confirm_fully(&body).await?).await?)))
 }
 
 async fn add(user: User, body: Body) -> Result<Json<SecurityKeysReply>> {
     let mut request = body.object()?;
     let (LooseNumber(slot), name) = (request.required("id")?, request.required("name")?);
     let attestation = request.required::<AttestationRequest>("deviceResponse")?.into();
-    Ok(reply(user.core.add_security_key(&user.confirm(&body).await?, slot, name, attestation).await?))
+    Ok(reply(user.core.add_security_key(&user.confirm_fully(&body).await?, slot, name, attestation).await?))
 }
 
 async fn remove(user: User, body: Body) -> Result<Json<SecurityKeysReply>> {
     let LooseNumber(slot) = body.object()?.required("id")?;
-    Ok(reply(user.core.remove_security_key(&user.confirm(&body).await?, slot).await?))
+    Ok(reply(user.core.remove_security_key(&user.confirm_fully(&body).await?, slot).await?))
 }

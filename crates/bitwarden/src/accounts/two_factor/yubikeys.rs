@@ -39,7 +39,7 @@ fn reply(user: &User, keys: Vec<YubiKey>) -> Json<Reply> {
 }
 
 async fn show(user: User, body: Body) -> Result<Json<Reply>> {
-    Ok(reply(&user, user.core.yubikeys(&user.confirm(&body).await?).await?))
+    Ok(reply(&user, user.core.yubikeys(&user.confirm_fully(&body).await?).await?))
 }
 
 #[derive(Deserialize)]
@@ -67,5 +67,5 @@ async fn replace(user: User, body: Body) -> Result<Json<Reply>> {
     let mut request = body.object()?;
     let entries = FIELDS.into_iter().filter_map(|fields| read_entry(&mut request, fields).transpose());
     let (entries, nfc) = (entries.collect::<Result<_>>()?, request.optional("nfc")?.unwrap_or(false));
-    Ok(reply(&user, user.core.set_yubikeys(&user.confirm(&body).await?, entries, nfc).await?))
+    Ok(reply(&user, user.core.set_yubikeys(&user.confirm_fully(&body).await?, entries, nfc).await?))
 }

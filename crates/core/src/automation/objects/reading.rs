@@ -95,7 +95,7 @@ impl Core {
         });
         let (mut found, file, organization) = located.await?;
         if let Some(file) = file {
-            found.file = Some(self.fetch_file(file).await?);
+            found.file = Some(self.fetch_file(script, file).await?);
         }
         let viewed = organization.filter(|_| opens_secrets).map(|organization| (organization, found.object.id));
         self.change_by(script, move |change, script| {

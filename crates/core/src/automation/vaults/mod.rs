@@ -101,7 +101,7 @@ impl Core {
     pub async fn create_vault(&self, script: &Script, new: VaultEdit) -> Result<Vault> {
         let name = new.name.clone().ok_or_else(|| Error::invalid("groupname", "is required"))?;
         // Making an RSA pair costs about what stretching a passphrase does, so it takes turns with those.
-        let keys = self.0.derivations.run(Kdf::DEFAULT, || {
+        let keys = self.derive(script.caller.payer(), Kdf::DEFAULT, || {
             let key = SymmetricKey::generate();
             KeyPair::generate(&key).map(|pair| (key, pair))
         });

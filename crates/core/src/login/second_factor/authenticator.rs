@@ -10,7 +10,7 @@ use crate::db::{Reader, params};
 use crate::error::{Error, Fault, Result};
 use crate::ids::AccountId;
 use crate::instance::Sealed;
-use crate::login::Confirmed;
+use crate::login::FullyConfirmed;
 use crate::organizations::EventKind;
 
 /// An account's authenticator, or a fresh secret to set one up with.
@@ -37,16 +37,16 @@ pub(super) fn spend(change: &Change<'_>, account: AccountId, code: &SecretString
 }
 
 impl Core {
-    pub async fn authenticator(&self, confirmed: &Confirmed) -> Result<Authenticator> {
+    pub async fn authenticator(&self, confirmed: &FullyConfirmed) -> Result<Authenticator> {
         let (core, account) = (self.clone(), confirmed.account());
-        let stored = self.db().look_up(move |db| stored_secret(&core, db, account)).await?;
+        let stored = self.look_up_as(confirmed, move |db| stored_secret(&core, db, account)).await?;
         Ok(Authenticator { enabled: stored.is_some(), secret: stored.unwrap_or_else(TotpSecret::generate) })
     }
 
     /// `code` shows that the app has the secret, and is spent by doing so.
     pub async fn enable_authenticator(
         &self,
-        confirmed: &Confirmed,
+        confirmed: &FullyConfirmed,
         secret: &TotpSecret,
         code: &SecretString,
     ) -> Result<()> {

@@ -4,11 +4,12 @@ use secrecy::{ExposeSecret, SecretString};
 
 use super::{Challenge, changed_by};
 use crate::Core;
+use crate::budget::Bucket;
 use crate::change::Change;
 use crate::db::{Reader, params};
 use crate::error::{Error, Result};
 use crate::ids::AccountId;
-use crate::login::{Bucket, CodePurpose, Confirmed, Login};
+use crate::login::{CodePurpose, FullyConfirmed, Login};
 use crate::organizations::EventKind;
 use crate::outbox::{Letter, NO_MAIL};
 use crate::text::Email;
@@ -49,12 +50,12 @@ impl Core {
     }
 
     /// Where the account's codes go, if it has this factor.
-    pub async fn code_mailbox(&self, confirmed: &Confirmed) -> Result<Option<Email>> {
+    pub async fn code_mailbox(&self, confirmed: &FullyConfirmed) -> Result<Option<Email>> {
         let account = confirmed.account();
-        self.db().look_up(move |db| address_of(db, account)).await
+        self.look_up_as(confirmed, move |db| address_of(db, account)).await
     }
 
-    pub async fn offer_code_mailbox(&self, confirmed: &Confirmed, address: Email) -> Result<()> {
+    pub async fn offer_code_mailbox(&self, confirmed: &FullyConfirmed, address: Email) -> Result<()> {
         self.config().mail.then_some(()).ok_or(NO_MAIL)?;
         self.change_as(confirmed, move |change, caller| {
             Bucket::charge_for_mail(change, &address, caller.origin().address)?;
@@ -65,8 +66,13 @@ impl Core {
     }
 
     /// `code` shows that mail to the address arrives.
-    pub async fn enable_code_mailbox(&self, confirmed: &Confirmed, address: Email, code: SecretString) -> Result<()> {
-        let attempt = self.begin_attempt(vec![confirmed.bucket()]).await?;
+    pub async fn enable_code_mailbox(
+        &self,
+        confirmed: &FullyConfirmed,
+        address: Email,
+        code: SecretString,
+    ) -> Result<()> {
+        let attempt = self.begin_attempt_by(confirmed).await?;
         self.change_as(confirmed, move |change, caller| {
             if !CodePurpose::AddMailbox(caller.account(), &address).spend(change, code.expose_secret())? {
                 return Err(Error::invalid("token", "is not the code that was mailed to that address"));

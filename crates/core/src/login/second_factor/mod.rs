@@ -18,7 +18,7 @@ pub(super) use self::yubikeys::Validated;
 pub use self::yubikeys::{OtpValidator, Validation, YubiKey, YubiKeyEntry};
 use super::sessions::end_sessions;
 use super::webauthn::{Assertion, RequestOptions};
-use super::{Caller, Confirmed, Login, RandomToken};
+use super::{Caller, FullyConfirmed, Login, RandomToken};
 use crate::Core;
 use crate::change::Change;
 use crate::db::{Reader, params};
@@ -169,10 +169,10 @@ fn factors_changed(change: &Change<'_>, account: AccountId, by: Option<&Caller>)
 impl Core {
     pub async fn second_factors(&self, caller: &Caller) -> Result<Vec<Factor>> {
         let account = caller.account();
-        self.db().look_up(move |db| enabled_factors(db, account)).await
+        self.look_up_as(caller, move |db| enabled_factors(db, account)).await
     }
 
-    pub async fn disable_factor(&self, confirmed: &Confirmed, factor: Factor) -> Result<()> {
+    pub async fn disable_factor(&self, confirmed: &FullyConfirmed, factor: Factor) -> Result<()> {
         self.change_as(confirmed, move |change, caller| {
             let was_on = factor.remove(change, caller.account())?;
             if was_on { changed_by(change, caller, EventKind::FACTOR_DISABLED) } else { Ok(()) }

@@ -11,7 +11,7 @@ use crate::db::{Reader, params};
 use crate::error::Result;
 use crate::ids::AccountId;
 use crate::instance::Sealed;
-use crate::login::{Confirmed, Origin};
+use crate::login::{FullyConfirmed, Origin};
 use crate::organizations::{EventKind, record_account_event};
 
 fn stored(core: &Core, db: &Reader, account: AccountId) -> Result<Option<SecretString>> {
@@ -42,8 +42,8 @@ pub(super) fn spend(change: &Change<'_>, account: AccountId, origin: Origin, giv
 
 impl Core {
     /// There is none until a factor has been set up.
-    pub async fn recovery_code(&self, confirmed: &Confirmed) -> Result<Option<SecretString>> {
+    pub async fn recovery_code(&self, confirmed: &FullyConfirmed) -> Result<Option<SecretString>> {
         let (core, account) = (self.clone(), confirmed.account());
-        self.db().look_up(move |db| stored(&core, db, account)).await
+        self.look_up_as(confirmed, move |db| stored(&core, db, account)).await
     }
 }

@@ -11,7 +11,7 @@ use crate::db::{Reader, params};
 use crate::error::{Error, Result};
 use crate::ids::AccountId;
 use crate::login::webauthn::{self, Assertion, Attestation, CreationOptions, Credential, KeyName, RelyingParty, Role};
-use crate::login::{Confirmed, DeviceIdentifier};
+use crate::login::{DeviceIdentifier, FullyConfirmed};
 use crate::organizations::EventKind;
 
 const MAX_KEYS: u8 = 10;
@@ -93,12 +93,12 @@ pub(super) fn spend(
 }
 
 impl Core {
-    pub async fn security_keys(&self, confirmed: &Confirmed) -> Result<Vec<SecurityKey>> {
+    pub async fn security_keys(&self, confirmed: &FullyConfirmed) -> Result<Vec<SecurityKey>> {
         let account = confirmed.account();
-        self.db().look_up(move |db| load(db, account)).await
+        self.look_up_as(confirmed, move |db| load(db, account)).await
     }
 
-    pub async fn begin_security_key(&self, confirmed: &Confirmed) -> Result<CreationOptions> {
+    pub async fn begin_security_key(&self, confirmed: &FullyConfirmed) -> Result<CreationOptions> {
         self.change_as(confirmed, |change, caller| {
             let account = Account::load(change, caller.account())?;
             let existing = credentials(change, account.id)?;
@@ -111,7 +111,7 @@ impl Core {
     /// Replaces any key in that slot.
     pub async fn add_security_key(
         &self,
-        confirmed: &Confirmed,
+        confirmed: &FullyConfirmed,
         slot: u64,
         name: KeyName,
         attestation: Attestation,
@@ -133,7 +133,7 @@ impl Core {
         .await
     }
 
-    pub async fn remove_security_key(&self, confirmed: &Confirmed, slot: u64) -> Result<Vec<SecurityKey>> {
+    pub async fn remove_security_key(&self, confirmed: &FullyConfirmed, slot: u64) -> Result<Vec<SecurityKey>> {
         self.change_as(confirmed, move |change, caller| {
             let sql = "DELETE FROM security_keys WHERE account_id = $1 AND slot = $2";
             change.update("Security key", sql, params![caller.account(), slot])?;

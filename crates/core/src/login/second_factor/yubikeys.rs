@@ -11,7 +11,7 @@ use crate::db::{Reader, params};
 use crate::error::{Error, Fault, Result};
 use crate::ids::AccountId;
 use crate::instance::Sealed;
-use crate::login::Confirmed;
+use crate::login::FullyConfirmed;
 use crate::organizations::EventKind;
 
 pub(super) const MAX_KEYS: usize = 5;
@@ -113,9 +113,9 @@ impl Core {
         Ok(self.config().otp_validator.as_ref().ok_or(NO_VALIDATOR)?.validate(otp).await?)
     }
 
-    pub async fn yubikeys(&self, confirmed: &Confirmed) -> Result<Vec<YubiKey>> {
+    pub async fn yubikeys(&self, confirmed: &FullyConfirmed) -> Result<Vec<YubiKey>> {
         let account = confirmed.account();
-        self.db().look_up(move |db| load(db, account)).await
+        self.look_up_as(confirmed, move |db| load(db, account)).await
     }
 
     async fn enrol(&self, account: AccountId, entry: &YubiKeyEntry) -> Result<Option<Enrolled>> {
@@ -135,7 +135,7 @@ impl Core {
     /// Replaces the account's keys with these. A new key's OTP is spent by enrolling it.
     pub async fn set_yubikeys(
         &self,
-        confirmed: &Confirmed,
+        confirmed: &FullyConfirmed,
         entries: Vec<YubiKeyEntry>,
         nfc: bool,
     ) -> Result<Vec<YubiKey>> {

@@ -1,5 +1,6 @@
 //! Accounts and their devices.
 
+use crate::login::LoginMethod;
 use strongroom_crypto::{Kdf, PasswordHash, TotpSecret};
 
 use super::Intake;
@@ -182,11 +183,23 @@ impl Intake<'_> {
         let is_live = |session: &Session| !account.disabled && session.expires_at > self.now;
         for Session { refresh, expires_at } in device.sessions.into_iter().filter(is_live) {
             let session = former_session(self.keys, device.account, identifier.as_str(), refresh.is_none());
+            let method = if refresh.is_some() { LoginMethod::Password } else { LoginMethod::ApiKey };
             let refresh_hash = refresh.as_ref().map(RandomToken::hash);
             self.db.execute(
-                "INSERT INTO sessions (id, account_id, device_id, stamp, client_id, refresh_hash, expires_at)
-                 VALUES ($1, $2, $3, $4, $5, $6, $7)",
-                params![session, device.account, device.id, account.stamp, client_of(kind), refresh_hash, expires_at],
+                "INSERT INTO sessions (id, account_id, device_id, stamp, client_id, refresh_hash, expires_at, method,
+                                       skipped_second_step)
+                 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
+                params![
+                    session,
+                    device.account,
+                    device.id,
+                    account.stamp,
+                    client_of(kind),
+                    refresh_hash,
+                    expires_at,
+                    method,
+                    refresh.is_none()
+                ],
             )?;
         }
         Ok(true)

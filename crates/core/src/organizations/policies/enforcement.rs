@@ -1,22 +1,24 @@
-//! Where policies bite. They bind confirmed members, and never owners or admins, who must be able to undo them.
+//! Where policies bite. They bind confirmed members who have consented, and never owners or admins, who must be able
+//! to undo them.
 
 use super::data::{PasswordRules, RecoveryOptions, SendOptions};
 use super::{Policy, PolicyKind, find, is_enabled, load, policies_for};
-use crate::access::{IN_GOOD_STANDING, Role};
+use crate::access::{CONFIRMED, Role};
 use crate::change::Change;
 use crate::db::{Reader, params};
 use crate::error::{Error, Result};
 use crate::ids::{AccountId, OrganizationId};
+use crate::organizations::Organization;
 use crate::organizations::events::EventKind;
+use crate::organizations::members::{Actor, Step, machine};
 use crate::organizations::roster::{self, Member};
-use crate::organizations::{Organization, members};
 use crate::outbox::Letter;
 
 /// The policies of one kind that bind an account.
 fn binding(db: &Reader, account: AccountId, kind: PolicyKind) -> Result<Vec<Policy>> {
     let rest = format!(
         "JOIN members ON members.organization_id = policies.organization_id
-         WHERE account_id = $1 AND kind = $2 AND enabled AND role > $3 AND {IN_GOOD_STANDING}"
+         WHERE account_id = $1 AND kind = $2 AND enabled AND role > $3 AND consented AND {CONFIRMED}"
     );
     load(db, &rest, params![account, kind, Role::Admin])
 }
@@ -49,6 +51,11 @@ pub(crate) fn password_rules_for(db: &Reader, account: AccountId) -> Result<Pass
     policies.try_fold(PasswordRules::default(), |rules, policy| Ok(rules.and(&policy.options()?)))
 }
 
+pub(in crate::organizations) fn require_recovery_on(db: &Reader, organization: OrganizationId) -> Result<()> {
+    let is_on = is_enabled(db, organization, PolicyKind::ACCOUNT_RECOVERY)?;
+    is_on.then_some(()).ok_or(Error::Refused("This organization has not turned account recovery on."))
+}
+
 pub(in crate::organizations) fn enrols_automatically(db: &Reader, organization: OrganizationId) -> Result<bool> {
     let policy = find(db, organization, PolicyKind::ACCOUNT_RECOVERY)?.filter(|policy| policy.enabled);
     Ok(policy
@@ -69,13 +76,14 @@ pub(in crate::organizations) fn require_free_to_join(
         .ok_or(Error::Refused("Another organization's policy does not let this account belong to a second one."))
 }
 
-/// Why a member does not meet one policy, if it were on.
-fn breach(db: &Reader, member: &Member, kind: PolicyKind) -> Result<Option<(&'static str, EventKind)>> {
-    if member.role.is_owner_or_admin() || member.account.is_none() {
+/// Why a member in this role does not meet one policy, if it were on.
+fn breach(db: &Reader, member: &Member, role: Role, kind: PolicyKind) -> Result<Option<(&'static str, EventKind)>> {
+    if role.is_owner_or_admin() || member.account.is_none() {
         return Ok(None);
     }
-    let elsewhere =
-        format!("SELECT EXISTS (SELECT 1 FROM members WHERE account_id = $1 AND id <> $2 AND {IN_GOOD_STANDING})");
+    let elsewhere = format!(
+        "SELECT EXISTS (SELECT 1 FROM members WHERE account_id = $1 AND id <> $2 AND consented AND {CONFIRMED})"
+    );
     Ok(match kind {
         PolicyKind::TWO_STEP_LOGIN if !member.has_second_factor => {
             Some(("This organization's policy requires two-step login.", EventKind::REVOKED_FOR_TWO_STEP))
@@ -88,11 +96,11 @@ fn breach(db: &Reader, member: &Member, kind: PolicyKind) -> Result<Option<(&'st
     })
 }
 
-/// Asked at every step towards good standing: accepting, confirming, restoring, and losing an exempt role.
-pub(in crate::organizations) fn require_compliance(db: &Reader, member: &Member) -> Result<()> {
+/// Asked at every step towards good standing: accepting, consenting, confirming, restoring, and losing an exempt role.
+pub(in crate::organizations) fn require_compliance(db: &Reader, member: &Member, role: Role) -> Result<()> {
     for kind in [PolicyKind::TWO_STEP_LOGIN, PolicyKind::SINGLE_ORGANIZATION] {
         if is_enabled(db, member.organization, kind)?
-            && let Some((reason, _)) = breach(db, member, kind)?
+            && let Some((reason, _)) = breach(db, member, role, kind)?
         {
             return Err(Error::Refused(reason));
         }
@@ -101,10 +109,10 @@ pub(in crate::organizations) fn require_compliance(db: &Reader, member: &Member)
 }
 
 fn revoke_if_in_breach(change: &Change<'_>, member: &Member, kind: PolicyKind) -> Result<()> {
-    if member.is_in_good_standing()
-        && let Some((reason, logged_as)) = breach(change, member, kind)?
+    if member.is_confirmed()
+        && let Some((reason, logged_as)) = breach(change, member, member.role, kind)?
     {
-        members::revoke(change, member, logged_as)?;
+        machine::take_logging(change, &Actor::Safeguard, member, Step::Revoke, Some(logged_as))?;
         let organization = Organization::load(change, member.organization)?.name;
         change.mail(&member.email, Letter::RevokedByPolicy { organization, reason: reason.to_owned() })?;
     }
@@ -116,15 +124,19 @@ pub(super) fn revoke_the_noncompliant(
     organization: OrganizationId,
     kind: PolicyKind,
 ) -> Result<()> {
+    if ![PolicyKind::TWO_STEP_LOGIN, PolicyKind::SINGLE_ORGANIZATION].contains(&kind) {
+        return Ok(());
+    }
     roster::load_all(change, organization)?.iter().try_for_each(|member| revoke_if_in_breach(change, member, kind))
 }
 
-/// For an account that may just have lost its last second factor.
+/// For an account that may just have lost its last second factor. This takes only the organisation's own items away, so it
+/// needs no consent.
 pub(crate) fn enforce_two_step_policies(change: &Change<'_>, account: AccountId) -> Result<()> {
-    let joined = change.column("SELECT organization_id FROM members WHERE account_id = $1", params![account])?;
-    change.lock_organizations(&joined.into_iter().collect())?;
-    for policy in binding(change, account, PolicyKind::TWO_STEP_LOGIN)? {
-        revoke_if_in_breach(change, &roster::load_own(change, policy.organization, account)?, policy.kind)?;
+    for member in roster::lock_all_of(change, account)? {
+        if is_enabled(change, member.organization, PolicyKind::TWO_STEP_LOGIN)? {
+            revoke_if_in_breach(change, &member, PolicyKind::TWO_STEP_LOGIN)?;
+        }
     }
     Ok(())
 }

@@ -11,10 +11,12 @@ pub(crate) use self::data::normalize as normalize_policy_data;
 pub(crate) use self::enforcement::{
     enforce_two_step_policies, password_rules_for, require_personal_vault_allowed, require_sends_allowed,
 };
-pub(super) use self::enforcement::{enrols_automatically, require_compliance, require_free_to_join};
+pub(super) use self::enforcement::{
+    enrols_automatically, require_compliance, require_free_to_join, require_recovery_on,
+};
 use super::events::{EventKind, record};
 use crate::Core;
-use crate::access::{IN_GOOD_STANDING, Permission, audience};
+use crate::access::{CONFIRMED, Permission, audience};
 use crate::db::{FromSql, Reader, ToSql, Value, params};
 use crate::error::{Error, Result};
 use crate::ids::{AccountId, OrganizationId, PolicyId};
@@ -109,11 +111,11 @@ pub(super) fn is_enabled(db: &Reader, organization: OrganizationId, kind: Policy
     Ok(find(db, organization, kind)?.is_some_and(|policy| policy.enabled))
 }
 
-/// The policies that are on in the organisations of an account.
+/// The policies that are on in the organisations that an account has agreed to belong to.
 pub(crate) fn policies_for(db: &Reader, account: AccountId) -> Result<Vec<Policy>> {
     let rest = format!(
         "JOIN members ON members.organization_id = policies.organization_id
-         WHERE account_id = $1 AND {IN_GOOD_STANDING} AND enabled"
+         WHERE account_id = $1 AND consented AND {CONFIRMED} AND enabled"
     );
     load(db, &rest, params![account])
 }

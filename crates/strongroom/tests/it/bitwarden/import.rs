@@ -46,7 +46,7 @@ async fn one_fault_anywhere_imports_nothing() {
 }
 
 #[tokio::test]
-async fn fifty_thousand_items_import_with_one_notice_and_sync_with_no_more_queries_than_ten() {
+async fn fifty_thousand_items_import_with_one_notice_and_sync_without_a_query_for_each() {
     let server = TestServer::start().await;
     let (small, large) = (server.user("small").await, server.user("large").await);
     small.post(IMPORT, import_of(10)).await.ok();
@@ -65,5 +65,9 @@ async fn fifty_thousand_items_import_with_one_notice_and_sync_with_no_more_queri
         };
         server.statements_for(sync).await
     };
-    assert_eq!(cost(&small, 10).await, cost(&large, 50_000).await);
+    let of_ten = cost(&small, 10).await;
+    small.post(IMPORT, import_of(5_000)).await.ok();
+    assert_eq!(cost(&small, 5_010).await, of_ten);
+    // This much is more than an account may hold in memory, so it is read in 100 pages.
+    assert!(cost(&large, 50_000).await <= of_ten + 100 * 3);
 }

@@ -60,7 +60,7 @@ async fn sockets_are_capped_in_number_and_in_what_they_may_send() {
     let server = TestServer::start().await;
     let user = server.user("a").await;
     let mut sockets = join_all((0..256).map(|_| Hub::connect(&user))).await;
-    assert_eq!(Hub::try_connect(&user).await.err(), Some(503));
+    assert_eq!(Hub::try_connect(&user).await.err(), Some(429));
     Hub::connect(&server.user("b").await).await;
 
     sockets[0].send(vec![0; 2000]).await;

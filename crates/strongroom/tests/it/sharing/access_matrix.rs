@@ -122,7 +122,8 @@ impl World {
 fn routes_under_test() -> Vec<Route> {
     let concerns_sharing = |route: &Route| route.path.contains("{org}") || route.path.starts_with("/api/ciphers");
     let is_personal = |route: &Route| route.method == Method::GET && route.path == "/api/ciphers";
-    let is_elsewhere = |route: &Route| route.path == "/api/ciphers/import" || route.path.ends_with("/leave");
+    let is_own_affair = |route: &Route| route.path.ends_with("/leave") || route.path.ends_with("/consent");
+    let is_elsewhere = |route: &Route| route.path == "/api/ciphers/import" || is_own_affair(route);
     routes()
         .into_iter()
         .filter(|it| it.audience == Audience::User && concerns_sharing(it) && !is_personal(it) && !is_elsewhere(it))

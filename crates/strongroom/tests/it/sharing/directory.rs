@@ -29,15 +29,14 @@ async fn a_connector_manages_members_and_groups_and_nothing_else() {
     assert_eq!(org.owner.get(&kept.path).await.ok()["groups"].list().len(), 1);
     assert_eq!(org.owner.get(&org.at("users")).await.ok()["data"].list().len(), 5);
 
-    connector.post(IMPORT, json!({"overwriteExisting": true})).await.refused(400, "needs both");
+    connector.post(IMPORT, json!({"overwriteExisting": true})).await.refused(400, "needs members or groups");
     connector
         .post(IMPORT, json!({"members": [entry("kept", false)], "groups": [], "overwriteExisting": true}))
         .await
         .ok();
     assert_eq!(org.owner.get(&org.at("users")).await.ok()["data"].list().len(), 3);
-    assert!(
-        org.status_of(&by_hand).await == 2 && org.owner.get(&org.at("groups")).await.ok()["data"].list().is_empty()
-    );
+    assert_eq!(org.status_of(&by_hand).await, 2);
+    assert_eq!(org.owner.get(&org.at("groups")).await.ok()["data"].list().len(), 1);
 
     org.owner.post(&org.at("rotate-api-key"), proof()).await.ok();
     connector.post(IMPORT, json!({})).await.refused(401, "");

@@ -92,7 +92,7 @@ async fn an_organisations_invitation_must_be_accepted_from_the_mailbox() {
         server.installation.failing("INSERT", "outbox", org.owner.post(&invite, request.clone())).await.status,
         500
     );
-    let member = org.accepted(user, json!({})).await;
+    let member = org.unasked(user, json!({})).await;
     org.confirm(&member).await.refused(400, "has accepted");
 
     let accept = json!({"token": parameters(mailbox.take(&member.email, "invited").await.link())["token"]});

@@ -55,10 +55,16 @@ impl Org {
         (invited["id"].text().to_owned(), invited["link"].clone())
     }
 
-    /// On a server without mail.
-    pub async fn accepted(&self, user: User, terms: Value) -> Member {
+    /// On a server without mail, which accepts for an existing account without asking it.
+    pub async fn unasked(&self, user: User, terms: Value) -> Member {
         let (id, _) = self.invite(&user.email, terms).await;
         Member { path: self.at(&format!("users/{id}")), id, user }
+    }
+
+    pub async fn accepted(&self, user: User, terms: Value) -> Member {
+        let member = self.unasked(user, terms).await;
+        member.post(&self.at("consent"), json!({})).await.ok();
+        member
     }
 
     pub async fn confirm(&self, member: &Member) -> Reply {

@@ -1,0 +1,110 @@
+//! A body that carries a whole vault.
+
+use std::cell::Cell;
+use std::time::Duration;
+
+use axum::extract::{FromRequest, Request};
+use axum::http::StatusCode;
+use strongroom_core::Error;
+use strongroom_core::budget::{LargeTransfer, Tab};
+use strongroom_core::vault::Draft;
+use tokio::time::Instant;
+
+use super::body::{Incoming, LOGGED_IN_LIMIT};
+use super::{ApiError, Body, Result, tab};
+use crate::App;
+
+const MIB: usize = 1024 * 1024;
+/// A large body holds memory that others may need, so it has this long, and a second for each [`SLOWEST_PACE`] bytes.
+const GRACE: Duration = Duration::from_secs(30);
+const SLOWEST_PACE: usize = 32 * 1024;
+/// What a draft takes beside its content.
+const DRAFT_OVERHEAD: usize = 256;
+
+pub(crate) struct LargeBody {
+    body: Body,
+    tab: Tab,
+    /// Absent where the body has turned out no larger than any other.
+    transfer: Option<LargeTransfer>,
+}
+
+/// The memory that a body's items may take once the fields that they left out have been filled in.
+pub(crate) struct Room {
+    granted: usize,
+    used: Cell<usize>,
+}
+
+impl Room {
+    /// Real items grow by less than their own length, and the smallest by less than 700 bytes.
+    fn for_body_of(bytes: usize) -> Self {
+        let granted = (2 * bytes + (8 * bytes).clamp(2 * MIB, 64 * MIB)).min(LargeTransfer::MAX_PARSED_BYTES);
+        Self { granted, used: Cell::new(0) }
+    }
+
+    pub(crate) fn admit(&self, draft: Draft) -> Result<Draft, strongroom_json::Error> {
+        self.used.update(|used| used + draft.content.as_json().len() + DRAFT_OVERHEAD);
+        if self.used.get() > self.granted {
+            let limit = self.granted / MIB;
+            return Err(strongroom_json::Error::new(format_args!(
+                "makes the items larger than {limit} MiB once they are stored, which is the limit for a body of this length"
+            )));
+        }
+        Ok(draft)
+    }
+}
+
+impl FromRequest<App> for LargeBody {
+    type Rejection = ApiError;
+
+    async fn from_request(request: Request, app: &App) -> Result<Self> {
+        let tab = tab::of(request.extensions()).ok_or(Error::SessionEnded)?;
+        let mut incoming = Incoming::new(request, LargeTransfer::MAX_BYTES)?;
+        if incoming.announced() <= LOGGED_IN_LIMIT && incoming.read_up_to(LOGGED_IN_LIMIT, &tab).await? {
+            return Ok(Self { body: incoming.finish(), tab, transfer: None });
+        }
+
+        let mut transfer = app.core.begin_large_transfer(&tab, incoming.announced()).await?;
+        let started = Instant::now();
+        loop {
+            let deadline = started + GRACE + Duration::from_secs((incoming.received() / SLOWEST_PACE) as u64);
+            let chunk = tokio::time::timeout_at(deadline, incoming.next_chunk()).await.map_err(|_| too_slow())??;
+            let Some(chunk) = chunk else { return Ok(Self { body: incoming.finish(), tab, transfer: Some(transfer) }) };
+            transfer.grow_to(incoming.capacity_for(&chunk)).await?;
+            incoming.append(&chunk);
+        }
+    }
+}
+
+fn too_slow() -> ApiError {
+    ApiError::new(StatusCode::REQUEST_TIMEOUT, "A body above 4 MiB must arrive at 32 KiB a second or faster.")
+}
+
+impl LargeBody {
+    /// Parses off this thread, then acts. A task of its own keeps the charges for as long as what was parsed is in
+    /// memory, even if the client hangs up.
+    pub(crate) async fn process<T: Send + 'static, U: Send + 'static, F>(
+        self,
+        parse: fn(&Body, &Room) -> Result<T>,
+        act: impl FnOnce(T) -> F + Send + 'static,
+    ) -> Result<U>
+    where
+        F: Future<Output = Result<U, Error>> + Send,
+    {
+        let Self { body, tab, mut transfer } = self;
+        let room = Room::for_body_of(body.as_bytes().len());
+        match &mut transfer {
+            Some(transfer) => transfer.reserve_parsed(room.granted).await?,
+            None => tab.reserve(room.granted).await?,
+        }
+        let task = tokio::spawn(async move {
+            let (parsed, used) = tokio::task::spawn_blocking(move || (parse(&body, &room), room.used.get())).await?;
+            if let Some(transfer) = &mut transfer {
+                transfer.keep_only_parsed(used);
+            }
+            let outcome = act(parsed?).await;
+            drop((transfer, tab));
+            Ok(outcome?)
+        });
+        task.await?
+    }
+}

@@ -1,0 +1,57 @@
+//! Someone else sets an account's master password. They get the account, and none of the trust that others put in it.
+
+use super::credentials::replace_password;
+use super::{Account, NewPassword};
+use crate::audit::Entry;
+use crate::change::Change;
+use crate::db::params;
+use crate::emergency::unconfirm_as_contact;
+use crate::error::{Error, Result};
+use crate::ids::AccountId;
+use crate::login::{Caller, StoredPassword};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Handover {
+    EmergencyTakeover,
+    AccountRecovery,
+}
+
+/// The user key, or what a password for it must be derived with, has changed. Only its owner has the new one.
+pub(super) fn note_key_changed(change: &Change<'_>, account: AccountId) -> Result<()> {
+    change.execute("UPDATE accounts SET key_fetched_by = id WHERE id = $1", params![account]).map(drop)
+}
+
+/// Call it, under the account's lock, when giving out the user key that a new password is going to wrap.
+pub(crate) fn note_key_fetched(change: &Change<'_>, account: AccountId, by: &Caller) -> Result<()> {
+    let sql = "UPDATE accounts SET key_fetched_by = $2 WHERE id = $1 AND key_fetched_by <> $2";
+    change.execute(sql, params![account, by.account()]).map(drop)
+}
+
+/// Ends every session, and the operator role. The caller holds the account's lock, and sees to its memberships.
+pub(crate) fn hand_over(
+    change: &Change<'_>,
+    how: Handover,
+    (account, to): (&Account, &Caller),
+    (password, hash): (&NewPassword, &StoredPassword),
+) -> Result<()> {
+    // The server cannot tell which key a password wraps. Storing one from before a rotation would lose the vault.
+    let fetched_by: Option<AccountId> =
+        change.one("SELECT key_fetched_by FROM accounts WHERE id = $1", params![account.id])?;
+    if fetched_by.is_some_and(|fetcher| fetcher != to.account()) {
+        return Err(Error::Refused("That account's keys may have changed since you fetched them. Start again."));
+    }
+    replace_password(change, account.id, password, hash)?;
+    let sql = "UPDATE accounts SET must_change_password = $2 WHERE id = $1";
+    change.execute(sql, params![account.id, how == Handover::AccountRecovery])?;
+
+    let sql = "UPDATE accounts SET is_operator = FALSE WHERE id = $1 AND is_operator";
+    if change.execute(sql, params![account.id])? == 1 {
+        let actor = match how {
+            Handover::EmergencyTakeover => "emergency takeover",
+            Handover::AccountRecovery => "account recovery",
+        };
+        let (subject, address) = (Some(account.email.as_str()), Some(to.origin().address));
+        Entry { actor, action: "account.demote", subject, detail: None, address }.record(change)?;
+    }
+    unconfirm_as_contact(change, account.id)
+}
