@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail};
 use bytes::Bytes;
 use futures_util::{SinkExt, StreamExt};
-use reqwest::{Method, RequestBuilder};
+use reqwest::{Body, Method, RequestBuilder};
 use serde_json::{Value, json};
 use strongroom_crypto::client::{MasterKey, SymmetricKey};
 use strongroom_crypto::{Kdf, random};
@@ -70,6 +70,9 @@ pub(crate) fn list_at<'a>(reply: &'a Value, pointer: &str) -> Result<&'a Vec<Val
 impl Server {
     pub(crate) fn at(url: &Url) -> Result<Self> {
         let http = reqwest::Client::builder().no_proxy().redirect(reqwest::redirect::Policy::none()).tls_certs_only([]);
+        // Otherwise the client itself hangs up on a large body that has to wait 30 seconds for its turn.
+        #[cfg(target_os = "linux")]
+        let http = http.tcp_user_timeout(None);
         Ok(Self { http: http.build()?, base: url.as_str().trim_end_matches('/').to_owned() })
     }
 
@@ -110,21 +113,29 @@ impl Server {
     }
 
     pub(crate) fn login_request(&self, person: &Person, email: &str) -> RequestBuilder {
+        self.login_request_from(&random::hex::<16>(), email, &person.login_hash)
+    }
+
+    pub(crate) fn login_request_from(&self, device: &str, email: &str, login_hash: &str) -> RequestBuilder {
         self.request(Method::POST, "/identity/connect/token").form(&[
             ("grant_type", "password"),
             ("scope", "api offline_access"),
             ("client_id", "cli"),
             ("username", email),
-            ("password", &person.login_hash),
+            ("password", login_hash),
             ("deviceType", "25"),
             ("deviceName", "benchmark"),
-            ("deviceIdentifier", &random::hex::<16>()),
+            ("deviceIdentifier", device),
         ])
     }
 
     pub(crate) async fn log_in(&self, person: &Person, email: &str) -> Result<Device> {
-        let tokens = read(self.login_request(person, email)).await?;
-        Ok(Device { server: self.clone(), token: text_at(&tokens, "/access_token")?.to_owned() })
+        self.device_with(&read(self.login_request(person, email)).await?)
+    }
+
+    /// From the reply to a login.
+    pub(crate) fn device_with(&self, tokens: &Value) -> Result<Device> {
+        Ok(Device { server: self.clone(), token: text_at(tokens, "/access_token")?.to_owned() })
     }
 }
 
@@ -137,7 +148,7 @@ impl Device {
         send(self.request(Method::GET, path)).await
     }
 
-    pub(crate) fn upload(&self, method: Method, path: &str, json: Bytes) -> RequestBuilder {
+    pub(crate) fn upload(&self, method: Method, path: &str, json: impl Into<Body>) -> RequestBuilder {
         self.request(method, path).header("content-type", "application/json").body(json)
     }
 

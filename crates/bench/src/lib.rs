@@ -17,8 +17,8 @@ use crate::client::Server;
 use crate::memory::Process;
 use crate::report::Report;
 
-/// Seeds a server with new accounts and prints what each kind of work costs. The server needs open sign-up, no mail and
-/// no rate limits. It is left full of test data.
+/// Seeds a server with new accounts and prints what each kind of work costs. The server needs open sign-up, no mail and,
+/// except for `fairness`, no rate limits. It is left full of test data.
 #[derive(Parser)]
 #[command(name = "strongroom-bench")]
 pub struct Options {
@@ -66,6 +66,8 @@ enum Scenario {
     Attachment,
     /// Sync during a flood of logins
     Flood,
+    /// Login, sync and save while another account sends the dearest request of each kind. Leave rate limits on
+    Fairness,
     /// Strongroom's API for scripts. The server must trust 127.0.0.1 as a proxy
     Storedsafe,
 }
@@ -111,6 +113,7 @@ pub async fn run(options: &Options, out: &mut dyn Write) -> Result<()> {
             Scenario::Sockets => bench.sockets().await,
             Scenario::Attachment => bench.attachment().await,
             Scenario::Flood => bench.flood().await,
+            Scenario::Fairness => bench.fairness().await,
             Scenario::Storedsafe => bench.storedsafe().await,
         }
         .with_context(|| format!("in {scenario:?}"))?;

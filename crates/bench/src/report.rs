@@ -13,8 +13,12 @@ impl Samples {
     pub(crate) async fn time<T>(&mut self, work: impl Future<Output = Result<T>>) -> Result<T> {
         let started = Instant::now();
         let value = work.await?;
-        self.0.push(started.elapsed());
+        self.add(started.elapsed());
         Ok(value)
+    }
+
+    pub(crate) fn add(&mut self, time: Duration) {
+        self.0.push(time);
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -22,7 +26,7 @@ impl Samples {
     }
 
     /// By nearest rank, so the 99th of fewer than 100 samples is the slowest.
-    fn percentile(&self, percent: usize) -> String {
+    pub(crate) fn percentile(&self, percent: usize) -> String {
         let mut sorted = self.0.clone();
         sorted.sort_unstable();
         let sample = sorted.get((sorted.len() * percent).div_ceil(100).saturating_sub(1));
@@ -55,6 +59,10 @@ impl Load {
     }
 }
 
+pub(crate) fn megabytes(bytes: u64) -> String {
+    format!("{}.{} MB", bytes / 1_000_000, bytes / 100_000 % 10)
+}
+
 pub(crate) struct Report<'a>(&'a mut dyn Write);
 
 impl<'a> Report<'a> {
@@ -77,8 +85,7 @@ impl<'a> Report<'a> {
     }
 
     pub(crate) fn memory(&mut self, work: &str, bytes: Option<u64>) -> Result<()> {
-        let result =
-            bytes.map_or_else(|| "needs --pid".to_owned(), |it| format!("{}.{} MB", it / 1_000_000, it / 100_000 % 10));
+        let result = bytes.map_or_else(|| "needs --pid".to_owned(), megabytes);
         self.row(work, &result, &Samples::default())
     }
 }

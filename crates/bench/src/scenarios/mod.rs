@@ -1,5 +1,6 @@
 //! Each adds its figures to the report. Seeding and checking are never timed.
 
+mod fairness;
 mod limits;
 mod live;
 mod organization;

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use strongroom_crypto::client::SymmetricKey;
 
 use crate::Bench;
-use crate::client::{Device, list_at, read, text_at};
+use crate::client::{Device, Person, list_at, read, text_at};
 use crate::report::Samples;
 use crate::vault;
 
@@ -15,15 +15,34 @@ const ITEMS_PER_COLLECTION: usize = 100;
 /// The most that the official server takes in one invitation.
 const MEMBERS_AT_ONCE: usize = 20;
 
-struct Organization {
-    id: String,
-    key: SymmetricKey,
-    owner: Device,
+pub(super) struct Organization {
+    pub(super) id: String,
+    pub(super) key: SymmetricKey,
+    pub(super) owner: Device,
 }
 
 impl Organization {
-    async fn post(&self, route: &str, body: &Value) -> Result<Value> {
-        self.owner.call(Method::POST, &format!("/api/organizations/{}/{route}", self.id), body).await
+    /// The body of a request that makes one.
+    pub(super) fn founding(person: &Person, key: &SymmetricKey) -> Result<Value> {
+        let (wrapped_key, (public_key, private_key)) = (key.wrap_for(&person.public_key)?, key.generate_key_pair()?);
+        Ok(json!({
+            "name": "Benchmark", "billingEmail": person.email, "planType": 0, "key": wrapped_key,
+            "collectionName": key.encrypt(b"Empty")?, "keys": {"publicKey": public_key, "encryptedPrivateKey": private_key},
+        }))
+    }
+
+    pub(super) async fn found(person: &Person, owner: &Device) -> Result<Self> {
+        let key = SymmetricKey::generate();
+        let made = owner.call(Method::POST, "/api/organizations", &Self::founding(person, &key)?).await?;
+        Ok(Self { id: text_at(&made, "/id")?.to_owned(), key, owner: owner.clone() })
+    }
+
+    pub(super) fn path(&self, route: &str) -> String {
+        format!("/api/organizations/{}/{route}", self.id)
+    }
+
+    pub(super) async fn post(&self, route: &str, body: &Value) -> Result<Value> {
+        self.owner.call(Method::POST, &self.path(route), body).await
     }
 
     /// Returns its id.
@@ -54,7 +73,7 @@ impl Organization {
             )
             .await?;
         }
-        let members = read(self.owner.request(Method::GET, &format!("/api/organizations/{}/users", self.id))).await?;
+        let members = read(self.owner.request(Method::GET, &self.path("users"))).await?;
         let accepted = list_at(&members, "/data")?.iter().filter(|member| member.get("status") == Some(&json!(1)));
         let keys: Vec<_> = accepted.map(|member| json!({"id": member.get("id"), "key": wrapped_key})).collect();
         for keys in keys.chunks(MEMBERS_AT_ONCE) {
@@ -66,18 +85,13 @@ impl Organization {
 
 impl Bench<'_> {
     pub(crate) async fn organization(&mut self) -> Result<()> {
-        let ((person, owner), key) = (self.server.sign_up().await?, SymmetricKey::generate());
-        let (wrapped_key, (public_key, private_key)) = (key.wrap_for(&person.public_key)?, key.generate_key_pair()?);
-        let founding = json!({
-            "name": "Benchmark", "billingEmail": person.email, "planType": 0, "key": wrapped_key,
-            "collectionName": key.encrypt(b"Empty")?, "keys": {"publicKey": public_key, "encryptedPrivateKey": private_key},
-        });
-        let id = text_at(&owner.call(Method::POST, "/api/organizations", &founding).await?, "/id")?.to_owned();
-        let (organization, mut collections) = (Organization { id, key, owner }, Vec::new());
+        let (person, owner) = self.server.sign_up().await?;
+        let (organization, mut collections) = (Organization::found(&person, &owner).await?, Vec::new());
         for _ in 0..self.sized(200).max(COLLECTIONS_EACH) {
             collections.push(organization.add_collection().await?);
         }
         let addresses = self.add_accounts(&person, self.sized(1_000)).await?;
+        let wrapped_key = organization.key.wrap_for(&person.public_key)?;
         organization.admit(&addresses, &collections, wrapped_key.as_str()).await?;
 
         let Organization { id, key, owner } = &organization;
