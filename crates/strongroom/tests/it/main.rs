@@ -6,7 +6,9 @@
 #![allow(unreachable_pub, clippy::needless_pass_by_value)]
 
 mod admin;
+mod authority;
 mod bitwarden;
+mod budget;
 mod move_in;
 mod operation;
 mod security;

@@ -1,7 +1,3 @@
-use proptest::prelude::*;
-use proptest::strategy::ValueTree;
-use proptest::test_runner::TestRunner;
-
 use crate::support::*;
 
 #[tokio::test]
@@ -76,43 +72,4 @@ async fn a_trickled_body_is_cut_off_while_others_are_served() {
     let (trickled, user) = tokio::join!(raw_exchange(server.address, request.as_bytes()), server.user("a"));
     assert!(trickled.starts_with("HTTP/1.1 408"), "{trickled}");
     user.sync().await;
-}
-
-fn arbitrary_json() -> impl Strategy<Value = Value> {
-    let keys = "ids|name|type|email|key|login|uris|fields|ciphers|folders|cipher|kdf|kdfIterations|fileSize|fileName|\
-                folderId|pushToken|token|masterPasswordHash|equivalentDomains|folderRelationships|value|attachments2";
-    let leaf = prop_oneof![
-        Just(Value::Null),
-        any::<bool>().prop_map(Value::from),
-        prop_oneof![-1..9_i64, any::<i64>()].prop_map(Value::from),
-        "[\\x00a@é\"%]{0,6}".prop_map(Value::from),
-        Just(json!(encrypt("text"))),
-        Just(json!(uuid())),
-    ];
-    let nested = leaf.prop_recursive(3, 20, 4, move |inner| {
-        prop_oneof![
-            prop::collection::vec(inner.clone(), 0..3).prop_map(Value::from),
-            prop::collection::vec((keys, inner), 0..4).prop_map(Value::from_iter),
-        ]
-    });
-    prop::collection::vec((keys, nested), 0..10).prop_map(Value::from_iter)
-}
-
-#[tokio::test]
-async fn no_body_makes_any_route_fail_or_spoils_the_vault() {
-    let server = TestServer::with(&[("rate_limits", "off")]).await;
-    let user = server.user("a").await;
-    let (bodies, mut runner) = (arbitrary_json(), TestRunner::deterministic());
-    for route in strongroom_bitwarden::routes() {
-        let item = user.create(login_item()).await;
-        for round in 0..12 {
-            let id = if round == 0 { "%00" } else { item["id"].text() };
-            let path = route.path.replace("{id}", id).replace(['{', '}'], "");
-            let noise = bodies.new_tree(&mut runner).unwrap().current();
-            let body = if round % 2 == 0 { noise } else { login_item().with(noise) };
-            let reply = user.call(route.method.clone(), &path, body.clone()).await;
-            assert!(reply.status < 500, "{} {path} {body}: {}", route.method, reply.text());
-        }
-    }
-    assert!(!user.items().await.is_empty());
 }

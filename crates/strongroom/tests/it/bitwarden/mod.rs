@@ -1,4 +1,5 @@
 mod accounts;
+mod any_body;
 mod attachments;
 mod bad_input;
 mod import;

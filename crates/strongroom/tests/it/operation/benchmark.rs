@@ -17,7 +17,8 @@ async fn every_scenario_runs_at_a_hundredth_of_its_size() {
         format!("http://{}{}", server.address, server.target("")),
         server.installation.succeeds(&["api-key", "create", "b"]),
     );
-    let all = "idle,import,sync,throughput,peak,login,notice,organization,crowd,sockets,attachment,flood,fairness,storedsafe";
+    let all =
+        "idle,import,sync,throughput,peak,login,notice,organization,crowd,sockets,attachment,flood,fairness,storedsafe";
     let pid = std::process::id().to_string();
     let table = run(&[&url, "--only", all, "--size", "1", "--millis", "20", "--pid", &pid, "--api-key", key.trim()])
         .await

@@ -4,14 +4,14 @@ const CODE: &str = "an access code of 25 chars";
 const INCORRECT: &str = "incorrect";
 
 pub struct Asked {
-    id: Value,
+    pub id: Value,
     path: String,
     /// What logs the asking device in.
     pub form: Value,
 }
 
 impl Asked {
-    async fn try_by(server: &Api, user: &User, changes: Value) -> Reply {
+    pub async fn try_by(server: &Api, user: &User, changes: Value) -> Reply {
         let request = json!({"email": user.email, "publicKey": key_pair()["publicKey"], "deviceIdentifier": user.device, "accessCode": CODE, "type": 0});
         server.post("/api/auth-requests", request.with(changes)).await
     }

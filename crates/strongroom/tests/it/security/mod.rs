@@ -1,9 +1,9 @@
-mod device_approval;
+pub mod device_approval;
 pub mod keys;
 mod login_matrix;
 mod mailed_codes;
 mod passkeys;
-mod rotation;
+pub mod rotation;
 mod security_keys;
 mod version_2;
 pub mod yubikeys;

@@ -1,5 +1,5 @@
 mod access_matrix;
-mod client;
+pub mod client;
 mod files;
 mod login;
 mod objects;

@@ -8,7 +8,9 @@ use reqwest::header::HeaderMap;
 use reqwest::{Method, RequestBuilder};
 use serde_json::{Value, json};
 
-use super::{BOUNDARY, PASSWORD, ValueExt, encrypt, login_item, multipart, proof, registration, strict, uuid};
+use super::{
+    BOUNDARY, PASSWORD, ValueExt, encrypt, login_item, multipart, parameters, proof, registration, strict, uuid,
+};
 
 #[derive(Clone)]
 pub struct Api {
@@ -157,6 +159,13 @@ impl Api {
         self.login_with(email, json!({})).await
     }
 
+    /// Registers with what a member's invitation link carries.
+    pub async fn register_by(&self, link: &Value, password: &str) -> Reply {
+        let link = parameters(link.text());
+        let invitation = json!({"organizationUserId": link["organizationUserId"], "orgInviteToken": link["token"], "masterPasswordHash": password});
+        self.post("/identity/accounts/register/finish", registration(link["email"].text()).with(invitation)).await
+    }
+
     /// Registers `<name>@example.com` and logs in.
     pub async fn user(&self, name: &str) -> User {
         let email = format!("{name}@example.com");
@@ -229,6 +238,17 @@ impl User {
         let reply = self.follow(&self.get(attachment).await.ok()["url"]).await;
         assert_eq!(reply.status, 200);
         reply.bytes
+    }
+
+    /// A new login to this account, with its API key.
+    pub async fn by_api_key(&self) -> Self {
+        self.login_with(&self.email, self.api_key_form().await).await
+    }
+
+    /// The same session, with a new access token.
+    pub async fn refreshed(&self) -> Self {
+        let tokens = self.refresh(&self.tokens["refresh_token"]).await.ok();
+        Self { api: self.with_token(&tokens["access_token"]), tokens, ..self.clone() }
     }
 
     /// The form that logs in with this account's API key.

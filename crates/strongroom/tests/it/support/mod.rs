@@ -1,10 +1,12 @@
 mod api;
 mod data;
+mod emergency;
 mod hub;
 mod installation;
 mod mailbox;
 mod network;
 mod organization;
+mod plausible;
 mod process;
 mod server;
 mod strict;
@@ -17,11 +19,13 @@ pub use serde_json::{Value, json};
 
 pub use self::api::{Api, Reply, User};
 pub use self::data::*;
+pub use self::emergency::Contact;
 pub use self::hub::Hub;
 pub use self::installation::{Installation, files_under};
 pub use self::mailbox::{Mailbox, parameters};
 pub use self::network::{ICON, Relay, raw_exchange};
 pub use self::organization::*;
+pub use self::plausible::{Named, plausible_body};
 pub use self::process::Process;
 pub use self::server::TestServer;
 

@@ -34,6 +34,18 @@ pub fn grant(id: &Value, flags: &[&str]) -> Value {
     json!({"id": id, "readOnly": read_only, "hidePasswords": hide, "manage": manage})
 }
 
+/// Terms for a custom member.
+pub fn custom(permissions: &[&str]) -> Value {
+    json!({"type": CUSTOM, "permissions": permissions.iter().map(|name| (*name, true)).collect::<Value>()})
+}
+
+impl Member {
+    pub async fn be_recovered_by(&self, admin: &Api) -> Reply {
+        let password = json!({"newMasterPasswordHash": "recovered", "key": encrypt("key")});
+        admin.put(&format!("{}/reset-password", self.path), password).await
+    }
+}
+
 impl Org {
     pub async fn of(owner: User) -> Self {
         let request =
@@ -103,6 +115,23 @@ impl Org {
 
     pub async fn set_rules(&self, rules: Value) {
         self.owner.put(&self.at("collection-management"), rules).await.ok();
+    }
+
+    /// The form that logs in with the organisation's API key.
+    pub async fn connector_form(&self, shown_to: &User) -> Value {
+        let key = shown_to.post(&self.at("api-key"), proof()).await.ok()["apiKey"].clone();
+        json!({"grant_type": "client_credentials", "scope": "api.organization", "client_id": format!("organization.{}", self.id), "client_secret": key})
+    }
+
+    pub async fn connector(&self, server: &Api) -> Api {
+        server.with_token(&server.token(self.connector_form(&self.owner).await).await.ok()["access_token"])
+    }
+
+    /// Switches account recovery on, and enrols a member.
+    pub async fn enrol(&self, member: &User) {
+        self.set_policy(8, true, json!({})).await;
+        let enrolment = proof().with(json!({"resetPasswordKey": wrapped_key()}));
+        member.put(&self.at(&format!("users/{}/reset-password-enrollment", member.id)), enrolment).await.ok();
     }
 
     pub async fn status_of(&self, member: &Member) -> Value {

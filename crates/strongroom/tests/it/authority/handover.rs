@@ -1,0 +1,70 @@
+//! Account recovery and emergency takeover.
+
+use crate::security::rotation::{WITH_PASSWORD, rotation};
+use crate::support::*;
+
+async fn enrolled(server: &TestServer) -> (Org, Member) {
+    let org = Org::of(server.user("employer").await).await;
+    let member = org.member(server.user("a").await, json!({})).await;
+    org.enrol(&member).await;
+    (org, member)
+}
+
+#[tokio::test]
+async fn recovery_reaches_no_further_than_the_organisation_that_does_it() {
+    let server = TestServer::start().await;
+    let (org, member) = enrolled(&server).await;
+    let club = Org::of(server.user("friend").await).await;
+    let in_club = club.member(member.user.clone(), json!({"type": OWNER})).await;
+    let as_contact = Contact::approved(&club.owner, &member).await;
+    server.installation.succeeds(&["account", "promote", &member.email]);
+
+    member.be_recovered_by(&org.owner).await.ok();
+    let recovered = server.login_with(&member.email, json!({"password": "recovered"})).await;
+    let organizations = recovered.sync().await["profile"]["organizations"].clone();
+    assert_eq!((organizations.list().len(), &organizations[0]["id"]), (1, &json!(org.id)));
+    assert_eq!(as_contact.step(&recovered, "takeover").await.status, 400);
+    assert_eq!(server.installation.sql("SELECT count(*) FROM accounts WHERE is_operator").await, ["0"]);
+
+    club.owner.put(&format!("{}/restore", in_club.path), Value::Null).await.ok();
+    assert_eq!(recovered.sync().await["profile"]["organizations"].list().len(), 2);
+}
+
+#[tokio::test]
+async fn the_only_owner_of_another_organisation_is_not_recovered() {
+    let server = TestServer::start().await;
+    let (org, member) = enrolled(&server).await;
+    Org::of(member.user.clone()).await;
+    member.be_recovered_by(&org.owner).await.refused(400, "only owner of another");
+    org.owner.get(&format!("{}/reset-password-details", member.path)).await.refused(400, "only owner of another");
+}
+
+#[tokio::test]
+async fn a_key_fetched_before_a_rotation_is_not_stored_after_it() {
+    let server = TestServer::start().await;
+    let (org, member) = enrolled(&server).await;
+    let grantee = server.user("grantee").await;
+    let contact = Contact::approved(&member, &grantee).await;
+    let details = format!("{}/reset-password-details", member.path);
+    org.owner.get(&details).await.ok();
+    contact.step(&grantee, "takeover").await.ok();
+
+    member.post(WITH_PASSWORD, rotation(&member, PASSWORD).await).await.ok();
+    member.be_recovered_by(&org.owner).await.refused(400, "Start again");
+    contact.step(&grantee, "password").await.refused(400, "Start again");
+    org.owner.get(&details).await.ok();
+    contact.step(&grantee, "password").await.refused(400, "Start again");
+    member.be_recovered_by(&org.owner).await.ok();
+}
+
+/// On PostgreSQL, locks taken in the callers' own order would deadlock.
+#[tokio::test]
+async fn of_two_accounts_that_take_each_other_over_at_once_exactly_one_succeeds() {
+    let server = TestServer::with(&[("rate_limits", "off")]).await;
+    for _ in 0..10 {
+        let (a, b) = (server.user(&uuid()).await, server.user(&uuid()).await);
+        let (of_a, of_b) = (Contact::approved(&a, &b).await, Contact::approved(&b, &a).await);
+        let replies = join_all([of_a.step(&b, "password"), of_b.step(&a, "password")]).await;
+        assert_eq!((count(&replies, 200), count(&replies, 401)), (1, 1), "{replies:?}");
+    }
+}

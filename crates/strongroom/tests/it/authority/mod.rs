@@ -1,0 +1,10 @@
+mod chains;
+mod consent;
+mod credentials;
+mod endings;
+mod handover;
+mod memberships;
+
+const NOT_BY_KEY: &str = "API key";
+const GIVE_PASSWORD: &str = "recentPassword";
+const BAD_LINK: &str = "invitation";
