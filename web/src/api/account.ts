@@ -8,6 +8,7 @@ export const accountApi = (client: ApiClient) => ({
   profile: () => client.send<wire.Profile>('GET', 'accounts/profile'),
   rename: (name: string | null) => client.send<wire.Profile>('PUT', 'accounts/profile', { name }),
   setKeyPair: (pair: wire.KeyPair) => client.send<unknown>('POST', 'accounts/keys', pair),
+  verifyPassword: (proof: wire.Proof) => client.send<unknown>('POST', 'accounts/verify-password', proof),
   changePassword: (change: wire.CredentialsChange) => client.send('POST', 'accounts/password', change),
   replaceTemporaryPassword: (credentials: wire.Credentials) =>
     client.send('PUT', 'accounts/update-temp-password', credentials),

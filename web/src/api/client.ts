@@ -1,3 +1,4 @@
+import { Cancelled } from '../lib/cancelled';
 import { ApiError, type Method, hasStatus, request } from './http';
 import { grantByRefreshToken } from './identity';
 import type { Tokens } from './wire';
@@ -10,11 +11,19 @@ interface Observer {
   onRevoked(): void;
 }
 
-/** Calls the API as one account, renewing the access token as needed. */
+/** Says whether the user gave the master password and the server verified it. */
+type AskForPassword = () => Promise<boolean>;
+
+const wantsPassword = (error: unknown) =>
+  hasStatus(error, 400) && Boolean(error.reply.validationErrors?.recentPassword);
+
+/** Calls the API as one account, renewing the access token and asking for the master password as needed. */
 export class ApiClient {
   #refreshToken: string;
   #access: { token: string; renewAt: number } | undefined;
   #renewal: Promise<string> | undefined;
+  #askForPassword: AskForPassword | undefined;
+  #asking: Promise<boolean> | undefined;
   readonly #observer: Observer;
 
   constructor(refreshToken: string, observer: Observer) {
@@ -38,7 +47,23 @@ export class ApiClient {
     return this.#renewal;
   }
 
+  askForPasswordWith(ask: AskForPassword | undefined): void {
+    this.#askForPassword = ask;
+  }
+
+  /** Some steps need the master password to have been given lately. Those that are refused together ask once. */
   async send<Reply = void>(method: Method, path: string, body?: object): Promise<Reply> {
+    try {
+      return await this.#sendWithToken<Reply>(method, path, body);
+    } catch (error) {
+      if (!wantsPassword(error) || !this.#askForPassword) throw error;
+      this.#asking ??= this.#askForPassword().finally(() => (this.#asking = undefined));
+      if (!(await this.#asking)) throw new Cancelled();
+      return this.#sendWithToken<Reply>(method, path, body);
+    }
+  }
+
+  async #sendWithToken<Reply>(method: Method, path: string, body?: object): Promise<Reply> {
     try {
       return await request<Reply>(method, `api/${path}`, body, await this.accessToken());
     } catch (error) {

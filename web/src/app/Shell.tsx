@@ -10,6 +10,7 @@ import { Button, IconButton } from '../ui/Button';
 import { ErrorBoundary } from '../ui/ErrorBoundary';
 import { Loading } from '../ui/feedback';
 import { Brand } from '../ui/layout';
+import { RecentPasswordPrompt } from './RecentPasswordPrompt';
 import { Sidebar } from './Sidebar';
 import { UpgradeOffer } from './UpgradeOffer';
 import { Routes } from './routes';
@@ -35,6 +36,7 @@ export function Shell({ account }: { account: Account }) {
     return (
       <AccountContext value={account}>
         <ForcedPasswordChange />
+        <RecentPasswordPrompt />
       </AccountContext>
     );
   }
@@ -70,6 +72,7 @@ export function Shell({ account }: { account: Account }) {
           </ErrorBoundary>
         </main>
       </div>
+      <RecentPasswordPrompt />
     </AccountContext>
   );
 }

@@ -1,4 +1,5 @@
 import { type ReactNode, type SyntheticEvent, createContext, use, useState } from 'react';
+import { Cancelled } from '../lib/cancelled';
 import { messageOf } from '../lib/format';
 import { Button, type ButtonProps } from './Button';
 import { Notice } from './feedback';
@@ -26,7 +27,7 @@ export function Form({ onSubmit, actions, children }: FormProps) {
     try {
       await onSubmit();
     } catch (error) {
-      setProblem(messageOf(error));
+      if (!(error instanceof Cancelled)) setProblem(messageOf(error));
     } finally {
       setBusy(false);
     }

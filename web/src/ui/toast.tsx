@@ -1,4 +1,5 @@
 import { useEffect, useRef } from 'react';
+import { Cancelled } from '../lib/cancelled';
 import { messageOf } from '../lib/format';
 import { Store, useStore } from '../lib/store';
 
@@ -11,7 +12,7 @@ export const toast = (text: string) => current.set({ text });
 export function toastOutcome(action: Promise<unknown>, success?: string): void {
   action.then(
     () => success && toast(success),
-    (error: unknown) => toast(messageOf(error)),
+    (error: unknown) => error instanceof Cancelled || toast(messageOf(error)),
   );
 }
 
