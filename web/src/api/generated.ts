@@ -698,6 +698,18 @@ export interface Config {
   version: string;
 }
 
+export interface ConsentRequest {
+  confirmed: boolean;
+  organizationId: string;
+  organizationName: string;
+  owners: string[];
+  /** The types of those that are on. */
+  policies: number[];
+  /** The role. */
+  type: number;
+  withheld: boolean;
+}
+
 export interface Domains {
   equivalentDomains: string[][];
   globalEquivalentDomains: GlobalGroup[];

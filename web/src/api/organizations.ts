@@ -36,6 +36,7 @@ export function organizationApi(client: ApiClient, organizationId: string) {
     delete: (proof: Proof) => send('POST', '/delete', proof),
 
     members: () => list<wire.Member>('/users'),
+    member: (id: string) => send<wire.Member>('GET', `/users/${id}`),
     memberNames: () => list<wire.MemberName>('/users/mini-details'),
     invite: async (emails: string[], terms: wire.MemberTerms) =>
       (await send<List<wire.Invited>>('POST', '/users/invite', { ...terms, emails })).data,

@@ -86,6 +86,14 @@ export interface MemberTerms {
 export interface Member extends MemberName, MemberTerms {
   twoFactorEnabled: boolean;
   resetPasswordEnrolled: boolean;
+  /** Their account was added without being asked, and has not agreed since. */
+  awaitsConsent: boolean;
+  /** Confirmed, but given nothing until they agree. */
+  withheld: boolean;
+}
+
+export interface ConsentRequest extends server.ConsentRequest {
+  type: Role;
 }
 
 /** A server without mail gives the link to whoever invites, unless the address has an account. */

@@ -7,6 +7,7 @@ import { ContactStatus } from '../api/wire-emergency';
 import { useFreshLoad } from '../lib/use-fresh-load';
 import { enrollsAutomatically, policiesOf } from '../organizations/policies';
 import { Notice } from '../ui/feedback';
+import { ConsentRequests } from './ConsentRequests';
 import { LoginRequests } from './LoginRequests';
 
 const EMERGENCY_PAGE = '/settings/emergency-access';
@@ -48,6 +49,7 @@ export default function Reminders() {
     <>
       <LoginRequests />
       {path !== EMERGENCY_PAGE && <EmergencyRequest />}
+      <ConsentRequests />
       {unenrolled && path !== enrollmentPage && (
         <Reminder href={enrollmentPage}>{unenrolled.name} asks its members to enroll in account recovery.</Reminder>
       )}
