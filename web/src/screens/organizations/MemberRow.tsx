@@ -1,6 +1,7 @@
 import { Ban, LifeBuoy, Pencil, RotateCcw, Send, Trash2, UserRound } from 'lucide-react';
 import { useAccount, useVaultState } from '../../account/context';
 import { type Member, MemberStatus, PolicyType } from '../../api/wire-organizations';
+import type { Bytes } from '../../crypto';
 import { joinDetails } from '../../lib/format';
 import { recoverAccount } from '../../organizations/keys';
 import { passwordRulesIn, policiesOf } from '../../organizations/policies';
@@ -13,6 +14,7 @@ import { ask } from '../../ui/use-dialog';
 import { ConfirmPerson } from '../shared/ConfirmPerson';
 import { SetPasswordDialog } from '../shared/SetPasswordDialog';
 import { type Choices, EditMemberDialog, announceInvitations } from './MemberDialogs';
+import { WithheldDialog, describeConsent, isUndecided } from './member-consent';
 import { ROLES } from './roles';
 import type { Desk } from './use-desk';
 
@@ -33,6 +35,14 @@ const describe = ({ name, email, type, twoFactorEnabled, resetPasswordEnrolled }
     resetPasswordEnrolled && 'Enrolled in recovery',
   );
 
+const Badges = ({ member, isSelf }: { member: Member; isSelf: boolean }) => (
+  <>
+    {isSelf ? <Badge>You</Badge> : BADGES[member.status]}
+    {isUndecided(member) && <Badge tone="neutral">Has not agreed</Badge>}
+    {member.withheld && <Badge tone="warning">Items withheld</Badge>}
+  </>
+);
+
 export function MemberRow({ member, desk, choices }: { member: Member; desk: Desk; choices: Choices }) {
   const account = useAccount();
   const { own, api, open, apply } = desk;
@@ -50,14 +60,16 @@ export function MemberRow({ member, desk, choices }: { member: Member; desk: Des
     member.resetPasswordEnrolled &&
     policies.some(({ type }) => type === PolicyType.AccountRecovery);
 
+  async function giveKey(publicKey: Bytes) {
+    await apply(api.confirm(id, await account.keys.ownerKey(own.id).sealFor(publicKey)));
+    // They are confirmed by now, so a failure to look them up must not read as a failure to confirm.
+    const confirmed = member.awaitsConsent ? await api.member(id).catch(() => undefined) : undefined;
+    if (confirmed?.withheld) open((close) => <WithheldDialog email={email} onClose={close} />);
+  }
+
   const confirm = (accountId: string) =>
     open((close) => (
-      <ConfirmPerson
-        email={email}
-        userId={accountId}
-        onConfirm={async (publicKey) => apply(api.confirm(id, await account.keys.ownerKey(own.id).sealFor(publicKey)))}
-        onClose={close}
-      >
+      <ConfirmPerson email={email} userId={accountId} onConfirm={giveKey} onClose={close}>
         Confirming gives them the organization’s key.
       </ConfirmPerson>
     ));
@@ -101,8 +113,13 @@ export function MemberRow({ member, desk, choices }: { member: Member; desk: Des
     <ListRow
       icon={UserRound}
       name={member.name ?? email}
-      detail={describe(member)}
-      badge={isSelf ? <Badge>You</Badge> : BADGES[status]}
+      detail={
+        <>
+          {describe(member)}
+          <div>{describeConsent(member)}</div>
+        </>
+      }
+      badge={<Badges member={member} isSelf={isSelf} />}
       menu={[
         mayManage && { label: 'Edit', icon: Pencil, onSelect: edit },
         mayManage && status === MemberStatus.Invited && { label: 'Invite again', icon: Send, onSelect: reinvite },

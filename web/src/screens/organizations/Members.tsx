@@ -10,6 +10,7 @@ import { ListIntro, LongList } from '../../ui/lists';
 import { openCollections } from '../../vault/collections';
 import { InviteDialog } from './MemberDialogs';
 import { MemberRow } from './MemberRow';
+import { UndecidedNotice } from './member-consent';
 import { useDesk } from './use-desk';
 
 const awaitsConfirmation = ({ status }: Member) => Number(status === MemberStatus.Accepted);
@@ -23,6 +24,7 @@ async function load(api: OrganizationApi, keys: KeyStore) {
     member,
   }));
   return {
+    members,
     rows: rows.sort((a, b) => awaitsConfirmation(b.member) - awaitsConfirmation(a.member) || byName(a, b)),
     choices: { groups: groups.sort(byName), collections: await openCollections(collections, keys) },
   };
@@ -33,7 +35,7 @@ export function Members({ own }: { own: Membership }) {
   return (
     <>
       <Await load={data}>
-        {({ rows, choices }) => (
+        {({ members, rows, choices }) => (
           <>
             <ListIntro
               action={
@@ -50,6 +52,10 @@ export function Members({ own }: { own: Membership }) {
             >
               You invite someone, they accept, and you confirm them. Only then do they get any items.
             </ListIntro>
+            <UndecidedNotice members={members}>
+              They were added without being asked, so your policies do not apply to them and their logins are not
+              logged.
+            </UndecidedNotice>
             <LongList of="members" entries={rows}>
               {({ member }) => <MemberRow key={member.id} member={member} desk={desk} choices={choices} />}
             </LongList>

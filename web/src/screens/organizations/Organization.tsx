@@ -50,7 +50,7 @@ export default function Organization({ id, tab }: { id: string; tab: string | un
         <Tabs own={own} tab={tab} />
       ) : (
         <EmptyState icon={Building2} title="You are not in this organization" action={back}>
-          It may have been deleted, or your membership may have ended or be awaiting confirmation.
+          It may have been deleted, or your membership may have ended or be awaiting confirmation or your agreement.
         </EmptyState>
       )}
     </VaultLoaded>

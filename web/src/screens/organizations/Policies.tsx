@@ -1,19 +1,29 @@
 import { Shield, ShieldCheck } from 'lucide-react';
 import { useState } from 'react';
 import { useAccount } from '../../account/context';
+import type { KeyStore } from '../../account/key-store';
 import type { OrganizationApi } from '../../api/organizations';
 import { type Membership, type Policy, PolicyType } from '../../api/wire-organizations';
 import { ensureKeyPair } from '../../organizations/keys';
+import { holdsAny } from '../../organizations/rights';
 import { Badge } from '../../ui/Badge';
 import { Button } from '../../ui/Button';
 import { FormDialog } from '../../ui/Dialog';
 import { Await, Notice } from '../../ui/feedback';
 import { Checkbox, Select, TextField } from '../../ui/fields';
 import { ListRow } from '../../ui/lists';
+import { UndecidedNotice } from './member-consent';
 import { POLICY_KINDS, type PolicyKind, type PolicyOption, choicesWith } from './policy-kinds';
 import { type Desk, useDesk } from './use-desk';
 
-const load = (api: OrganizationApi) => api.policies();
+const UNTIL_THEY_AGREE =
+  'Until they agree, only the rule on two-step login applies to them. Another policy that would restrict them withholds the organization’s items instead.';
+
+async function load(api: OrganizationApi, _keys: KeyStore, own: Membership) {
+  const seesMembers = holdsAny(own, 'manageUsers', 'manageResetPassword');
+  const [policies, members] = await Promise.all([api.policies(), seesMembers ? api.members() : undefined]);
+  return { policies, members };
+}
 
 function OptionField({
   option,
@@ -110,15 +120,22 @@ export function Policies({ own }: { own: Membership }) {
   return (
     <>
       <Await load={data}>
-        {(policies) => (
-          <ul className="card rows listing">
-            {POLICY_KINDS.map((kind) =>
-              row(
-                kind,
-                policies.find(({ type }) => type === kind.type),
-              ),
+        {({ policies, members }) => (
+          <>
+            {members ? (
+              <UndecidedNotice members={members}>{UNTIL_THEY_AGREE}</UndecidedNotice>
+            ) : (
+              <p className="muted">Some members may have been added without being asked. {UNTIL_THEY_AGREE}</p>
             )}
-          </ul>
+            <ul className="card rows listing">
+              {POLICY_KINDS.map((kind) =>
+                row(
+                  kind,
+                  policies.find(({ type }) => type === kind.type),
+                ),
+              )}
+            </ul>
+          </>
         )}
       </Await>
       {dialog}
