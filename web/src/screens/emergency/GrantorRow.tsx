@@ -50,7 +50,8 @@ export function GrantorRow({ grantor, desk: { api, open, apply } }: { grantor: C
         onClose={close}
       >
         This logs them out everywhere, turns their two-step login off and takes them out of every organization that they
-        do not own.
+        do not own. It also ends any operator role, and anyone who has named them as an emergency contact must confirm
+        them again.
       </SetPasswordDialog>
     ));
   }

@@ -45,7 +45,8 @@ export function TermsDialog({
       <Select<number>
         label="They may"
         hint={
-          type === AccessType.Takeover && 'They set a new master password, which also turns your two-step login off.'
+          type === AccessType.Takeover &&
+          'They set a new master password, which also turns your two-step login off, takes you out of organizations that you do not own and ends any operator role. Anyone who has named you as a contact must then confirm you again.'
         }
         options={ACCESS}
         value={type}

@@ -105,7 +105,10 @@ export function MemberRow({ member, desk, choices }: { member: Member; desk: Des
         }
         onClose={close}
       >
-        This logs them out everywhere. Give them the new password yourself; they must replace it when they log in.
+        This logs them out everywhere. Give them the new password yourself; they must replace it when they log in. It
+        also revokes them in their other organizations, whose administrators can restore them, and ends any operator
+        role. Anyone who has named them as an emergency contact must confirm them again. The only owner of another
+        organization cannot be recovered.
       </SetPasswordDialog>
     ));
 

@@ -9,6 +9,11 @@ export const RecoveryWarning = ({ phrase, children }: { phrase: string; children
       {children} The organization’s administrators will be able to reset your master password, and so to open your whole
       vault, personal items included.
     </Notice>
+    <p className="muted">
+      A reset revokes you in your other organizations until their administrators restore you, and ends any operator role
+      that you have. Anyone who has named you as an emergency contact must confirm you again. The only owner of another
+      organization cannot be recovered.
+    </p>
     <p className="muted">An administrator can confirm that this is the organization’s fingerprint phrase:</p>
     <Phrase>{phrase}</Phrase>
   </>

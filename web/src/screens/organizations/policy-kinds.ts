@@ -55,7 +55,8 @@ export const POLICY_KINDS: PolicyKind[] = [
     type: PolicyType.AccountRecovery,
     name: 'Account recovery',
     effect: 'Administrators can reset the master password of a member who has enrolled.',
-    warning: 'Whoever can recover an account can open all of it, personal items included.',
+    warning:
+      'Whoever can recover an account can open all of it, personal items included. Recovering it revokes the member in their other organizations.',
     options: [flag('autoEnrollEnabled', 'Enroll new members as they join, and let nobody withdraw')],
   },
   {
