@@ -16,7 +16,8 @@ export function QuotaDialog({ account: { Email, QuotaBytes, StorageBytes }, onSa
   return (
     <FormDialog title="Storage limit" action="Save" onSubmit={save} onClose={onClose}>
       <p className="muted">
-        {Email} has {formatBytes(StorageBytes)} in files. A limit below that stops new ones, and deletes none.
+        {Email} has {formatBytes(StorageBytes)} in personal attachments. The limit also covers their Sends and the files
+        of organizations that they made or took on. A limit below all of that stops new files, and deletes none.
       </p>
       <TextField
         label="Limit in MiB"

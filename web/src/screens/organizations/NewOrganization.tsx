@@ -21,7 +21,7 @@ export default function NewOrganization() {
   return (
     <Page
       title="New organization"
-      lead="Share items with a family or a team. You keep them in collections, and choose who may see or edit each."
+      lead="Share items with a family or a team. You keep them in collections, and choose who may see or edit each. Its files count against your storage limit."
     >
       {isForbidden ? (
         <Notice>Your organization does not let its members belong to another.</Notice>

@@ -122,7 +122,8 @@ export function OrganizationSettings({ own }: { own: Membership }) {
           <RulesSection own={own} />
           <AutomationSection own={own} />
           <ApiKeySection clientId={`organization.${own.id}`} api={api}>
-            Lets a directory connector keep members and groups in step with your directory. It opens no items.
+            Lets a directory connector keep members and groups in step with your directory. It opens no items. The key
+            stops working when an owner who has seen it is disabled or stops being an owner.
           </ApiKeySection>
         </>
       )}
