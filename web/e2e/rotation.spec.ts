@@ -28,6 +28,8 @@ test('after a rotation the official client reads everything, and an emergency co
   ];
   await owner.send('PUT', `ciphers/${trashed.id}/delete`);
   await owner.attachAsIn2017(old.id, await key.encryptText('old.txt'), await key.encryptFile(utf8('from 2017')));
+  // The item's own key does not cover such a file.
+  await owner.attachAsIn2017(keyed.id, await itemKey.encryptText('odd.txt'), await key.encryptFile(utf8('keyless')));
 
   const { id: friendId, privateKey } = await friend.send<Profile>('GET', 'accounts/profile');
   const { publicKey } = await owner.send<{ publicKey: string }>('GET', `users/${friendId}/public-key`);
@@ -61,6 +63,7 @@ test('after a rotation the official client reads everything, and an emergency co
   expect(await after.json('send', 'list')).toMatchObject([{ name: 'Shared', text: { text: 'a secret' } }]);
   for (const [{ id }, name, content] of [
     [old, 'old.txt', 'from 2017'],
+    [keyed, 'odd.txt', 'keyless'],
     [keyed, 'new.txt', 'from today'],
   ] as const) {
     await after.run('get', 'attachment', name, '--itemid', id, '--output', after.path(name));
