@@ -7,8 +7,9 @@ const [OWNER, MEMBER, CARELESS] = ['owner@example.com', 'member@example.com', 'c
 
 test('policies bind a member, who is enrolled, recovered and removed', async ({ app, guest, server }) => {
   const { id, admit } = await newOrganization(await newAccount(server, OWNER), 'Workshop');
-  await newAccount(server, CARELESS);
+  const careless = await newAccount(server, CARELESS);
   await admit(CARELESS);
+  await careless.send('POST', `organizations/${id}/consent`);
   await app.open(`/organizations/${id}/policies`);
   await app.logIn(OWNER);
   await turnOn(app, 'Master password rules', 'A digit');

@@ -123,10 +123,11 @@ test('KeePass and 1Password files bring their attachments, and long values fit',
 });
 
 test('an organization’s policies turn both off', async ({ app, server }) => {
-  await startImport(app, server);
+  const { send } = await startImport(app, server);
   const owner = await newAccount(server, 'owner@example.com');
   const { id, admit } = await newOrganization(owner, 'Example Ltd');
   await admit('mover@example.com');
+  await send('POST', `organizations/${id}/consent`);
   for (const type of [PolicyType.DataOwnership, PolicyType.NoPersonalExport]) {
     await owner.send('PUT', `organizations/${id}/policies/${type}`, { enabled: true });
   }

@@ -39,7 +39,7 @@ export async function newOrganization(owner: Device, name: string) {
   };
   const { id } = await owner.send<{ id: string }>('POST', 'organizations', founding);
 
-  /** For an account that exists, on a server without mail. */
+  /** For an account that exists, on a server without mail. No policy binds it until it agrees. */
   async function admit(email: string) {
     const users = `organizations/${id}/users`;
     await owner.send('POST', `${users}/invite`, { emails: [email], type: Role.User });
