@@ -59,7 +59,6 @@ test('both sides are told why items are withheld, until the member agrees', asyn
   await app.fill({ 'Email addresses': MEMBER });
   await agree(app, 'Invite');
   await expect(rowOf(app, MEMBER)).toContainText('Has not agreed');
-  await comeBack(guest);
   await guest.press('Review');
   await guest.sees('until an administrator has confirmed you');
 

@@ -69,6 +69,7 @@ impl From<Error> for ApiError {
             Error::NotFound("Account") => (StatusCode::NOT_FOUND, "UserNotExists"),
             Error::NotFound(_) => (StatusCode::NOT_FOUND, "NotFound"),
             Error::SessionEnded => (StatusCode::UNAUTHORIZED, "SessionEnded"),
+            Error::RecentPasswordRequired => (StatusCode::FORBIDDEN, "RecentPasswordRequired"),
             Error::OverBudget { .. } => (StatusCode::TOO_MANY_REQUESTS, "TooManyRequests"),
             Error::Busy => (StatusCode::SERVICE_UNAVAILABLE, "Unavailable"),
             Error::Fault(fault) => {

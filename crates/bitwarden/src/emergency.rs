@@ -13,7 +13,6 @@ use strongroom_core::text::{Email, WrappedKey};
 use crate::accounts::key_material::{FlatKdf, replacement_password};
 use crate::attachments::Links;
 use crate::http::body::LooseNumber;
-
 use crate::http::{ApiError, Body, DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};
 use crate::items::list::ListReply;
 use crate::items::reply::ItemWriter;

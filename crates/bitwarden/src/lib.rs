@@ -27,7 +27,6 @@ use axum::http::HeaderValue;
 use axum::{Router, middleware};
 use strongroom_core::Core;
 use strongroom_icons::Icons;
-
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tower_http::cors::{AllowHeaders, AllowMethods, CorsLayer};

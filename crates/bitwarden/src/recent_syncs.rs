@@ -5,7 +5,6 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use crate::items::list::ListReply;
 use bytes::Bytes;
 use hashlink::LinkedHashMap;
 use strongroom_core::ids::AccountId;
@@ -14,6 +13,7 @@ use tokio::sync::OnceCell;
 
 use crate::http::client::Client;
 use crate::http::{Result, User};
+use crate::items::list::ListReply;
 
 /// Well under the life of the download links in a reply.
 const LIFETIME: Duration = Duration::from_secs(30);

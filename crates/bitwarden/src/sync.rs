@@ -1,7 +1,6 @@
 //! The whole vault in one reply, and the date that tells a client whether to fetch it.
 
 use axum::extract::State;
-
 use schemars::JsonSchema;
 use serde::Serialize;
 use strongroom_core::accounts::{Account, KeyId};

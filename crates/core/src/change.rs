@@ -145,11 +145,12 @@ impl Change<'_> {
             storage::add_item_bytes(self, owner, bytes)?;
         }
 
-        let device = self.actor().map(|caller| caller.device_identifier().to_owned());
+        let device =
+            |account| self.actor().filter(|it| it.account() == account).map(|it| it.device_identifier().to_owned());
         let each =
             events.into_iter().flat_map(|(account, events)| events.into_iter().map(move |event| (account, event)));
         let notices: Vec<_> =
-            each.map(|(account, event)| Notice { account, event, at, device: device.clone() }).collect();
+            each.map(|(account, event)| Notice { account, event, at, device: device(account) }).collect();
         crate::relay::send(self, &notices)?;
         if self.core.config().push && !notices.is_empty() {
             let sql = "SELECT account_id FROM devices WHERE account_id = ANY($1) AND push_token IS NOT NULL";

@@ -61,6 +61,9 @@ pub enum Event {
 }
 
 impl Event {
+    /// Each viewer gets a copy of the list, so an item in more collections than this is announced as the whole vault.
+    pub(crate) const MAX_COLLECTIONS: usize = 50;
+
     pub(crate) fn moves_revision(&self) -> bool {
         !matches!(self, Self::LoginRequested { .. } | Self::LoginApproved { .. })
     }
@@ -76,7 +79,7 @@ pub struct Notice {
     pub account: AccountId,
     pub event: Event,
     pub at: Timestamp,
-    /// The identifier of the device that made the change.
+    /// The identifier of the device that made the change, if it is one of this account's.
     pub device: Option<String>,
 }
 
@@ -165,7 +168,11 @@ impl Core {
 impl Listener {
     /// Waits for the next notice. Cancelling the wait loses nothing.
     pub async fn next(&mut self) -> Arc<Notice> {
-        self.feed.next().await.unwrap_or_else(|| self.notice_of(Event::Vault))
+        match self.feed.next().await {
+            Some(notice) if notice.device.as_deref().is_none_or(|device| self.caller.may_know_device(device)) => notice,
+            Some(notice) => Arc::new(Notice { device: None, ..Notice::clone(&notice) }),
+            None => self.notice_of(Event::Vault),
+        }
     }
 
     /// The notice to part with, if the session has ended. Ask before each delivery, and now and then between them:

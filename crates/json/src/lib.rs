@@ -7,11 +7,13 @@ mod de;
 mod error;
 mod node;
 mod portable;
+mod scalar;
 mod scan;
 
 pub use error::Error;
 pub use node::{MAX_DEPTH, MAX_LIST_LENGTH, MAX_MEMBERS, Node, Object};
 pub use portable::check_key;
+pub use scalar::Scalar;
 pub use scan::{blank_trailing_commas, capitalize_keys};
 
 /// Reads a whole document as `T`, matching struct fields without regard to case.

@@ -1,5 +1,7 @@
 //! Writes a value out afresh, for passing on to other clients.
 
+use std::collections::BTreeMap;
+
 use serde_json::Value;
 
 use crate::{Error, MAX_LIST_LENGTH, Node};
@@ -10,7 +12,8 @@ const RESERVED_KEY: &str = "$serde_json::private::RawValue";
 impl Node<'_> {
     /// Some valid JSON, such as half a surrogate pair or `1e999`, stops a parser even in a field that it ignores.
     pub fn portable(self) -> Result<String, Error> {
-        tree(self).map(|value| value.to_string())
+        let mut json = String::with_capacity(self.as_json().len());
+        write(self, &mut json).map(|()| json)
     }
 }
 
@@ -19,18 +22,34 @@ pub fn check_key(key: &str) -> Result<(), Error> {
     if key == RESERVED_KEY { Err(Error::new("is a reserved name")) } else { Ok(()) }
 }
 
-fn tree(node: Node<'_>) -> Result<Value, Error> {
+/// Straight into text, since a tree of values can take a hundred times the memory of its JSON.
+fn write(node: Node<'_>, json: &mut String) -> Result<(), Error> {
+    let separator = |position| if position == 0 { "" } else { "," };
     match node.as_json().as_bytes().first() {
-        Some(b'[') => node.map_list(MAX_LIST_LENGTH, tree).map(Value::Array),
-        Some(b'{') => {
-            let members = node.object()?.into_members().into_iter().map(|(key, value)| {
-                let value = check_key(&key).and_then(|()| tree(value)).map_err(|error| error.in_field(&key))?;
-                Ok((key, value))
-            });
-            members.collect()
+        Some(b'[') => {
+            json.push('[');
+            for (position, entry) in node.list(MAX_LIST_LENGTH)?.into_iter().enumerate() {
+                json.push_str(separator(position));
+                write(entry, json).map_err(|error| error.at_index(position))?;
+            }
+            json.push(']');
         }
-        _ => scalar(node.as_json()).ok_or_else(|| Error::new("holds a number or text that clients cannot read")),
+        Some(b'{') => {
+            let members: BTreeMap<_, _> = node.object()?.into_members().into_iter().collect();
+            json.push('{');
+            for (position, (key, value)) in members.into_iter().enumerate() {
+                json.extend([separator(position), &Value::from(&*key).to_string(), ":"]);
+                check_key(&key).and_then(|()| write(value, json)).map_err(|error| error.in_field(&key))?;
+            }
+            json.push('}');
+        }
+        _ => {
+            let value =
+                scalar(node.as_json()).ok_or_else(|| Error::new("holds a number or text that clients cannot read"))?;
+            json.push_str(&value.to_string());
+        }
     }
+    Ok(())
 }
 
 fn scalar(json: &str) -> Option<Value> {

@@ -126,7 +126,7 @@ impl<'a> Wording<'a> {
                     &format!(
                         "Another organisation has reset the master password of {member}, so their access to \"{organization}\" is suspended."
                     ),
-                    "Restore them once they have told you that they have chosen a new master password.",
+                    "Restore them once they have told you that they have chosen a new master password themselves.",
                 ],
             ),
             Letter::SendCode { code } => say("Your code to open a Send", &[CODE_TERMS, NOT_YOU]).with_code(code),

@@ -15,7 +15,6 @@ use std::sync::Arc;
 use axum::Router;
 use axum::http::HeaderValue;
 use strongroom_core::Core;
-
 use tower_http::cors::{AllowHeaders, AllowMethods, AllowOrigin, CorsLayer};
 
 pub use crate::http::Route;

@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use strongroom_core::automation::{Level, UserState};
+use strongroom_json::Scalar;
 
 /// By position.
 pub(crate) const NAMES: [&str; 12] = [
@@ -82,9 +83,13 @@ impl FromStr for Wanted {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let from_positions = || {
-            let positions: Vec<serde_json::Value> = serde_json::from_str(text).ok()?;
+            let positions: Vec<Scalar> = serde_json::from_str(text).ok()?;
             positions.iter().try_fold(0, |mask, position| {
-                let position = position.as_u64().or_else(|| position.as_str()?.parse().ok())?;
+                let position: u64 = match position {
+                    Scalar::Whole(number) => *number,
+                    Scalar::Text(text) => text.parse().ok()?,
+                    Scalar::Flag(_) | Scalar::Other => return None,
+                };
                 Some(mask | 1_u32.checked_shl(position.try_into().ok()?)?)
             })
         };

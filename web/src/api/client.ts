@@ -15,7 +15,8 @@ interface Observer {
 type AskForPassword = () => Promise<boolean>;
 
 const wantsPassword = (error: unknown) =>
-  hasStatus(error, 400) && Boolean(error.reply.validationErrors?.recentPassword);
+  error instanceof ApiError &&
+  (Boolean(error.reply.validationErrors?.recentPassword) || error.reply.ErrorCode === 'RecentPasswordRequired');
 
 /** Calls the API as one account, renewing the access token and asking for the master password as needed. */
 export class ApiClient {

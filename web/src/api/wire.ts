@@ -30,6 +30,7 @@ export interface ErrorReply {
   validationErrors?: Record<string, string[]> | null;
   /** From the console's routes. */
   ErrorMessage?: string;
+  ErrorCode?: string;
   /** This and the rest come from the token endpoint. */
   error?: string;
   ErrorModel?: { Message: string };

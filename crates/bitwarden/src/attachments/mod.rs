@@ -184,7 +184,7 @@ async fn delete(user: User, Path((item, id)): Address, reach: Reach) -> Result<R
 }
 
 async fn download(anyone: Anyone, Path((item, id)): Address, query: Query) -> Result<Response> {
-    Ok(file_reply(anyone.core.download(item, id, query.optional("token")?).await?))
+    Ok(file_reply(anyone.core.download(item, id, query.optional("token")?, anyone.address).await?))
 }
 
 pub(crate) fn file_reply(Download { size, content, place }: Download) -> Response {

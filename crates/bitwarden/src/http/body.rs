@@ -12,7 +12,7 @@ use futures_util::TryStreamExt;
 use serde::de::{self, DeserializeOwned};
 use serde::{Deserialize, Deserializer};
 use strongroom_core::budget::Tab;
-use strongroom_json::{Node, Object};
+use strongroom_json::{Node, Object, Scalar};
 
 use super::client::Client;
 use super::extract::address_of;
@@ -166,8 +166,11 @@ pub(crate) struct LooseNumber(pub(crate) u64);
 
 impl<'de> Deserialize<'de> for LooseNumber {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let value = serde_json::Value::deserialize(deserializer)?;
-        let number = value.as_u64().or_else(|| value.as_str()?.parse().ok());
+        let number = match Scalar::deserialize(deserializer)? {
+            Scalar::Whole(number) => Some(number),
+            Scalar::Text(text) => text.parse().ok(),
+            Scalar::Flag(_) | Scalar::Other => None,
+        };
         number.map(Self).ok_or_else(|| de::Error::custom("must be a whole number, not below zero"))
     }
 }

@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::http::large_body::Room;
 use serde::Deserialize;
 use strongroom_core::Patch;
 use strongroom_core::attachments::{AttachmentId, FileKey, FileName};
@@ -10,6 +9,7 @@ use strongroom_core::ids::{CollectionId, ItemId};
 use strongroom_core::vault::{AttachmentKeys, Content, Draft, Guards};
 use strongroom_json::{Error, MAX_LIST_LENGTH, Node, Object};
 
+use crate::http::large_body::Room;
 use crate::http::{ApiError, Body};
 
 /// Keys that only the server may set. A client that echoes a reply sends them, and they must not be kept as unknown.

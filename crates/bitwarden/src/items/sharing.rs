@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-
 use strongroom_core::access::Reach;
 use strongroom_core::ids::{CollectionId, ItemId};
 use strongroom_core::vault::{Draft, Item, Reassignment};

@@ -15,7 +15,6 @@ use strongroom_core::text::Encrypted;
 use super::InOrganization;
 use super::rights::{Selection, grants, selections};
 use crate::http::body::Ids;
-
 use crate::http::{Body, DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};
 use crate::items::list::ListReply;
 use crate::items::reply::ItemWriter;

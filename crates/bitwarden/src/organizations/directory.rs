@@ -8,7 +8,6 @@ use strongroom_core::text::{Email, Line};
 use strongroom_core::{Core, Error};
 
 use crate::App;
-
 use crate::http::extract::bearer_token;
 use crate::http::routes::{Audience, Declares};
 use crate::http::{ApiError, Json, POST, Result, Routes, tab};

@@ -7,6 +7,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use strongroom_core::access::{Grant, Permission, Permissions, Role};
+use strongroom_json::Scalar;
 
 use crate::http::body::LooseNumber;
 
@@ -53,8 +54,10 @@ impl JsonSchema for PermissionFlags {
 
 impl<'de> Deserialize<'de> for PermissionFlags {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let flags = BTreeMap::<String, serde_json::Value>::deserialize(deserializer)?;
-        let is_set = |name: &str| flags.iter().any(|(key, value)| key.eq_ignore_ascii_case(name) && *value == true);
+        let flags = BTreeMap::<String, Scalar>::deserialize(deserializer)?;
+        let is_set = |name: &str| {
+            flags.iter().any(|(key, value)| key.eq_ignore_ascii_case(name) && *value == Scalar::Flag(true))
+        };
         Ok(Self(PERMISSIONS.into_iter().filter(|(name, _)| is_set(name)).map(|(_, permission)| permission).collect()))
     }
 }

@@ -128,5 +128,5 @@ async fn open_file_by_password(
 }
 
 async fn download(anyone: Anyone, Path(ids): Path<(SendId, AttachmentId)>, query: Query) -> Result<Response> {
-    Ok(file_reply(anyone.core.download_send(ids, query.get("t").unwrap_or_default()).await?))
+    Ok(file_reply(anyone.core.download_send(ids, query.get("t").unwrap_or_default(), anyone.address).await?))
 }

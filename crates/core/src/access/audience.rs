@@ -31,9 +31,8 @@ pub(crate) fn of_collections(
          WHERE organization_id = $1 AND {IN_GOOD_STANDING} AND (
              (admins_reach_all AND role <= 1)
              OR members.id IN (SELECT member_id FROM grants WHERE collection_id = ANY($2) AND member_id IS NOT NULL)
-             OR members.id IN (SELECT group_members.member_id FROM grants
-                               JOIN group_members ON group_members.group_id = grants.group_id
-                               WHERE collection_id = ANY($2)))"
+             OR members.id IN (SELECT member_id FROM group_members
+                               WHERE group_id IN (SELECT group_id FROM grants WHERE collection_id = ANY($2))))"
     );
     db.column(&sql, params![organization, collections])
 }

@@ -45,9 +45,22 @@ pub(crate) struct Standing {
 
 impl Standing {
     pub(super) fn load_all(db: &Reader, account: AccountId) -> Result<BTreeMap<OrganizationId, Self>> {
+        Self::load_where(db, account, IN_GOOD_STANDING)
+    }
+
+    /// What an account has been given on a collection, even while that is withheld from it. This permits nothing.
+    pub(crate) fn grant_given(
+        db: &Reader,
+        account: AccountId,
+        (organization, collection): (OrganizationId, CollectionId),
+    ) -> Result<Option<Grant>> {
+        Ok(Self::load_where(db, account, CONFIRMED)?.get(&organization).and_then(|it| it.grant_on(collection)))
+    }
+
+    fn load_where(db: &Reader, account: AccountId, condition: &str) -> Result<BTreeMap<OrganizationId, Self>> {
         let sql = format!(
             "SELECT organization_id, members.id, role, permissions, {} FROM members
-             JOIN organizations ON organizations.id = organization_id WHERE account_id = $1 AND {IN_GOOD_STANDING}",
+             JOIN organizations ON organizations.id = organization_id WHERE account_id = $1 AND {condition}",
             CollectionRules::COLUMNS
         );
         let standings = db.all(&sql, params![account], |row| {

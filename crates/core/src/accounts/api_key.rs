@@ -26,6 +26,11 @@ fn replace(change: &Change<'_>, account: AccountId) -> Result<SecretString> {
     Ok(key)
 }
 
+pub(super) fn withdraw(change: &Change<'_>, account: AccountId) -> Result<()> {
+    end_api_key_sessions(change, account)?;
+    change.execute("UPDATE accounts SET sealed_api_key = NULL WHERE id = $1", params![account]).map(drop)
+}
+
 pub(crate) fn api_key_matches(core: &Core, db: &Reader, account: AccountId, given: &SecretString) -> Result<bool> {
     let key = stored(core, db, account)?;
     Ok(key.is_some_and(|key| secrets_equal(key.expose_secret().as_bytes(), given.expose_secret().as_bytes())))

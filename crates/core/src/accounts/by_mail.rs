@@ -103,6 +103,7 @@ impl Core {
 
     /// Mails a code to the new address. Without mail there is nothing to prove, and the next step needs no code.
     pub async fn begin_address_change(&self, proof: &KnowsPassword, new: Email) -> Result<()> {
+        proof.require_second_step()?;
         self.change_as(proof, move |change, caller| {
             Bucket::charge_for_mail(change, &new, caller.origin().address)?;
             match (account_id_of(change, &new)?, change.core.config().mail) {
@@ -127,6 +128,7 @@ impl Core {
         code: Option<SecretString>,
         password: NewPassword,
     ) -> Result<()> {
+        proof.require_second_step()?;
         let attempt = self.begin_attempt_by(proof).await?;
         let hash = attempt.hasher().hash(&password.login_hash).await?;
         self.change_as(proof, move |change, caller| {

@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::handover::note_key_changed;
 use strongroom_crypto::{EncString, Kdf, Scheme};
 
+use super::handover::{note_key_changed, take_back};
 use super::{Account, Hint, KeyId};
 use crate::change::Change;
 use crate::db::{Row, params};
@@ -148,6 +148,7 @@ fn change_own_password(
 ) -> Result<()> {
     set_hint(change, caller.account(), hint)?;
     record_account_event(change, caller.account(), caller.origin(), EventKind::PASSWORD_CHANGED)?;
+    take_back(change, caller.account())?;
     replace_password(change, caller.account(), new, hash)
 }
 

@@ -1,14 +1,16 @@
 //! Someone else sets an account's master password. They get the account, and none of the trust that others put in it.
 
+use super::api_key;
 use super::credentials::replace_password;
 use super::{Account, NewPassword};
 use crate::audit::Entry;
 use crate::change::Change;
 use crate::db::params;
-use crate::emergency::unconfirm_as_contact;
+use crate::emergency::{unconfirm_as_contact, unconfirm_contacts_since};
 use crate::error::{Error, Result};
 use crate::ids::AccountId;
 use crate::login::{Caller, StoredPassword};
+use crate::time::Timestamp;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Handover {
@@ -41,8 +43,9 @@ pub(crate) fn hand_over(
         return Err(Error::Refused("That account's keys may have changed since you fetched them. Start again."));
     }
     replace_password(change, account.id, password, hash)?;
-    let sql = "UPDATE accounts SET must_change_password = $2 WHERE id = $1";
-    change.execute(sql, params![account.id, how == Handover::AccountRecovery])?;
+    let sql =
+        "UPDATE accounts SET must_change_password = $2, handed_over_at = coalesce(handed_over_at, $3) WHERE id = $1";
+    change.execute(sql, params![account.id, how == Handover::AccountRecovery, change.now])?;
 
     let sql = "UPDATE accounts SET is_operator = FALSE WHERE id = $1 AND is_operator";
     if change.execute(sql, params![account.id])? == 1 {
@@ -54,4 +57,18 @@ pub(crate) fn hand_over(
         Entry { actor, action: "account.demote", subject, detail: None, address }.record(change)?;
     }
     unconfirm_as_contact(change, account.id)
+}
+
+/// A new password of the account's own ends whatever else was seen or set up under one that someone else chose.
+///
+/// They may have replaced that password themselves, so this goes on until the suspended memberships are restored.
+pub(super) fn take_back(change: &Change<'_>, account: AccountId) -> Result<()> {
+    let since: Option<Timestamp> = change.one("SELECT handed_over_at FROM accounts WHERE id = $1", params![account])?;
+    let Some(since) = since else { return Ok(()) };
+    api_key::withdraw(change, account)?;
+    change.execute("DELETE FROM passkeys WHERE account_id = $1 AND created_at >= $2", params![account, since])?;
+    unconfirm_contacts_since(change, account, since)?;
+    let sql = "UPDATE accounts SET handed_over_at = NULL
+               WHERE id = $1 AND NOT EXISTS (SELECT 1 FROM members WHERE account_id = $1 AND suspended_by IS NOT NULL)";
+    change.execute(sql, params![account]).map(drop)
 }

@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use crate::budget::{Bucket, Payer, Size};
 use data_encoding::BASE64URL_NOPAD;
 use secrecy::ExposeSecret;
 use strongroom_crypto::{Kdf, secrets_equal};
 
 use super::{AccountKeys, Floor, Hint, KdfSettings, Name, NewPassword, account_id_of, first_account, invitations};
+use crate::budget::{Bucket, Payer, Size};
 use crate::change::Change;
 use crate::db::{Reader, params};
 use crate::emergency::{ContactInvitation, contact_invitation_is_valid, join_as_contact};

@@ -5,10 +5,10 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
-use super::handover::note_key_changed;
 use strongroom_crypto::{EncString, Kdf};
 
 use super::credentials::{set_hint, store_password};
+use super::handover::{note_key_changed, take_back};
 use super::{Account, AccountKeys, Floor, Hint, KeyId, NewPassword, PublicKey};
 use crate::change::Change;
 use crate::db::params;
@@ -100,6 +100,7 @@ impl Core {
             rotation.apply(change, &account)?;
             set_hint(change, account.id, hint)?;
             record_account_event(change, account.id, caller.origin(), EventKind::PASSWORD_CHANGED)?;
+            take_back(change, account.id)?;
             store_password(change, account.id, &password, &hash)
         })
         .await

@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use crate::budget::{Held, Payer};
 use data_encoding::BASE64URL_NOPAD;
 use strongroom_crypto::secrets_equal;
 use tokio::io::AsyncRead;
@@ -10,10 +9,11 @@ use tokio::io::AsyncRead;
 use super::{Attachment, AttachmentId};
 use crate::Core;
 use crate::access::{Permit, Reach, View};
+use crate::budget::{Held, Payer};
 use crate::db::{Reader, params};
 use crate::error::{Error, Result};
 use crate::ids::{AccountId, ItemId, Stamp};
-use crate::login::Caller;
+use crate::login::{Caller, ClientAddress};
 
 const LINK_LIFETIME: Duration = Duration::from_mins(5);
 
@@ -21,7 +21,7 @@ pub struct Download {
     pub size: u64,
     pub content: Box<dyn AsyncRead + Send + Unpin>,
     /// Keep it for as long as the content.
-    pub place: Held,
+    pub place: Vec<Held>,
 }
 
 /// Makes one account's download tokens. Each opens one file, and only while that account may still see it.
@@ -64,40 +64,41 @@ impl Core {
         LinkSigner { core: self.clone(), account, stamp, expiry: (self.now() + LINK_LIFETIME).seconds() }
     }
 
-    pub(crate) async fn open_file(&self, payer: &Payer, name: &str, size: u64) -> Result<Download> {
-        let place = self.budget().begin_download(payer)?;
+    pub(crate) async fn open_file(&self, place: Vec<Held>, name: &str, size: u64) -> Result<Download> {
         Ok(Download { size, content: self.0.files.open(name, size).await?, place })
     }
 
-    pub async fn download(&self, item: ItemId, id: AttachmentId, token: Option<String>) -> Result<Download> {
+    pub async fn download(
+        &self,
+        item: ItemId,
+        id: AttachmentId,
+        token: Option<String>,
+        from: ClientAddress,
+    ) -> Result<Download> {
         const NOT_FOUND: Error = Error::NotFound("Attachment");
         let core = self.clone();
         let allowed = self.db().read(move |db| {
             let attachment = Attachment::load(db, item, &id)?;
+            let signer = token.as_deref().map(|token| LinkSigner::behind(core, db, token)).transpose()?.flatten();
+            let signer = signer.zip(token).filter(|(signer, token)| secrets_equal(signer.token(&attachment).as_bytes(), token.as_bytes()));
+            if let Some((LinkSigner { account, .. }, _)) = signer {
+                Permit::<View>::check(db, account, [item], Reach::Administration)?;
+                return Ok((attachment, Payer::Account(account), None));
+            }
             let sql = "SELECT account_id FROM items JOIN accounts ON accounts.id = account_id WHERE items.id = $1 AND NOT disabled";
-            if attachment.has_bare_link
-                && let Some(owner) = db.value(sql, params![item])?
-            {
-                return Ok((attachment, Payer::visitors_of(owner)));
-            }
-            let token = token.ok_or(NOT_FOUND)?;
-            let signer = LinkSigner::behind(core, db, &token)?.ok_or(NOT_FOUND)?;
-            if !secrets_equal(signer.token(&attachment).as_bytes(), token.as_bytes()) {
-                return Err(NOT_FOUND);
-            }
-            Permit::<View>::check(db, signer.account, [item], Reach::Administration)?;
-            Ok((attachment, Payer::Account(signer.account)))
+            let owner = db.value(sql, params![item])?.filter(|_| attachment.has_bare_link).ok_or(NOT_FOUND)?;
+            Ok((attachment, Payer::visitors_of(owner), Some(from)))
         });
-        let (attachment, payer) = allowed.await?;
-        self.open_attachment(&payer, attachment).await
+        let (attachment, payer, visitor) = allowed.await?;
+        self.open_attachment(self.budget().begin_download(&payer, visitor)?, attachment).await
     }
 
     /// The caller decides who may read it.
     pub(crate) async fn open_attachment(
         &self,
-        payer: &Payer,
+        place: Vec<Held>,
         Attachment { file, size, .. }: Attachment,
     ) -> Result<Download> {
-        self.open_file(payer, &file.ok_or(Error::NotFound("Attachment"))?, size).await
+        self.open_file(place, &file.ok_or(Error::NotFound("Attachment"))?, size).await
     }
 }

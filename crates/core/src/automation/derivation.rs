@@ -3,11 +3,11 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::Core;
-use crate::budget::Payer;
 use strongroom_crypto::Kdf;
 use tokio::sync::Semaphore;
 
+use crate::Core;
+use crate::budget::Payer;
 use crate::error::{Error, Result};
 
 const MAX_AT_ONCE: u32 = 4;

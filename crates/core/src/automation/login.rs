@@ -1,6 +1,5 @@
 //! A script's login. The server does what a Bitwarden client would with the passphrase, and then joins the pipeline.
 
-use crate::budget::{Bucket, Size};
 use secrecy::{ExposeSecret, SecretString};
 use strongroom_crypto::client::{MasterKey, SymmetricKey};
 
@@ -8,6 +7,7 @@ use super::users::{self, User};
 use super::{Token, session};
 use crate::Core;
 use crate::accounts::{Account, Prelogin};
+use crate::budget::{Bucket, Size};
 use crate::change::Change;
 use crate::db::params;
 use crate::error::{Error, Fault, Result};

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::budget::Size;
 use secrecy::ExposeSecret;
 use strongroom_crypto::client::SymmetricKey;
 
 use super::token::Kept;
 use super::{Script, Token};
 use crate::Core;
+use crate::budget::Size;
 use crate::change::Change;
 use crate::db::{Reader, params};
 use crate::error::{Error, Fault, Result};

@@ -33,6 +33,15 @@ struct Balances {
     by_payer: HashMap<Payer, usize>,
 }
 
+impl Balances {
+    fn add(&mut self, payer: &Payer, amount: usize) {
+        if amount > 0 {
+            self.total += amount;
+            *self.by_payer.entry(payer.clone()).or_default() += amount;
+        }
+    }
+}
+
 /// An amount that counts against its payer until it is dropped.
 pub struct Held {
     ledger: Ledger,
@@ -69,10 +78,7 @@ impl Ledger {
         if own > assured && balances.total.saturating_add(needed) > total {
             return Err(Error::Busy);
         }
-        if amount > 0 {
-            balances.total += amount;
-            *balances.by_payer.entry(payer.clone()).or_default() += amount;
-        }
+        balances.add(payer, amount);
         Ok(Held { ledger: self.clone(), payer: payer.clone(), amount })
     }
 
@@ -111,6 +117,13 @@ impl Held {
 
     pub(crate) fn grow(&mut self, by: usize) -> Result<()> {
         self.ledger.take(&self.payer, by).map(|more| self.absorb(more))
+    }
+
+    pub(super) fn overdraw_to(&mut self, amount: usize) {
+        if amount > self.amount {
+            self.ledger.balances().add(&self.payer, amount - self.amount);
+            self.amount = amount;
+        }
     }
 
     /// `other` must be of the same ledger and payer.

@@ -98,6 +98,7 @@ pub(crate) struct Budget {
     uploads: Ledger,
     uploaded_bytes: Ledger,
     downloads: Ledger,
+    downloads_by_visitor: Ledger,
 }
 
 impl Budget {
@@ -111,6 +112,10 @@ impl Budget {
             uploads: Ledger::for_each_payer(32, "An account uploads at most 32 files at once."),
             uploaded_bytes: Ledger::for_each_payer(4000 * MIB, "An account uploads at most 4,000 MiB at once."),
             downloads: Ledger::for_each_payer(64, "An account downloads at most 64 files at once."),
+            downloads_by_visitor: Ledger::for_each_payer(
+                16,
+                "One client address downloads at most 16 files at once without a login.",
+            ),
         }
     }
 
@@ -120,8 +125,10 @@ impl Budget {
         Ok((self.uploads.take(&payer, 1)?, self.uploaded_bytes.nothing(payer)))
     }
 
-    pub(crate) fn begin_download(&self, payer: &Payer) -> Result<Held> {
-        self.downloads.take(payer, 1)
+    /// A visitor takes a place of their own as well, so that one of them cannot take all of a sender's.
+    pub(crate) fn begin_download(&self, payer: &Payer, visitor: Option<ClientAddress>) -> Result<Vec<Held>> {
+        let own = visitor.map(|address| self.downloads_by_visitor.take(&address.into(), 1)).transpose()?;
+        Ok(own.into_iter().chain([self.downloads.take(payer, 1)?]).collect())
     }
 }
 
@@ -132,7 +139,7 @@ impl Core {
         caller: &Caller,
         queries: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        self.db().read(self.charged_to(caller, queries).await?).await
+        self.db().read(self.at_the_cost_of(caller, queries).await?).await
     }
 
     /// The same for a single query.
@@ -141,11 +148,11 @@ impl Core {
         caller: &Caller,
         query: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        self.db().look_up(self.charged_to(caller, query).await?).await
+        self.db().look_up(self.at_the_cost_of(caller, query).await?).await
     }
 
     /// The queries hold the turn themselves, so a client that hangs up does not free it early.
-    async fn charged_to<T, Queries: FnOnce(&Reader) -> Result<T>>(
+    async fn at_the_cost_of<T, Queries: FnOnce(&Reader) -> Result<T>>(
         &self,
         caller: &Caller,
         queries: Queries,

@@ -25,6 +25,8 @@ pub(super) struct Tabs {
     memory: Ledger,
     /// Apart, so that no number of strangers can take what accounts need.
     strangers_memory: Ledger,
+    /// Apart too, or an account and its connectors would together take all of `memory`.
+    connectors_memory: Ledger,
 }
 
 impl Tabs {
@@ -34,6 +36,10 @@ impl Tabs {
             memory: Ledger::new(
                 Capacity { each: 160 * MIB, total: 320 * MIB, assured: 8 * MIB },
                 "An account's requests and unread replies take at most 160 MiB of memory at once.",
+            ),
+            connectors_memory: Ledger::new(
+                Capacity { each: 64 * MIB, total: 128 * MIB, assured: 0 },
+                "One owner's directory connectors take at most 64 MiB of memory at once.",
             ),
             strangers_memory: Ledger::new(
                 Capacity { each: 32 * MIB, total: 64 * MIB, assured: WORKING_ROOM + MIB },
@@ -62,7 +68,8 @@ struct Memory {
 impl Budget {
     pub(crate) fn open_tab(&self, payer: Payer) -> Result<Tab> {
         let place = self.tabs.requests.take(&payer, 1)?;
-        Ok(Tab::new(&self.tabs.memory, payer, Some(place)))
+        let memory = if matches!(payer, Payer::Account(_)) { &self.tabs.memory } else { &self.tabs.connectors_memory };
+        Ok(Tab::new(memory, payer, Some(place)))
     }
 }
 
@@ -113,9 +120,12 @@ impl Tab {
     }
 
     /// Everything that was read has become a reply of this size. Returns its share, and frees the rest.
+    ///
+    /// A reply that is larger than its rows overdraws, since it exists by now. The payer's next requests wait for that.
     pub fn settle_for_reply(&self, bytes: usize) -> Held {
         let mut memory = self.memory();
-        let share = memory.paid.split_off(bytes);
+        let mut share = memory.paid.split_off(bytes);
+        share.overdraw_to(bytes);
         memory.paid.shrink_to(0);
         memory.used = 0;
         share

@@ -80,8 +80,12 @@ impl Reader {
     }
 
     fn charge_for(&self, row: &Row<'_>) -> Result<()> {
+        self.charge(2 * row.bytes_read() + ROW_OVERHEAD)
+    }
+
+    /// For what is kept of rows that were read [`briefly`](Self::briefly).
+    pub(crate) fn charge(&self, bytes: usize) -> Result<()> {
         let Some(meter) = &*self.meter.borrow() else { return Ok(()) };
-        let bytes = 2 * row.bytes_read() + ROW_OVERHEAD;
         meter.charge(bytes).map(|()| self.bytes_charged.update(|charged| charged + bytes))
     }
 

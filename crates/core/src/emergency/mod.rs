@@ -9,7 +9,9 @@ pub use self::access::{Takeover, ViewedVault};
 pub use self::rotation::KeyedContact;
 pub(crate) use self::rotation::{keyed_contacts, rotate_contact_keys};
 pub use self::setup::{ContactInvitation, Terms};
-pub(crate) use self::setup::{contact_invitation_is_valid, join_as_contact, unconfirm_as_contact};
+pub(crate) use self::setup::{
+    contact_invitation_is_valid, join_as_contact, unconfirm_as_contact, unconfirm_contacts_since,
+};
 use self::states::Step;
 pub use self::states::{Party, State};
 use crate::Core;

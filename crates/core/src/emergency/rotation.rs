@@ -32,7 +32,9 @@ pub(crate) fn rotate_contact_keys(
 ) -> Result<()> {
     for KeyedContact { id, .. } in keyed_contacts(change, grantor)? {
         let key = new.get(&id).ok_or_else(|| missing_from_rotation("emergency contact", id))?;
-        change.execute("UPDATE emergency_contacts SET wrapped_key = $2 WHERE id = $1", params![id, key])?;
+        // The contact's own account may be recovered meanwhile, which takes the key away.
+        let sql = "UPDATE emergency_contacts SET wrapped_key = $2 WHERE id = $1 AND wrapped_key IS NOT NULL";
+        change.execute(sql, params![id, key])?;
     }
     Ok(())
 }

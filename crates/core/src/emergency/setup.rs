@@ -15,6 +15,8 @@ use crate::outbox::EmergencyNews;
 use crate::text::{Email, WrappedKey};
 use crate::time::Timestamp;
 
+const UNCONFIRM: &str = "UPDATE emergency_contacts
+    SET state = $2, wrapped_key = NULL, requested_at = NULL, reminded_at = NULL WHERE state > $2";
 const MAX_CONTACTS: usize = 50;
 const MAX_WAIT_DAYS: u8 = 90;
 const BAD_INVITATION: Error = Error::Refused("This invitation is not for you, or has expired or been withdrawn.");
@@ -97,9 +99,8 @@ pub(crate) fn join_as_contact(change: &Change<'_>, invitation: &ContactInvitatio
 
 /// For an account that has passed into other hands. Those who chose it as a contact chose its former holder.
 pub(crate) fn unconfirm_as_contact(change: &Change<'_>, grantee: AccountId) -> Result<()> {
-    let sql = "UPDATE emergency_contacts SET state = $2, wrapped_key = NULL, requested_at = NULL, reminded_at = NULL
-               WHERE grantee_id = $1 AND state > $2 RETURNING id";
-    for id in change.column(sql, params![grantee, State::Accepted])? {
+    let sql = format!("{UNCONFIRM} AND grantee_id = $1 RETURNING id");
+    for id in change.column(&sql, params![grantee, State::Accepted])? {
         find_as(change, (Party::Grantee, grantee), id, change.now)?.tell(
             change,
             Party::Grantor,
@@ -107,6 +108,12 @@ pub(crate) fn unconfirm_as_contact(change: &Change<'_>, grantee: AccountId) -> R
         )?;
     }
     Ok(())
+}
+
+/// The grantor must confirm them again.
+pub(crate) fn unconfirm_contacts_since(change: &Change<'_>, grantor: AccountId, since: Timestamp) -> Result<()> {
+    let sql = format!("{UNCONFIRM} AND grantor_id = $1 AND confirmed_at >= $3");
+    change.execute(&sql, params![grantor, State::Accepted, since]).map(drop)
 }
 
 impl Core {
@@ -169,8 +176,8 @@ impl Core {
     pub async fn confirm_contact(&self, caller: &RecentPassword, id: ContactId, key: WrappedKey) -> Result<()> {
         self.change_contact(caller, Party::Grantor, id, move |change, contact| {
             (contact.state == State::Accepted).then_some(()).ok_or(WRONG_STATE)?;
-            let sql = "UPDATE emergency_contacts SET state = $2, wrapped_key = $3 WHERE id = $1";
-            change.execute(sql, params![id, State::Confirmed, key])?;
+            let sql = "UPDATE emergency_contacts SET state = $2, wrapped_key = $3, confirmed_at = $4 WHERE id = $1";
+            change.execute(sql, params![id, State::Confirmed, key, change.now])?;
             contact.tell(change, Party::Grantee, EmergencyNews::Confirmed)
         })
         .await

@@ -30,6 +30,13 @@ pub struct DeviceInfo {
 impl DeviceInfo {
     /// The protocol's "unknown browser", for a platform that has no number.
     pub const UNKNOWN_KIND: u8 = 14;
+
+    /// The device's id stands in for an identifier that the caller may not know.
+    pub(super) fn hide_from(&mut self, caller: &Caller, id: DeviceId) {
+        if !caller.may_know_device(self.identifier.as_str()) {
+            self.identifier = Line::fitted(&id.to_string());
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -86,7 +93,7 @@ impl Core {
         let account = caller.account();
         let sql = "SELECT id, identifier, name, kind, created_at, active_at FROM devices
                    WHERE account_id = $1 ORDER BY active_at DESC";
-        self.look_up_as(caller, move |db| {
+        let devices = self.look_up_as(caller, move |db| {
             db.all(sql, params![account], |row| {
                 Ok(Device {
                     id: row.next()?,
@@ -95,8 +102,12 @@ impl Core {
                     active_at: row.next()?,
                 })
             })
-        })
-        .await
+        });
+        let mut devices = devices.await?;
+        for device in &mut devices {
+            device.info.hide_from(caller, device.id);
+        }
+        Ok(devices)
     }
 
     /// Tells nothing to someone who lacks the identifier, which is a random UUID.
@@ -115,6 +126,10 @@ impl Core {
     ) -> Result<()> {
         self.change_as(caller, move |change, caller| {
             let account = caller.account();
+            let sql = "SELECT push_token IS NULL FROM devices WHERE account_id = $1 AND identifier = $2";
+            if token.is_none() && change.value(sql, params![account, identifier])? == Some(true) {
+                return Ok(());
+            }
             let sql = "UPDATE devices SET push_token = $3 WHERE account_id = $1 AND identifier = $2 RETURNING id, kind";
             let found =
                 change.optional(sql, params![account, identifier, token], |row| Ok((row.next()?, row.next()?)))?;

@@ -71,6 +71,11 @@ impl Caller {
         }
     }
 
+    /// An identifier is all that shows a device to be known, so an API key learns none but its own.
+    pub(crate) fn may_know_device(&self, identifier: &str) -> bool {
+        self.interactive().is_ok() || identifier == self.device_identifier()
+    }
+
     /// A script's token unseals the user key for as long as it lasts, so it never becomes weaker than its login.
     pub(crate) fn has_recent_password(&self, now: Timestamp) -> bool {
         let is_recent = self.password_given_at().is_some_and(|at| now < at + RECENT);
@@ -80,12 +85,17 @@ impl Caller {
 
 impl Confirmed {
     pub fn fully(self) -> Result<FullyConfirmed> {
+        self.require_second_step().map(|()| FullyConfirmed(self))
+    }
+
+    /// Also for a change of address, since that is where a new device's code goes.
+    pub(crate) fn require_second_step(&self) -> Result<()> {
         if self.skipped_second_step() {
             return Err(Error::Refused(
                 "An API key skips two-step login, so it cannot see or change that. Log in with the master password.",
             ));
         }
-        Ok(FullyConfirmed(self))
+        Ok(())
     }
 }
 

@@ -158,7 +158,12 @@ impl Core {
 
     pub async fn login_requests(&self, caller: &Caller) -> Result<Vec<LoginRequest>> {
         let (account, now) = (caller.account(), self.now());
-        self.look_up_as(caller, move |db| load_where(db, "request.account_id = $2", params![now, account])).await
+        let mut requests =
+            self.look_up_as(caller, move |db| load_where(db, "request.account_id = $2", params![now, account])).await?;
+        for request in &mut requests {
+            request.device.hide_from(caller, request.device_id);
+        }
+        Ok(requests)
     }
 
     pub async fn login_request(&self, caller: &Caller, id: LoginRequestId) -> Result<LoginRequest> {

@@ -50,6 +50,7 @@ impl Core {
     }
 
     pub async fn remove_second_factors(&self, operator: &Operator, name: AccountName) -> Result<()> {
+        operator.require_recent_password()?;
         self.operate_on(operator, name, "account.remove-second-factors", None, login::remove_all_factors).await
     }
 
@@ -63,6 +64,9 @@ impl Core {
     }
 
     pub async fn set_operator_role(&self, operator: &Operator, name: AccountName, granted: bool) -> Result<()> {
+        if granted {
+            operator.require_recent_password()?;
+        }
         let action = if granted { "account.promote" } else { "account.demote" };
         self.operate_on(operator, name, action, None, move |change, account| {
             change.execute("UPDATE accounts SET is_operator = $2 WHERE id = $1", params![account, granted]).map(drop)

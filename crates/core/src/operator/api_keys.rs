@@ -47,6 +47,7 @@ impl Core {
         name: ApiKeyName,
         rotate_tokens: bool,
     ) -> Result<SecretString> {
+        operator.require_recent_password()?;
         if name.as_str().trim().is_empty() {
             return Err(Error::invalid("name", "must not be blank"));
         }

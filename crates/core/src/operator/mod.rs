@@ -24,7 +24,7 @@ use crate::Core;
 use crate::audit::Entry;
 use crate::change::Change;
 use crate::db::Reader;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::ids::AccountId;
 use crate::login::ClientAddress;
 
@@ -36,16 +36,23 @@ pub struct Operator {
     address: Option<ClientAddress>,
     /// In the console.
     account: Option<AccountId>,
+    /// In the console, where a session can be old, or can have begun without the password.
+    lacks_recent_password: bool,
 }
 
 impl Operator {
     /// Someone at the command line, who can read the instance key and so needs no other credential. No door uses this.
     pub fn local() -> Self {
-        Self { name: "command line".to_owned(), address: None, account: None }
+        Self { name: "command line".to_owned(), address: None, account: None, lacks_recent_password: false }
     }
 
     pub(crate) fn schedule() -> Self {
-        Self { name: "schedule".to_owned(), address: None, account: None }
+        Self { name: "schedule".to_owned(), address: None, account: None, lacks_recent_password: false }
+    }
+
+    /// For what takes a second factor away, or makes a credential that outlasts the session.
+    fn require_recent_password(&self) -> Result<()> {
+        if self.lacks_recent_password { Err(Error::RecentPasswordRequired) } else { Ok(()) }
     }
 
     pub(crate) fn entry<'a>(&'a self, action: &'static str, subject: Option<&'a str>) -> Entry<'a> {

@@ -26,6 +26,7 @@ impl Core {
         let sql = format!("SELECT email, is_operator, {HAS_SECOND_FACTOR} FROM accounts WHERE id = $1");
         let (account, address) = (caller.account(), Some(caller.origin().address));
         let is_interactive = caller.interactive().is_ok();
+        let lacks_recent_password = !caller.has_recent_password(self.now());
         let verdict = self.db().look_up(move |db| {
             db.optional(&sql, params![account], |row| {
                 let name = row.next()?;
@@ -33,7 +34,7 @@ impl Core {
                     (false, _, _) => Err(Obstacle::NotOperator),
                     (true, false, _) => Err(Obstacle::NoSecondFactor),
                     (true, true, false) => Err(Obstacle::LoggedInByApiKey),
-                    (true, true, true) => Ok(Operator { name, address, account: Some(account) }),
+                    (true, true, true) => Ok(Operator { name, address, account: Some(account), lacks_recent_password }),
                 })
             })
         });

@@ -79,8 +79,12 @@ impl Core {
             Some(_) if !is_timely(request.date, self.now()) => Refusal::WrongDate,
             Some((_, reading)) if reading.is_write && self.is_replay(&request.signature).await? => Refusal::Replayed,
             Some((slot, reading)) => {
-                let operator =
-                    Operator { name: format!("{} admin key", slot.name()), address: Some(from), account: None };
+                let operator = Operator {
+                    name: format!("{} admin key", slot.name()),
+                    address: Some(from),
+                    account: None,
+                    lacks_recent_password: false,
+                };
                 return Ok(Ok((operator, reading)));
             }
         };

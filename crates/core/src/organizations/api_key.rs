@@ -3,14 +3,14 @@
 //! The key hangs on every owner who has been shown it. It stops working when one of them is disabled or stops being an
 //! owner, and the next owner who asks for it gets a new one.
 
-use crate::access::{CONFIRMED, Role};
-use crate::budget::{Payer, Size, Tab, storage};
-use crate::change::Change;
 use secrecy::{ExposeSecret, SecretString};
 use strongroom_crypto::{random, secrets_equal};
 
 use crate::Core;
-use crate::db::{Reader, params};
+use crate::access::{CONFIRMED, Role};
+use crate::budget::{Payer, Size, Tab, storage};
+use crate::change::Change;
+use crate::db::{Reader, Writer, params};
 use crate::error::{Error, Result};
 use crate::ids::OrganizationId;
 use crate::instance::Sealed;
@@ -54,6 +54,16 @@ fn working_key(core: &Core, db: &Reader, organization: OrganizationId) -> Result
     );
     let sealed: Option<Vec<u8>> = db.value(&sql, params![organization])?;
     sealed.map(|sealed| core.keys().open_text(Sealed::OrganizationApiKey(organization), &sealed)).transpose()
+}
+
+/// For a key that came from another server, where any owner may have seen it.
+pub(crate) fn hang_on_all_owners(db: &Writer, organization: OrganizationId) -> Result<()> {
+    let sql = format!(
+        "INSERT INTO api_key_holders (organization_id, account_id) SELECT id, account_id FROM organizations, ({}) AS owners
+         WHERE id = $1 AND sealed_api_key IS NOT NULL",
+        active_owners()
+    );
+    db.execute(&sql, params![organization]).map(drop)
 }
 
 fn replace(change: &Change<'_>, id: OrganizationId) -> Result<SecretString> {

@@ -66,7 +66,7 @@ impl EventKind {
         }
     }
 
-    /// Taking access or data away is never refused for want of budget. Giving it has been charged for.
+    /// Deleting, removing and revoking are never refused for want of budget. What they undo has been charged for.
     fn is_free(self) -> bool {
         matches!(
             self,
@@ -186,7 +186,8 @@ pub(crate) fn record_account_event(
     kind: EventKind,
 ) -> Result<()> {
     // Without a session it is a failed login or a recovery code, which the throttles bound.
-    record_for_account(change, (account, origin), kind, change.actor().map(Caller::method))
+    let payer = change.actor().map(|caller| Bucket::AccountEvents(account, caller.method()));
+    record_for_account(change, (account, origin), kind, payer)
 }
 
 /// Also pays for the login's line in the audit log.
@@ -196,19 +197,19 @@ pub(crate) fn record_login_event(
     origin: Origin,
     method: LoginMethod,
 ) -> Result<()> {
-    record_for_account(change, (account, origin), EventKind::LOGGED_IN, Some(method))
+    record_for_account(change, (account, origin), EventKind::LOGGED_IN, Some(Bucket::AccountEvents(account, method)))
 }
 
 fn record_for_account(
     change: &Change<'_>,
     (account, origin): (AccountId, Origin),
     kind: EventKind,
-    charged_to: Option<LoginMethod>,
+    allowance: Option<Bucket>,
 ) -> Result<()> {
     let sql = format!("SELECT organization_id FROM members WHERE account_id = $1 AND consented AND {CONFIRMED}");
     let organizations = change.column(&sql, params![account])?;
-    if let Some(method) = charged_to {
-        Bucket::AccountEvents(account, method).charge_for(change, 1 + organizations.len())?;
+    if let Some(allowance) = allowance {
+        allowance.charge_for(change, 1 + organizations.len())?;
     }
     let entries = organizations.into_iter().map(|id| (id, change.now, kind, account.to_string()));
     insert(change, Some((account, origin)), entries.collect())
@@ -306,7 +307,10 @@ impl Core {
             Bucket::ReportedEvents(caller.account()).charge_for(change, believed.len())?;
             insert(change, acting(change), believed)?;
             if reported.iter().any(|event| event.kind == EventKind::OWN_VAULT_EXPORTED) {
-                record_account_event(change, caller.account(), caller.origin(), EventKind::OWN_VAULT_EXPORTED)?;
+                // A token alone must not spend the allowance that logging in and changing the password need.
+                let (actor, allowance) =
+                    ((caller.account(), caller.origin()), Bucket::ReportedEvents(caller.account()));
+                record_for_account(change, actor, EventKind::OWN_VAULT_EXPORTED, Some(allowance))?;
             }
             Ok(())
         })

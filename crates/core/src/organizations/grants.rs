@@ -70,10 +70,13 @@ pub(super) fn by_holder(
 /// The collections that no confirmed member holds a grant to manage.
 pub(super) fn orphans(db: &Reader, organization: OrganizationId) -> Result<BTreeSet<CollectionId>> {
     let sql = format!(
-        "SELECT id FROM collections WHERE organization_id = $1 AND NOT EXISTS (
-             SELECT 1 FROM grants LEFT JOIN group_members ON group_members.group_id = grants.group_id
-             JOIN members ON members.id = coalesce(grants.member_id, group_members.member_id)
-             WHERE collection_id = collections.id AND manage AND {CONFIRMED})"
+        "SELECT id FROM collections WHERE organization_id = $1 AND id NOT IN (
+             SELECT collection_id FROM members JOIN grants ON member_id = members.id
+             WHERE members.organization_id = $1 AND manage AND {CONFIRMED}
+             UNION
+             SELECT collection_id FROM grants WHERE manage AND group_id IN (
+                 SELECT group_id FROM members JOIN group_members ON member_id = members.id
+                 WHERE members.organization_id = $1 AND {CONFIRMED}))"
     );
     Ok(db.column(&sql, params![organization])?.into_iter().collect())
 }

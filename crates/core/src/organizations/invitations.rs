@@ -106,6 +106,11 @@ fn reinvite(
         grants::require_could_give(change, standing, member.id)?;
     }
     machine::take(change, actor, member, Step::Reinvite { shows_link })?;
+    if !is_answered_for(change, member)? {
+        return Err(Error::Refused(
+            "Whoever invited this member no longer may. Ask someone who has all of the member's permissions.",
+        ));
+    }
     send(change, actor, organization, member, account_id_of(change, &member.email)?)
 }
 
@@ -117,11 +122,14 @@ fn invited_by_link(db: &Reader, email: &Email, link: &MemberInvitation, now: Tim
     else {
         return Ok(None);
     };
-    let is_answered_for = match db.one("SELECT invited_by FROM members WHERE id = $1", params![member.id])? {
-        Some(inviter) => could_still_invite(db, inviter, &member)?,
-        None => api_key::has_active_owner(db, member.organization)?,
-    };
-    Ok(is_answered_for.then_some(member))
+    Ok(is_answered_for(db, &member)?.then_some(member))
+}
+
+fn is_answered_for(db: &Reader, member: &Member) -> Result<bool> {
+    match db.one("SELECT invited_by FROM members WHERE id = $1", params![member.id])? {
+        Some(inviter) => could_still_invite(db, inviter, member),
+        None => api_key::has_active_owner(db, member.organization),
+    }
 }
 
 fn could_still_invite(db: &Reader, inviter: AccountId, member: &Member) -> Result<bool> {

@@ -44,7 +44,7 @@ fn changed(change: &Change<'_>, organization: OrganizationId, logged_as: EventKi
 pub(crate) fn found(change: &Change<'_>, caller: &Caller, new: NewOrganization) -> Result<Organization> {
     let (id, account) = (OrganizationId::generate(), caller.account());
     require_free_to_join(change, account, id)?;
-    // Those that it has left still count, until an owner who chose to be one takes them on.
+    // Those that it has left still count, until another owner takes them on.
     let sql =
         "SELECT count(*) FROM (SELECT organization_id FROM members WHERE account_id = $1 AND role = $2 AND consented
                                      UNION SELECT id FROM organizations WHERE charged_to = $1) AS owned";

@@ -20,6 +20,7 @@ mod recovery;
 mod roster;
 
 pub use self::api_key::Connector;
+pub(crate) use self::api_key::hang_on_all_owners;
 pub use self::collections::{
     AssignedCollection, Collection, CollectionAccess, CollectionDetails, CollectionFields, Export,
 };

@@ -73,7 +73,7 @@ fn recoverable(db: &Reader, caller: &Caller, standing: &Standing, id: MemberId) 
     let account =
         account.ok_or(Error::Refused("This member is not confirmed, or not enrolled in account recovery."))?;
     for other in elsewhere(db, &member)? {
-        if machine::is_last_owner(db, &other)? {
+        if other.consented && machine::is_last_owner(db, &other)? {
             return Err(Error::Refused(
                 "This member is the only owner of another organization, which recovering the account would hand over.",
             ));
@@ -87,9 +87,12 @@ fn elsewhere(db: &Reader, member: &Member) -> Result<Vec<Member>> {
     roster::load_where(db, "account_id = $1 AND members.id <> $2 AND NOT revoked", params![member.account, member.id])
 }
 
-fn revoke_elsewhere(change: &Change<'_>, recovered: &Member) -> Result<()> {
+fn suspend_elsewhere(change: &Change<'_>, recovered: &Member, by: &Caller) -> Result<()> {
     for member in elsewhere(change, recovered)? {
-        machine::take(change, &Actor::Safeguard, &member, Step::Revoke)?;
+        machine::take(change, &Actor::Safeguard, &member, Step::Suspend(by.account()))?;
+        if !member.consented {
+            continue;
+        }
         let organization = Organization::load(change, member.organization)?.name;
         for admin in roster::load_admins(change, member.organization)? {
             let letter = Letter::RevokedByRecovery { organization: organization.clone(), member: member.email.clone() };
@@ -180,7 +183,7 @@ impl Core {
         let hash = self.hash_for(caller.payer(), &password.login_hash).await?;
         self.change_other(caller, account, move |change, caller| {
             let member = lock_recoverable(change, caller, account, target)?;
-            revoke_elsewhere(change, &member)?;
+            suspend_elsewhere(change, &member, caller)?;
             hand_over(
                 change,
                 Handover::AccountRecovery,

@@ -109,6 +109,10 @@ impl Change<'_> {
         match self.next_place::<Push>()? {
             // A phone that misses a notice still syncs when it is opened.
             LONGEST_PUSH_LINE.. if matches!(push, Push::Notify(_)) => Ok(()),
+            LONGEST_PUSH_LINE.. if matches!(push, Push::Register { .. }) => Err(Error::OverBudget {
+                limit: "At most 50,000 of an account's messages wait for the push relay.",
+                retry_after: Duration::from_mins(1),
+            }),
             place => self.queue(push, place),
         }
     }

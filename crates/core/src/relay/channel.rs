@@ -16,7 +16,6 @@ const CHANNEL: &str = "strongroom_notices";
 const RETRY_EVERY: Duration = Duration::from_millis(500);
 /// These two keep a payload under PostgreSQL's 8,000 bytes.
 const MAX_ACCOUNTS: usize = 120;
-const MAX_COLLECTIONS: usize = 50;
 
 /// One event, for several accounts. Nodes of two releases may run side by side, so a field keeps its name.
 #[derive(Serialize, Deserialize)]
@@ -32,7 +31,7 @@ fn bulletins(from: NodeId, notices: &[Notice]) -> Vec<Bulletin> {
     let mut bulletins = Vec::<Bulletin>::new();
     for Notice { account, event, at, device } in notices {
         let event = match event {
-            Event::Item { collections, .. } if collections.len() > MAX_COLLECTIONS => &Event::Vault,
+            Event::Item { collections, .. } if collections.len() > Event::MAX_COLLECTIONS => &Event::Vault,
             event => event,
         };
         match bulletins.last_mut().filter(|last| last.event == *event && last.accounts.len() < MAX_ACCOUNTS) {
@@ -91,7 +90,7 @@ mod tests {
 
     #[test]
     fn every_account_is_told_and_no_payload_is_too_long() {
-        for collections in [MAX_COLLECTIONS, 5_000] {
+        for collections in [Event::MAX_COLLECTIONS, 5_000] {
             let (at, organization) = (Timestamp::from_millis(0), Some(OrganizationId::generate()));
             let collections = (0..collections).map(|_| CollectionId::generate()).collect();
             let event =

@@ -166,7 +166,12 @@ impl Core {
         .await
     }
 
-    pub async fn download_send(&self, (id, file): (SendId, AttachmentId), token: &str) -> Result<Download> {
+    pub async fn download_send(
+        &self,
+        (id, file): (SendId, AttachmentId),
+        token: &str,
+        from: ClientAddress,
+    ) -> Result<Download> {
         let presented =
             self.read_pass::<SendId>(PassKind::SendFile, token).filter(|pass| pass.subject == id).ok_or(GONE)?;
         let now = self.now();
@@ -175,7 +180,8 @@ impl Core {
             (SendBody::File { id, size, .. }, Some(stored))
                 if *id == file && presented.hangs_on(self, &send.lock_state()) =>
             {
-                self.open_file(&Payer::visitors_of(send.account), stored, *size).await
+                let place = self.budget().begin_download(&Payer::visitors_of(send.account), Some(from))?;
+                self.open_file(place, stored, *size).await
             }
             _ => Err(GONE),
         }

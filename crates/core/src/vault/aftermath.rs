@@ -12,7 +12,7 @@ use crate::time::Timestamp;
 /// Clients fetch a single shared item only if they know one of its collections.
 pub(super) fn item_event(verb: Verb, id: ItemId, place: &Place, revised_at: Timestamp) -> Event {
     let organization = place.owner.organization();
-    if organization.is_some() && place.collections.is_empty() {
+    if organization.is_some() && !(1..=Event::MAX_COLLECTIONS).contains(&place.collections.len()) {
         return Event::Vault;
     }
     Event::Item { verb, id, revised_at, organization, collections: place.collections.clone() }

@@ -1,6 +1,7 @@
 //! Creating and editing items.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use super::aftermath::item_event;
 use super::draft::check_encryption;
@@ -126,9 +127,22 @@ impl Core {
     }
 
     pub async fn update_item(&self, caller: &Caller, id: ItemId, draft: Draft, reach: Reach) -> Result<Item> {
-        self.change_of_size(caller, size_of_saving(&draft), move |change, caller| {
-            update(change, caller.account(), id, &draft, reach)
-        })
-        .await
+        let (size, draft) = (size_of_saving(&draft), Arc::new(draft));
+        let save = async |size| {
+            let draft = Arc::clone(&draft);
+            let saved = self.change_of_size(caller, size, move |change, caller| {
+                // That the item is a personal one is so far only the client's word.
+                let sql = "SELECT EXISTS (SELECT 1 FROM items WHERE id = $1 AND organization_id IS NOT NULL)";
+                if size == Size::Small && change.one(sql, params![id])? {
+                    return Ok(None);
+                }
+                update(change, caller.account(), id, &draft, reach).map(Some)
+            });
+            saved.await
+        };
+        match save(size).await? {
+            Some(item) => Ok(item),
+            None => save(Size::Any).await?.ok_or(Error::NotFound("Item")),
+        }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::{Item, Selection, load};
-use crate::access::{Action, Permit};
+use super::{Item, Selection, load, read};
+use crate::access::{Action, Permit, Reach, Viewer};
 use crate::db::Reader;
 use crate::error::Result;
 use crate::ids::ItemId;
@@ -62,4 +62,24 @@ pub(super) fn for_each_permitted<A: Action>(
         })?;
     }
     Ok(())
+}
+
+/// Digests the selected items: all at once if the caller can afford that, and otherwise a page at a time.
+pub(crate) fn digest<T>(
+    db: &Reader,
+    viewer: &Viewer,
+    selections: &[Selection<'_>],
+    digest: impl Fn(Vec<Item>) -> Result<T>,
+    weight: impl Fn(&T) -> usize,
+) -> Result<Vec<T>> {
+    if let Some(whole) = db.if_affordable(|| digest(read::load_all(db, viewer, selections, Reach::Vault)?))? {
+        return Ok(vec![whole]);
+    }
+    let (mut pages, mut parts) = (Pages::of(read::ids(db, viewer, selections)?), Vec::new());
+    while !pages.is_empty() {
+        let part = db.briefly(|| digest(pages.next(db, |selection| load(db, viewer, selection, Reach::Vault))?))?;
+        db.charge(weight(&part))?;
+        parts.push(part);
+    }
+    Ok(parts)
 }

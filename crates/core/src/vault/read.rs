@@ -118,20 +118,12 @@ fn add_attachments(db: &Reader, items: &mut [Item], with_files: &BTreeSet<ItemId
 }
 
 /// Between them, every item that these standings put in a sync.
-pub(super) fn shared_selections<'a>(standings: impl Iterator<Item = &'a Standing>) -> [Selection<'static>; 2] {
+pub(crate) fn shared_selections<'a>(standings: impl Iterator<Item = &'a Standing>) -> [Selection<'static>; 2] {
     let (whole, partial): (Vec<_>, Vec<_>) = standings.partition(|standing| standing.reaches_all());
     [
         Selection::OfOrganizations(whole.into_iter().map(Standing::organization).collect()),
         Selection::InCollections(partial.into_iter().flat_map(Standing::granted_collections).collect()),
     ]
-}
-
-pub(crate) fn load_shared<'a>(
-    db: &Reader,
-    viewer: &Viewer,
-    standings: impl Iterator<Item = &'a Standing>,
-) -> Result<Vec<Item>> {
-    load_all(db, viewer, &shared_selections(standings), Reach::Vault)
 }
 
 pub(super) fn load_all(db: &Reader, viewer: &Viewer, selections: &[Selection<'_>], reach: Reach) -> Result<Vec<Item>> {

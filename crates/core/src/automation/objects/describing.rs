@@ -18,6 +18,26 @@ pub(in crate::automation) fn open<'k>(keyring: &'k Keyring, item: &Item) -> Resu
     OpenItem::new(&item.content, keyring.key_of(item.owner)?)
 }
 
+impl Listing {
+    pub(super) fn of_parts(parts: Vec<Self>) -> Self {
+        let unreadable = parts.iter().map(|part| part.unreadable).sum();
+        let mut whole = Self { objects: parts.into_iter().flat_map(|part| part.objects).collect(), unreadable };
+        whole.sort();
+        whole
+    }
+
+    /// In memory, with the reply that it will become.
+    pub(super) fn weight(&self) -> usize {
+        let text =
+            |it: &Object| it.name.len() + it.public.iter().map(|(name, value)| name.len() + value.len()).sum::<usize>();
+        self.objects.iter().map(|object| 2 * (size_of::<Object>() + text(object))).sum()
+    }
+
+    fn sort(&mut self) {
+        self.objects.sort_unstable_by(|a, b| (a.name.as_str(), a.id).cmp(&(b.name.as_str(), b.id)));
+    }
+}
+
 /// What the database knows of some items, beside the items themselves.
 pub(super) struct Describer<'a> {
     db: &'a Reader,
@@ -53,7 +73,7 @@ impl<'a> Describer<'a> {
             }
         }
         self.add_family(&mut listing.objects)?;
-        listing.objects.sort_unstable_by(|a, b| (a.name.as_str(), a.id).cmp(&(b.name.as_str(), b.id)));
+        listing.sort();
         Ok(listing)
     }
 

@@ -40,6 +40,20 @@ fn describe_all(db: &Reader, keyring: &Keyring, items: &[Item], wanted: impl Fn(
     Describer::load(db, keyring, items)?.all(items, wanted)
 }
 
+/// Leaves out the trash.
+fn list(
+    db: &Reader,
+    keyring: &Keyring,
+    selections: &[Selection<'_>],
+    describe: impl Fn(&mut [Item]) -> Result<Listing>,
+) -> Result<Listing> {
+    let describe_live = |mut items: Vec<Item>| {
+        items.retain(|item| item.trashed_at.is_none());
+        describe(&mut items)
+    };
+    vault::digest(db, &keyring.viewer, selections, describe_live, Listing::weight).map(Listing::of_parts)
+}
+
 fn describe_ids(db: &Reader, keyring: &Keyring, ids: &BTreeSet<ItemId>) -> Result<Listing> {
     if ids.is_empty() {
         return Ok(Listing { objects: Vec::new(), unreadable: 0 });
@@ -110,11 +124,12 @@ impl Core {
     pub async fn vault_contents(&self, script: &Script, number: Number) -> Result<(Vault, Listing)> {
         self.disclose(script, ("vault.read", Some(number)), move |db, keyring| {
             let space = Space::locate(db, keyring, number)?;
-            let mut items = load_live(db, keyring, &space.selection())?;
-            for item in &mut items {
-                item.collections = space.collections().into_iter().collect();
-            }
-            let mut listing = describe_all(db, keyring, &items, |_| true)?;
+            let mut listing = list(db, keyring, &[space.selection()], |items| {
+                for item in &mut *items {
+                    item.collections = space.collections().into_iter().collect();
+                }
+                describe_all(db, keyring, items, |_| true)
+            })?;
             let here: BTreeSet<_> = listing.objects.iter().map(Object::number).collect();
             listing.objects.retain(|object| !here.contains(&object.parent));
             Ok((space.describe(db, keyring)?, listing))
@@ -129,10 +144,10 @@ impl Core {
         }
         let needle = Text::new(needle.to_lowercase());
         self.disclose(script, ("object.find", None), move |db, keyring| {
-            let mut items = vault::load_shared(db, &keyring.viewer, keyring.open_standings())?;
-            items.retain(|item| item.trashed_at.is_none());
-            items.append(&mut load_live(db, keyring, &Selection::Personal)?);
-            describe_all(db, keyring, &items, |object| matches(object, &needle))
+            let [whole, granted] = vault::shared_selections(keyring.open_standings());
+            list(db, keyring, &[whole, granted, Selection::Personal], |items| {
+                describe_all(db, keyring, items, |object| matches(object, &needle))
+            })
         })
         .await
     }

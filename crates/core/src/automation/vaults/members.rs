@@ -4,7 +4,7 @@ use strongroom_crypto::client::SymmetricKey;
 
 use super::{Level, Space, is_whole_organization};
 use crate::Core;
-use crate::access::{Grant, NOT_PERMITTED, Owner, Role, Viewer, audience};
+use crate::access::{Grant, NOT_PERMITTED, Owner, Role, Standing, audience};
 use crate::automation::keyring::Keyring;
 use crate::automation::users::{self, User};
 use crate::automation::{Number, Script};
@@ -31,8 +31,7 @@ pub(super) fn wrap_for(db: &Reader, account: AccountId, key: &SymmetricKey) -> R
 
 /// As the access decision has it, through whichever role, group or grant.
 fn grant_of(db: &Reader, account: AccountId, collection: &Collection) -> Result<Option<Grant>> {
-    let viewer = Viewer::load(db, account)?;
-    Ok(viewer.standing_in(collection.organization).ok().and_then(|standing| standing.grant_on(collection.id)))
+    Standing::grant_given(db, account, (collection.organization, collection.id))
 }
 
 /// `None` takes the user out of the vault.

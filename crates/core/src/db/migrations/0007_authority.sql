@@ -10,8 +10,12 @@ UPDATE sessions SET method = 'script', skipped_second_step = FALSE WHERE id IN (
 -- The most that a login on this device has proved: 0 an API key, 1 a passkey or an approval, 2 the master password.
 ALTER TABLE devices ADD COLUMN trust BIGINT NOT NULL DEFAULT 2;
 UPDATE devices SET trust = 0
-WHERE id IN (SELECT device_id FROM sessions WHERE method = 'api key')
+WHERE account_id IN (SELECT id FROM accounts WHERE sealed_api_key IS NOT NULL) AND remember_hash IS NULL
   AND id NOT IN (SELECT device_id FROM sessions WHERE method <> 'api key');
+
+-- Since when someone else has known the password, until what they may have left behind has been cleared away.
+ALTER TABLE accounts ADD COLUMN handed_over_at BIGINT;
+ALTER TABLE emergency_contacts ADD COLUMN confirmed_at BIGINT;
 
 -- Who last fetched the user key in order to reset the password. Null until the key or its settings first change.
 ALTER TABLE accounts ADD COLUMN key_fetched_by TEXT;
@@ -19,6 +23,8 @@ ALTER TABLE accounts ADD COLUMN key_fetched_by TEXT;
 -- The account itself has agreed to the membership.
 ALTER TABLE members ADD COLUMN consented BOOLEAN NOT NULL DEFAULT TRUE;
 UPDATE members SET consented = FALSE WHERE stage = 0;
+-- Who recovered the account through another organisation, for a member who is revoked because of that.
+ALTER TABLE members ADD COLUMN suspended_by TEXT;
 
 -- The next columns name accounts without a foreign key: an id that names nobody is a link or a key that has ended.
 

@@ -1,6 +1,5 @@
 //! Accounts and their devices.
 
-use crate::login::LoginMethod;
 use strongroom_crypto::{Kdf, PasswordHash, TotpSecret};
 
 use super::Intake;
@@ -9,6 +8,7 @@ use crate::db::params;
 use crate::error::{Error, Result};
 use crate::ids::{AccountId, DeviceId, Stamp};
 use crate::instance::Sealed;
+use crate::login::LoginMethod;
 use crate::login::{DeviceIdentifier, DeviceInfo, RandomToken, StoredPassword, former_session};
 use crate::move_in::LostFactor;
 use crate::text::{Email, Line};

@@ -18,6 +18,7 @@ use super::intake::Intake;
 use super::source::require_schema;
 use crate::db::Reader;
 use crate::error::{Error, Result};
+use crate::organizations::hang_on_all_owners;
 
 /// Those of 1.36 and 1.37, which differ only in a table for single sign-on.
 const SCHEMAS: [&str; 2] = ["20260425120000", "20260505120000"];
@@ -53,6 +54,7 @@ impl Vaultwarden {
         let organizations = organizations::load(from, intake)?;
         items::load(self, from, intake, &organizations)?;
         members::load(self, from, intake, &organizations, &invited)?;
+        organizations.keys().try_for_each(|id| hang_on_all_owners(intake.db, *id))?;
         sends::load(self, from, intake)?;
         emergency::load(self, from, intake, &invited)?;
         events::load(from, intake, &organizations)

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::rules::{Actor, Manager, Rank, State, Step};
 use crate::access::{CONFIRMED, Role, Standing};
-use crate::budget::{Work, storage};
+use crate::budget::Work;
 use crate::change::Change;
 use crate::db::{Reader, params};
 use crate::error::{Error, Result};
@@ -75,8 +75,9 @@ pub(in crate::organizations) fn add_founder(
     let (id, rank) = (MemberId::generate(), Rank::of_role(Role::Owner));
     change.spend(Work::Member, 1)?;
     change.execute(
-        "INSERT INTO members (id, organization_id, account_id, stage, role, permissions, organization_key, created_at)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8)",
+        "INSERT INTO members (id, organization_id, account_id, stage, role, permissions, organization_key, created_at,
+                              consented)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, TRUE)",
         params![id, organization, account, Stage::Confirmed, rank.role, rank.permissions, key, change.now],
     )?;
     Ok(id)
@@ -109,6 +110,7 @@ pub(in crate::organizations) fn add(
         ],
     )?;
     record(change, organization, EventKind::MEMBER_INVITED, &id)?;
+    take_on_quota(change, actor, organization)?;
     Ok(Member {
         id,
         organization,
@@ -161,7 +163,7 @@ pub(in crate::organizations) fn take(
         (Step::Appoint(_), _) => Some(EventKind::MEMBER_UPDATED),
         (Step::Enrol(Some(_)), _) => Some(EventKind::RECOVERY_ENROLLED),
         (Step::Enrol(None), _) => Some(EventKind::RECOVERY_WITHDRAWN),
-        (Step::Revoke, _) => Some(EventKind::MEMBER_REVOKED),
+        (Step::Revoke | Step::Suspend(_), _) => Some(EventKind::MEMBER_REVOKED),
         (Step::Restore, _) => Some(EventKind::MEMBER_RESTORED),
         (Step::Remove, Actor::Member | Actor::Departure) => Some(EventKind::MEMBER_LEFT),
         (Step::Remove, _) => Some(EventKind::MEMBER_REMOVED),
@@ -186,19 +188,23 @@ pub(in crate::organizations) fn take_logging(
     if matches!(step, Step::Reinvite { .. } | Step::Identify(_)) {
         return Ok(());
     }
-    change.announce_to(member.account, &Event::Membership);
-    let concerns_an_owner =
-        member.role == Role::Owner || matches!(step, Step::Appoint(rank) if rank.role == Role::Owner);
-    if concerns_an_owner { charge_to_an_owner(change, member.organization) } else { Ok(()) }
+    let account = if let Step::Accept(account) = step { Some(account) } else { member.account };
+    change.announce_to(account, &Event::Membership);
+    take_on_quota(change, actor, member.organization)
 }
 
 /// Its need of an owner, and its policies.
 fn require_organization_allows(db: &Reader, actor: &Actor, member: &Member, step: Step<'_>) -> Result<()> {
     match step {
-        // An ownership that was never asked for must not keep an account from being deleted.
+        // An ownership that was never asked for must not keep an account from being deleted or recovered.
         Step::Remove if matches!(actor, Actor::Departure) && !member.consented => Ok(()),
-        Step::Revoke | Step::Remove => require_another_owner(db, member),
-        Step::Confirm(_) | Step::Restore => policies::require_compliance(db, member, member.role),
+        Step::Suspend(_) if !member.consented => Ok(()),
+        Step::Revoke | Step::Suspend(_) | Step::Remove => require_another_owner(db, member),
+        Step::Restore => {
+            require_other_than_recoverer(db, actor, member)?;
+            policies::require_compliance(db, member, member.role)
+        }
+        Step::Confirm(_) => policies::require_compliance(db, member, member.role),
         Step::Consent if member.is_confirmed() => policies::require_compliance(db, member, member.role),
         Step::Appoint(Rank { role, .. }) => {
             if role != Role::Owner {
@@ -237,6 +243,17 @@ fn require_another_owner(db: &Reader, member: &Member) -> Result<()> {
     Ok(())
 }
 
+/// Whoever recovered the account knows its password, and would gain all that it holds here. An owner has that already.
+fn require_other_than_recoverer(db: &Reader, actor: &Actor, member: &Member) -> Result<()> {
+    let recoverer: Option<AccountId> = db.one("SELECT suspended_by FROM members WHERE id = $1", params![member.id])?;
+    match actor {
+        Actor::Manager(manager) if manager.role != Role::Owner && recoverer == Some(manager.account) => {
+            Err(Error::Refused("You recovered this member's account, so someone else must restore them."))
+        }
+        _ => Ok(()),
+    }
+}
+
 fn write(change: &Change<'_>, actor: &Actor, member: &Member, step: Step<'_>) -> Result<()> {
     let id = member.id;
     let run = |sql, params: &[_]| change.execute(sql, params).map(drop);
@@ -263,7 +280,8 @@ fn write(change: &Change<'_>, actor: &Actor, member: &Member, step: Step<'_>) ->
         }
         Step::Enrol(key) => run("UPDATE members SET recovery_key = $2 WHERE id = $1", params![id, key]),
         Step::Revoke => run("UPDATE members SET revoked = TRUE WHERE id = $1", params![id]),
-        Step::Restore => run("UPDATE members SET revoked = FALSE WHERE id = $1", params![id]),
+        Step::Suspend(by) => run("UPDATE members SET revoked = TRUE, suspended_by = $2 WHERE id = $1", params![id, by]),
+        Step::Restore => run("UPDATE members SET revoked = FALSE, suspended_by = NULL WHERE id = $1", params![id]),
         Step::Remove => {
             change.execute("DELETE FROM members WHERE id = $1", params![id])?;
             let sql = "DELETE FROM placements WHERE account_id = $1
@@ -287,17 +305,12 @@ fn accept(change: &Change<'_>, id: MemberId, account: AccountId, by_link: bool) 
     if change.execute(sql, params![id, account, Stage::Accepted, by_link])? == 1 { Ok(()) } else { Err(BAD_INVITATION) }
 }
 
-/// The quota passes from one who is no longer an owner to the longest-standing owner who chose to be one.
-fn charge_to_an_owner(change: &Change<'_>, organization: OrganizationId) -> Result<()> {
-    let Some(payer) = storage::charged_to(change, organization)? else { return Ok(()) };
+/// Anyone can be made an owner, so the quota of one who is gone passes only to an owner who acts as one.
+fn take_on_quota(change: &Change<'_>, actor: &Actor, organization: OrganizationId) -> Result<()> {
+    let Actor::Manager(Manager { account: owner, role: Role::Owner, .. }) = actor else { return Ok(()) };
     let sql = format!(
-        "SELECT account_id FROM members WHERE organization_id = $1 AND role = $2 AND consented AND {CONFIRMED}
-         ORDER BY account_id = $3 DESC, created_at LIMIT 1"
+        "UPDATE organizations SET charged_to = $2 WHERE id = $1 AND charged_to <> $2 AND NOT EXISTS (
+             SELECT 1 FROM members WHERE organization_id = $1 AND account_id = charged_to AND role = $3 AND {CONFIRMED})"
     );
-    match change.value::<AccountId>(&sql, params![organization, Role::Owner, payer])? {
-        Some(next) if next != payer => change
-            .execute("UPDATE organizations SET charged_to = $2 WHERE id = $1", params![organization, next])
-            .map(drop),
-        _ => Ok(()),
-    }
+    change.execute(&sql, params![organization, owner, Role::Owner]).map(drop)
 }

@@ -74,6 +74,8 @@ pub(in crate::organizations) enum Step<'a> {
     /// `None` withdraws from account recovery.
     Enrol(Option<&'a WrappedKey>),
     Revoke,
+    /// Revokes, because this account has recovered the member's through another organisation.
+    Suspend(AccountId),
     Restore,
     Remove,
 }
@@ -123,7 +125,7 @@ impl Manager {
             // Whoever invited or appointed this member has made that choice already.
             Step::Confirm(_) => self.require_covers(member.rank),
             Step::Appoint(rank) => self.require_may_give(gain(member.rank, rank)),
-            Step::Consent | Step::Enrol(_) | Step::Identify(_) => Err(NOT_PERMITTED),
+            Step::Consent | Step::Enrol(_) | Step::Identify(_) | Step::Suspend(_) => Err(NOT_PERMITTED),
         }
     }
 }
@@ -152,7 +154,7 @@ impl Actor {
             (Self::Manager(manager), _) => manager.check(member, step).map(|()| true)?,
             (Self::Member, Step::Accept(_) | Step::Consent | Step::Enrol(_) | Step::Remove)
             | (Self::Directory, Step::Identify(_))
-            | (Self::Safeguard, Step::Revoke)
+            | (Self::Safeguard, Step::Revoke | Step::Suspend(_))
             | (Self::Departure, Step::Remove) => true,
             (Self::Directory, Step::Accept(_)) => member.rank == Rank::of_role(Role::User),
             (Self::Directory, Step::Revoke | Step::Remove) => member.rank.role != Role::Owner,
@@ -172,7 +174,7 @@ fn require_stage(State { stage, revoked, .. }: State, step: Step<'_>) -> Result<
             stage == Stage::Accepted && !revoked,
             "Only a member who has accepted, and is not revoked, can be confirmed.",
         ),
-        Step::Revoke => (!revoked, "This member is revoked already."),
+        Step::Revoke | Step::Suspend(_) => (!revoked, "This member is revoked already."),
         Step::Restore => (revoked, "This member is not revoked."),
         Step::Appoint(_) | Step::Identify(_) | Step::Remove => return Ok(()),
     };

@@ -127,7 +127,10 @@ pub(super) fn revoke_the_noncompliant(
     if ![PolicyKind::TWO_STEP_LOGIN, PolicyKind::SINGLE_ORGANIZATION].contains(&kind) {
         return Ok(());
     }
-    roster::load_all(change, organization)?.iter().try_for_each(|member| revoke_if_in_breach(change, member, kind))
+    // Where else an account belongs is no business of an organisation that it has not agreed to, whose items are withheld.
+    let mut members = roster::load_all(change, organization)?;
+    members.retain(|member| member.consented || kind == PolicyKind::TWO_STEP_LOGIN);
+    members.iter().try_for_each(|member| revoke_if_in_breach(change, member, kind))
 }
 
 /// For an account that may just have lost its last second factor. This takes only the organisation's own items away, so it

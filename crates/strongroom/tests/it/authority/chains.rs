@@ -134,7 +134,7 @@ impl Walk {
             }
             path if path.contains("{contact}") => format!("{own}, id FROM emergency_contacts"),
             path if path.contains("auth-requests/{id}") => format!("{own}, id FROM login_requests"),
-            _ => format!("{own}, '{}'", self.victim.id),
+            _ => return vec![format!("{}|{}", self.org.id, self.victim.id)],
         };
         self.sql(&sql).await
     }

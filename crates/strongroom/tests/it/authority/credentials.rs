@@ -66,6 +66,9 @@ async fn an_api_key_and_the_password_together_do_not_undo_the_second_step() {
         key.post(path, proof().with(json!({"type": 3}))).await.refused(400, NOT_BY_KEY);
     }
     contact.step(&key, "confirm").await.refused(400, GIVE_PASSWORD);
+    key.post("/api/accounts/email-token", proof().with(json!({"newEmail": "b@example.com"})))
+        .await
+        .refused(400, NOT_BY_KEY);
 }
 
 #[tokio::test]
@@ -107,4 +110,57 @@ async fn borrowing_the_identifiers_of_known_devices_buys_thirty_guesses_in_all()
         }
     }
     assert_eq!((count(&replies, 400), count(&replies, 429)), (30, 20));
+}
+
+#[tokio::test]
+async fn an_api_key_and_a_colleague_learn_no_identifier_of_a_known_device() {
+    let server = TestServer::start().await;
+    let org = Org::of(server.user("owner").await).await;
+    let (key, colleague) = (org.owner.by_api_key().await, org.member(server.user("b").await, org.granting(&[])).await);
+    Asked::by(&server, &org.owner, json!({})).await;
+    for path in ["/api/devices", "/api/auth-requests", "/api/auth-requests/pending"] {
+        assert!(org.owner.get(path).await.text().contains(&org.owner.device), "{path}");
+        assert!(!key.get(path).await.ok().to_string().contains(&org.owner.device), "{path}");
+    }
+    let hubs = [Hub::connect(&key).await, Hub::connect(&colleague).await];
+    org.item_in(&[&org.collection]).await;
+    for mut hub in hubs {
+        assert_eq!(hub.next().await["ContextId"], Value::Null);
+    }
+}
+
+#[tokio::test]
+async fn a_token_cannot_spend_what_its_owner_needs_to_log_in_and_change_the_password() {
+    let server = TestServer::start().await;
+    let user = server.user("a").await;
+    join_all((0..99).map(|_| Org::of(user.clone()))).await;
+    let reports = join_all((0..210).map(|_| user.post("/events/collect", json!([{"type": 1007}])))).await;
+    assert_eq!((count(&reports, 200), count(&reports, 429)), (200, 10));
+    let change = proof().with(json!({"newMasterPasswordHash": "new", "key": encrypt("key")}));
+    server.login(&user.email).await.post("/api/accounts/password", change).await.ok();
+}
+
+#[tokio::test]
+async fn the_console_asks_an_old_session_for_the_password_before_it_weakens_or_makes_a_credential() {
+    let server = TestServer::start().await;
+    let operator = server.user("a").await;
+    YubiKey::enrol_offline(&operator).await;
+    server.installation.succeeds(&["account", "promote", &operator.email]);
+    server.advance(Duration::from_mins(61));
+    let console = operator
+        .refreshed()
+        .await
+        .with_header("origin", &url::Url::parse(&server.public_url).unwrap().origin().ascii_serialization());
+    let operations = [
+        ("SetOperatorRole", json!({"UserId": operator.id, "IsOperator": true})),
+        ("CreateApiKey", json!({"Name": "scripts", "RotateTokens": false})),
+        ("RemoveSecondFactors", json!({"UserId": operator.id})),
+    ];
+    for (name, request) in operations.clone() {
+        console.post(&format!("/api/console/{name}"), request).await.refused(403, "RecentPasswordRequired");
+    }
+    console.post(VERIFY, proof()).await.ok();
+    for (name, request) in operations {
+        console.post(&format!("/api/console/{name}"), request).await.ok();
+    }
 }

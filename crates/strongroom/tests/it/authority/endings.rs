@@ -44,7 +44,7 @@ const TABLE: [(Event, &str); 15] = [
     (Event::Nothing, "............"),
     (Event::RotateApiKey, "......xx...."),
     (Event::RotateOrganizationKey, ".........xx."),
-    (Event::DeletePasskey, "..x.....x..."),
+    (Event::DeletePasskey, "xxxxxxx.x..."),
     (Event::ForgetDevices, "xxxxxxx....."),
     (Event::LogOutEverywhere, "xxxxxxx....."),
     (Event::OperatorLogsOut, "xxxxxxx....."),

@@ -1,5 +1,6 @@
 //! Account recovery and emergency takeover.
 
+use crate::security::keys::WebAuthnKey;
 use crate::security::rotation::{WITH_PASSWORD, rotation};
 use crate::support::*;
 
@@ -65,6 +66,43 @@ async fn of_two_accounts_that_take_each_other_over_at_once_exactly_one_succeeds(
         let (a, b) = (server.user(&uuid()).await, server.user(&uuid()).await);
         let (of_a, of_b) = (Contact::approved(&a, &b).await, Contact::approved(&b, &a).await);
         let replies = join_all([of_a.step(&b, "password"), of_b.step(&a, "password")]).await;
-        assert_eq!((count(&replies, 200), count(&replies, 401)), (1, 1), "{replies:?}");
+        assert_eq!((count(&replies, 200), count(&replies, 400) + count(&replies, 401)), (1, 1), "{replies:?}");
     }
+}
+
+#[tokio::test]
+async fn an_ownership_that_a_stranger_pushed_on_an_account_does_not_block_its_recovery() {
+    let server = TestServer::start().await;
+    let (org, member) = enrolled(&server).await;
+    let trap = Org::of(server.user("stranger").await).await;
+    trap.confirm(&trap.unasked(member.user.clone(), json!({"type": OWNER})).await).await.ok();
+    trap.owner.post(&trap.at("leave"), Value::Null).await.ok();
+    member.be_recovered_by(&org.owner).await.ok();
+}
+
+#[tokio::test]
+async fn whoever_recovered_an_account_neither_restores_it_elsewhere_nor_keeps_a_way_in() {
+    let server = TestServer::start().await;
+    let (org, member) = enrolled(&server).await;
+    let club = Org::of(server.user("friend").await).await;
+    let in_club = club.member(member.user.clone(), json!({})).await;
+    club.member(org.owner.clone(), json!({"type": ADMIN})).await;
+    let honest = Contact::approved(&member, &club.owner).await;
+    server.advance(Duration::from_secs(1));
+    member.be_recovered_by(&org.owner).await.ok();
+    org.owner.put(&format!("{}/restore", in_club.path), Value::Null).await.refused(400, "someone else");
+
+    // The recoverer replaces the temporary password first, and then sets up all that they can.
+    let new_password = json!({"newMasterPasswordHash": PASSWORD, "key": encrypt("key")});
+    let temporary = server.login_with(&member.email, json!({"password": "recovered"})).await;
+    temporary.put("/api/accounts/update-temp-password", new_password.clone()).await.ok();
+    let (recoverer, mut passkey) = (server.login(&member.email).await, WebAuthnKey::new());
+    let (api_key, contact) = (recoverer.api_key_form().await, Contact::approved(&recoverer, &org.owner).await);
+    passkey.try_enrol_as_passkey(&recoverer, json!({})).await.ok();
+
+    server.login(&member.email).await.post("/api/accounts/password", proof().with(new_password)).await.ok();
+    assert_eq!(server.token(api_key).await.status, 400);
+    assert_eq!(server.try_login(&member.email, passkey.passkey_form(&server).await).await.status, 400);
+    assert_eq!(contact.step(&org.owner, "takeover").await.status, 400);
+    honest.step(&club.owner, "takeover").await.ok();
 }

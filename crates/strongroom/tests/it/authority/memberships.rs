@@ -20,6 +20,7 @@ async fn a_token_alone_does_not_enrol_its_account_in_recovery() {
 async fn a_manager_takes_no_link_and_confirms_no_member_that_has_more_than_they_do() {
     let server = TestServer::start().await;
     let org = Org::of(server.user("owner").await).await;
+    org.set_rules(json!({"allowAdminAccessToAllCollectionItems": false})).await;
     let manager = org.member(server.user("manager").await, custom(&["manageUsers"])).await;
     for (name, terms) in [
         ("exporter", custom(&["accessImportExport"])),

@@ -133,7 +133,7 @@ const BY_LINK: &[&str] = &["/attachments/{id}/{file}", "/api/sends/{send}/{file}
 
 #[tokio::test]
 async fn no_body_makes_any_route_fail_or_spoils_the_vault() {
-    let server = TestServer::with(&[("rate_limits", "off")]).await;
+    let server = TestServer::with(&[("rate_limits", "off"), ("icons", "on")]).await;
     let (values, mut runner) = (noise(), TestRunner::deterministic());
     let objects = prop::collection::vec((KEYS, noise()), 0..10).prop_map(Value::from_iter);
     let mut unreached = Vec::new();

@@ -1,4 +1,4 @@
-mod backup;
+pub mod backup;
 mod benchmark;
 mod doctor;
 mod durability;

@@ -3,6 +3,7 @@ mod access_model;
 mod directory;
 mod emergency;
 mod events;
+mod keyless_files;
 mod mail;
 mod members;
 mod operator;

@@ -129,3 +129,20 @@ async fn a_hidden_password_can_be_neither_read_nor_guessed() {
     assert!(!listing.text().contains("weak") && script.find("weak").await.is_empty());
     assert_eq!([&listing.json["OBJECTS"][0]["status"], &owners.decrypt(&id).await["status"]], ["128", "1152"]);
 }
+
+#[tokio::test]
+async fn a_user_whom_a_policy_keeps_waiting_is_added_and_removed_like_any_other() {
+    let safe = Safe::start().await;
+    let ((owner, script), newcomer) = (safe.user("owner").await, safe.person("newcomer").await);
+    let team = Team::of(&owner).await;
+    team.add(team.key.login_item("name", "password"), &[&team.org.collection]).await;
+    team.org.set_policy(5, true, Value::Null).await;
+    let path = format!("/vault/{}/member/{}", team.vault, newcomer.number());
+    script.post(&path, json!({"status": 1})).await.ok();
+    script.delete(&path).await.ok();
+    script.post(&path, json!({"status": 1})).await.ok();
+
+    assert!(newcomer.items().await.is_empty());
+    newcomer.post(&team.org.at("consent"), Value::Null).await.ok();
+    assert_eq!(newcomer.items().await.len(), 1);
+}
