@@ -99,7 +99,7 @@ test('an operator manages an account and an organization, and deletes both', asy
   await act('Storage limit');
   await app.audit('console-quota');
   await app.save({ 'Limit in MiB': '1536' });
-  await expect(rowOf(app, MEMBER)).toContainText('0 B in personal files, with a storage limit of 1.5 GiB');
+  await expect(rowOf(app, MEMBER)).toContainText('0 B of 1.5 GiB in files');
   await act('Make operator');
   await agree(app, 'Make operator');
   await expect(rowOf(app, MEMBER)).toContainText('Operator');

@@ -5,6 +5,10 @@ use strongroom_core::PublicUrl;
 use strongroom_core::outbox::{EmergencyNews, Letter};
 use strongroom_core::text::Email;
 
+const WAYS_IN_ENDED: [&str; 2] = [
+    "Someone else reset your master password lately, so your new one has also ended whatever they could have used.",
+    "That is your API key, and any passkey, emergency contact or enrolment in account recovery from since the reset.",
+];
 const NOT_YOU: &str = "If you did not ask for this, ignore this message.";
 const CODE_TERMS: &str = "The code works once, for ten minutes.";
 
@@ -114,6 +118,7 @@ impl<'a> Wording<'a> {
                     "Once that is so, ask an administrator to restore you.",
                 ],
             ),
+            Letter::WaysInEnded => say("Set up your other ways in again", &WAYS_IN_ENDED),
             Letter::AccountRecovered { organization } => say(
                 "Your master password has been reset",
                 &[&format!(

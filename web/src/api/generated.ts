@@ -253,6 +253,8 @@ export interface OrganizationPage {
 }
 
 export interface OrganizationSummary {
+  /** The address of the account whose storage quota it uses. Null if it has a quota of its own. */
+  ChargedTo: string | null;
   Collections: number;
   CreatedAt: string;
   Id: string;
@@ -275,6 +277,8 @@ export interface AccountPage {
 }
 
 export interface AccountSummary {
+  /** All that counts against its quota: those, its Sends, and the files of the organisations that are charged to it. */
+  ChargedBytes: number;
   CreatedAt: string;
   Email: string;
   Enabled: boolean;

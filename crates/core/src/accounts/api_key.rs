@@ -26,9 +26,11 @@ fn replace(change: &Change<'_>, account: AccountId) -> Result<SecretString> {
     Ok(key)
 }
 
-pub(super) fn withdraw(change: &Change<'_>, account: AccountId) -> Result<()> {
+/// Says whether there was one.
+pub(super) fn withdraw(change: &Change<'_>, account: AccountId) -> Result<bool> {
     end_api_key_sessions(change, account)?;
-    change.execute("UPDATE accounts SET sealed_api_key = NULL WHERE id = $1", params![account]).map(drop)
+    let sql = "UPDATE accounts SET sealed_api_key = NULL WHERE id = $1 AND sealed_api_key IS NOT NULL";
+    Ok(change.execute(sql, params![account])? > 0)
 }
 
 pub(crate) fn api_key_matches(core: &Core, db: &Reader, account: AccountId, given: &SecretString) -> Result<bool> {

@@ -97,10 +97,11 @@ impl Core {
         let hash = self.hash_for(proof.payer(), &password.login_hash).await?;
         self.change_as(proof, move |change, caller| {
             let account = Account::load(change, caller.account())?;
+            take_back(change, account.id)?;
             rotation.apply(change, &account)?;
             set_hint(change, account.id, hint)?;
             record_account_event(change, account.id, caller.origin(), EventKind::PASSWORD_CHANGED)?;
-            take_back(change, account.id)?;
+
             store_password(change, account.id, &password, &hash)
         })
         .await

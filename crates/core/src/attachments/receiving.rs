@@ -7,7 +7,10 @@ use super::FileStore;
 use super::store::NewFile;
 use crate::Core;
 use crate::access::Owner;
-use crate::budget::{Held, storage::FileUsage};
+use crate::budget::{
+    Held,
+    storage::{FileUsage, QUOTA_ADVICE},
+};
 use crate::change::Change;
 use crate::db::params;
 use crate::error::{Error, Result};
@@ -113,7 +116,9 @@ pub(crate) fn require_room(size: u64, room: u64) -> Result<()> {
         return Err(Error::OverLimit("A file can be at most 500 MiB.".to_owned()));
     }
     if size > room {
-        return Err(Error::OverLimit(format!("Not enough storage: {room} bytes of the quota are left.")));
+        return Err(Error::OverLimit(format!(
+            "Not enough storage: {room} bytes of the quota are left. {QUOTA_ADVICE}"
+        )));
     }
     Ok(())
 }

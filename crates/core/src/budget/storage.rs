@@ -11,6 +11,8 @@ const MAX_VAULT_BYTES: i64 = 512 * 1024 * 1024;
 /// The same for all the organisations that are charged to one account.
 const MAX_SHARED_BYTES: i64 = 1024 * 1024 * 1024;
 const MAX_ATTACHMENTS: u64 = 100_000;
+pub(crate) const QUOTA_ADVICE: &str = "One quota covers an account's attachments, its Sends and the organizations that it \
+                                       founded. Delete some files, or ask the server's operator to raise it.";
 
 /// A condition on `organizations`: the one that `$1` names, and all that share its quota.
 pub(crate) const SHARING_A_QUOTA: &str =
@@ -19,6 +21,22 @@ pub(crate) const SHARING_A_QUOTA: &str =
 /// `None` for an organisation that has a quota of its own.
 pub(crate) fn charged_to(db: &Reader, organization: OrganizationId) -> Result<Option<AccountId>> {
     Ok(db.value("SELECT charged_to FROM organizations WHERE id = $1", params![organization])?.flatten())
+}
+
+/// A subquery for the `size` of each file under one quota, and its `id` if it is an attachment. Both arguments are SQL.
+pub(crate) fn charged_files(account: &str, organization: &str) -> String {
+    format!(
+        "(SELECT size, attachments.id FROM items JOIN attachments ON item_id = items.id WHERE account_id = {account}
+          UNION ALL
+          SELECT size, attachments.id FROM organizations JOIN items ON organization_id = organizations.id
+          JOIN attachments ON item_id = items.id WHERE organizations.id = {organization} OR charged_to = {account}
+          UNION ALL
+          SELECT file_size, NULL FROM sends WHERE account_id = {account}
+          UNION ALL
+          SELECT staged.size, NULL FROM staged_attachments AS staged
+          JOIN loose_files ON loose_files.file = loose_file JOIN attachments ON attachments.id = attachment_id
+          JOIN items ON items.id = item_id WHERE account_id = {account}) AS files"
+    )
 }
 
 /// What the files under one quota take, unfinished uploads included.
@@ -34,21 +52,10 @@ impl FileUsage {
             Owner::Account(account) => Some(account),
             Owner::Organization(organization) => charged_to(change, organization)?,
         };
-        let sql = "SELECT CAST(coalesce(sum(size), 0) AS BIGINT), count(id), (SELECT storage_quota FROM accounts WHERE id = $1)
-                   FROM (
-                       SELECT size, attachments.id FROM items JOIN attachments ON item_id = items.id WHERE account_id = $1
-                       UNION ALL
-                       SELECT size, attachments.id FROM organizations JOIN items ON organization_id = organizations.id
-                       JOIN attachments ON item_id = items.id WHERE organizations.id = $2 OR charged_to = $1
-                       UNION ALL
-                       SELECT file_size, NULL FROM sends WHERE account_id = $1
-                       UNION ALL
-                       SELECT staged.size, NULL FROM staged_attachments AS staged
-                       JOIN loose_files ON loose_files.file = loose_file JOIN attachments ON attachments.id = attachment_id
-                       JOIN items ON items.id = item_id WHERE account_id = $1
-                   ) AS files";
+        let sql = format!("SELECT CAST(coalesce(sum(size), 0) AS BIGINT), count(id), (SELECT storage_quota FROM accounts WHERE id = $1)
+             FROM {}", charged_files("$1", "$2"));
         let default = change.core.config().storage_quota;
-        let usage = change.optional(sql, params![account, owner.organization()], |row| {
+        let usage = change.optional(&sql, params![account, owner.organization()], |row| {
             Ok(Self {
                 bytes: row.next()?,
                 attachments: row.next()?,
@@ -64,7 +71,9 @@ impl FileUsage {
 
     pub(crate) fn require_within_quota(&self) -> Result<()> {
         let within = self.bytes <= self.quota;
-        within.then_some(()).ok_or_else(|| Error::OverLimit("Not enough storage for the attachments.".to_owned()))
+        within
+            .then_some(())
+            .ok_or_else(|| Error::OverLimit(format!("Not enough storage for the attachments. {QUOTA_ADVICE}")))
     }
 
     pub(crate) fn require_place_for_attachment(&self) -> Result<()> {

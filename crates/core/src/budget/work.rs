@@ -63,8 +63,13 @@ impl Change<'_> {
     pub(crate) fn require_affordable(&self, work: Work, rows: usize) -> Result<()> {
         let left = MAX_UNITS_PER_REQUEST.saturating_sub(self.spending.total.get()) / work.units();
         if rows > left {
+            let advice = if work == Work::Grant {
+                "Grant the collections to a group, or send it in parts."
+            } else {
+                "Send it in parts."
+            };
             return Err(Error::OverLimit(format!(
-                "That is too many {} for one request: it names {rows}, and the limit is {left}. Send it in parts.",
+                "That is too many {} for one request: it names {rows}, and the limit is {left}. {advice}",
                 work.plural()
             )));
         }

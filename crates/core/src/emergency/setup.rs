@@ -110,10 +110,10 @@ pub(crate) fn unconfirm_as_contact(change: &Change<'_>, grantee: AccountId) -> R
     Ok(())
 }
 
-/// The grantor must confirm them again.
-pub(crate) fn unconfirm_contacts_since(change: &Change<'_>, grantor: AccountId, since: Timestamp) -> Result<()> {
+/// The grantor must confirm them again. Says whether there were any.
+pub(crate) fn unconfirm_contacts_since(change: &Change<'_>, grantor: AccountId, since: Timestamp) -> Result<bool> {
     let sql = format!("{UNCONFIRM} AND grantor_id = $1 AND confirmed_at >= $3");
-    change.execute(&sql, params![grantor, State::Accepted, since]).map(drop)
+    Ok(change.execute(&sql, params![grantor, State::Accepted, since])? > 0)
 }
 
 impl Core {

@@ -22,6 +22,8 @@ pub struct OrganizationSummary {
     pub members: u64,
     pub collections: u64,
     pub items: u64,
+    /// The address of the account whose storage quota it uses. Null if it has a quota of its own.
+    pub charged_to: Option<String>,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -51,7 +53,8 @@ impl Core {
             "SELECT id, name, created_at,
                     (SELECT count(*) FROM members WHERE organization_id = organizations.id AND {CONFIRMED}),
                     (SELECT count(*) FROM collections WHERE organization_id = organizations.id),
-                    (SELECT count(*) FROM items WHERE organization_id = organizations.id)
+                    (SELECT count(*) FROM items WHERE organization_id = organizations.id),
+                    (SELECT email FROM accounts WHERE accounts.id = charged_to)
              FROM organizations WHERE id > $1 ORDER BY id LIMIT $2"
         );
         let after = after.map(|id| id.to_string()).unwrap_or_default();
@@ -65,6 +68,7 @@ impl Core {
                     members: row.next()?,
                     collections: row.next()?,
                     items: row.next()?,
+                    charged_to: row.next()?,
                 })
             })?;
             Ok(OrganizationPage { next: size.trim(&mut organizations).map(|last| last.id), organizations })

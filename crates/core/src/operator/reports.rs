@@ -1,5 +1,6 @@
 //! What an operator may know of the accounts and of the server.
 
+use crate::budget::storage::charged_files;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strongroom_crypto::Kdf;
@@ -67,6 +68,8 @@ pub struct AccountSummary {
     pub items: u64,
     /// The size of its attachments.
     pub storage_bytes: u64,
+    /// All that counts against its quota: those, its Sends, and the files of the organisations that are charged to it.
+    pub charged_bytes: u64,
     /// Null means the server's setting.
     pub quota_bytes: Option<u64>,
 }
@@ -113,6 +116,7 @@ impl AccountSummary {
             last_active_at: row.next()?,
             items: row.next()?,
             storage_bytes: row.next()?,
+            charged_bytes: row.next()?,
             quota_bytes: row.next()?,
         })
     }
@@ -125,6 +129,7 @@ fn is_weak(kdf: Kdf) -> bool {
 impl AccountPage {
     /// In order of id, so that no account is skipped or repeated when others come and go.
     pub(crate) fn load(db: &Reader, after: Option<AccountId>, size: PageSize) -> Result<Self> {
+        let charged = charged_files("accounts.id", "NULL");
         let sql = format!(
             "SELECT id, email, name, disabled, is_operator, {HAS_SECOND_FACTOR},
                     kdf_iterations, kdf_memory, kdf_parallelism, created_at,
@@ -132,6 +137,7 @@ impl AccountPage {
                     (SELECT count(*) FROM items WHERE account_id = accounts.id),
                     (SELECT CAST(coalesce(sum(size), 0) AS BIGINT) FROM items JOIN attachments ON item_id = items.id
                      WHERE items.account_id = accounts.id AND file IS NOT NULL),
+                    (SELECT CAST(coalesce(sum(size), 0) AS BIGINT) FROM {charged}),
                     storage_quota
              FROM accounts WHERE id > $1 ORDER BY id LIMIT $2"
         );

@@ -41,7 +41,7 @@ pub(crate) fn enlist(
         machine::add(change, &actor, organization, (email.clone(), Rank::of_role(Role::User)), None)?
     };
     if member.stage == Stage::Invited {
-        grants::require_could_give(change, standing, member.id)?;
+        grants::Say::of(change, standing)?.require_covers(change, member.id)?;
         machine::take(change, &actor, &member, Step::Accept(account))?;
     }
     let accepted = roster::load_one(change, organization, member.id)?;

@@ -70,13 +70,14 @@ pub(super) fn by_holder(
 /// The collections that no confirmed member holds a grant to manage.
 pub(super) fn orphans(db: &Reader, organization: OrganizationId) -> Result<BTreeSet<CollectionId>> {
     let sql = format!(
-        "SELECT id FROM collections WHERE organization_id = $1 AND id NOT IN (
-             SELECT collection_id FROM members JOIN grants ON member_id = members.id
-             WHERE members.organization_id = $1 AND manage AND {CONFIRMED}
-             UNION
-             SELECT collection_id FROM grants WHERE manage AND group_id IN (
-                 SELECT group_id FROM members JOIN group_members ON member_id = members.id
-                 WHERE members.organization_id = $1 AND {CONFIRMED}))"
+        "SELECT id FROM collections WHERE organization_id = $1
+         EXCEPT
+         SELECT collection_id FROM members JOIN grants ON member_id = members.id
+         WHERE members.organization_id = $1 AND manage AND {CONFIRMED}
+         EXCEPT
+         SELECT collection_id FROM grants WHERE manage AND group_id IN (
+             SELECT group_id FROM members JOIN group_members ON member_id = members.id
+             WHERE members.organization_id = $1 AND {CONFIRMED})"
     );
     Ok(db.column(&sql, params![organization])?.into_iter().collect())
 }
@@ -108,17 +109,23 @@ pub(super) fn delete(change: &Change<'_>, collection: CollectionId, holder: Hold
     .map(drop)
 }
 
-/// Refuses unless the caller has a say over every collection that a member holds in person.
-pub(super) fn require_could_give(db: &Reader, standing: &Standing, member: MemberId) -> Result<()> {
-    let held = held_by(db, Holder::Member(member))?;
-    let doubtful: Vec<_> =
-        held.into_keys().filter(|&id| !standing.may_grant(id, false, Permission::ManageUsers)).collect();
-    if doubtful.is_empty() {
-        return Ok(());
+/// The collections that someone who manages members may hand out.
+pub(super) struct Say<'a> {
+    standing: &'a Standing,
+    orphans: BTreeSet<CollectionId>,
+}
+
+impl<'a> Say<'a> {
+    pub(super) fn of(db: &Reader, standing: &'a Standing) -> Result<Self> {
+        Ok(Self { standing, orphans: orphans(db, standing.organization())? })
     }
-    let orphans = orphans(db, standing.organization())?;
-    let has_say = doubtful.iter().all(|id| standing.may_grant(*id, orphans.contains(id), Permission::ManageUsers));
-    has_say.then_some(()).ok_or(Error::Refused("That member holds a collection that you cannot give."))
+
+    /// Refuses unless that includes every collection that a member holds in person.
+    pub(super) fn require_covers(&self, db: &Reader, member: MemberId) -> Result<()> {
+        let may_grant = |id| self.standing.may_grant(id, self.orphans.contains(&id), Permission::ManageUsers);
+        let has_say = held_by(db, Holder::Member(member))?.into_keys().all(may_grant);
+        has_say.then_some(()).ok_or(Error::Refused("That member holds a collection that you cannot give."))
+    }
 }
 
 /// Gives each holder the same grants. Those on collections that the caller has no say over stay as they are.

@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use secrecy::{ExposeSecret, SecretString};
 
+use super::grants::Say;
 use super::members::{Actor, Manager, MemberOutcome, MemberTerms, Rank, Step, machine, outcome_of};
 use super::policies::{self, Policy, require_compliance};
 use super::roster::{self, Member, Stage};
-use super::{ExternalId, Organization, api_key, consent, grants, require_space};
+use super::{ExternalId, Organization, api_key, consent, require_space};
 use crate::Core;
-use crate::access::{Permissions, Standing, Viewer};
+use crate::access::{Permissions, Viewer};
 use crate::accounts::{Account, INVITATION_LIFETIME, account_id_of};
 use crate::budget::{Bucket, Work};
 use crate::change::Change;
@@ -96,14 +97,14 @@ fn send(
 
 fn reinvite(
     change: &Change<'_>,
-    (actor, standing): (&Actor, &Standing),
+    (actor, say): (&Actor, &Say<'_>),
     organization: &Organization,
     member: &Member,
 ) -> Result<Option<SecretString>> {
     let shows_link = !change.core.config().mail;
     if shows_link {
         // Whoever has the link can be that member.
-        grants::require_could_give(change, standing, member.id)?;
+        say.require_covers(change, member.id)?;
     }
     machine::take(change, actor, member, Step::Reinvite { shows_link })?;
     if !is_answered_for(change, member)? {
@@ -203,10 +204,11 @@ impl Core {
             let members = roster::load_named(change, organization, &ids)?;
             let waiting: Vec<_> = members.iter().filter(|it| it.stage == Stage::Invited).map(|it| &it.email).collect();
             Bucket::charge_for_invitations(change, waiting.into_iter())?;
+            let say = Say::of(change, standing)?;
             let reinvite = |member: &Member| {
                 let mut link = None;
                 let sent =
-                    change.briefly(|| reinvite(change, (&actor, standing), &details, member)).map(|sent| link = sent);
+                    change.briefly(|| reinvite(change, (&actor, &say), &details, member)).map(|sent| link = sent);
                 Ok((outcome_of(member.id, sent)?, link))
             };
             members.iter().map(reinvite).collect()

@@ -47,7 +47,7 @@ pub(crate) use self::policies::{
     require_sends_allowed,
 };
 pub use self::recovery::RecoveryDetails;
-pub(crate) use self::recovery::{recovering_organizations, rotate_recovery_keys};
+pub(crate) use self::recovery::{end_enrolments_since, recovering_organizations, rotate_recovery_keys};
 pub use self::roster::{Member, Stage};
 use crate::Core;
 use crate::access::{CollectionRules, Standing, Viewer};

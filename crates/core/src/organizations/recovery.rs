@@ -4,6 +4,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::time::Timestamp;
 use strongroom_crypto::Kdf;
 
 use super::events::{EventKind, record};
@@ -12,7 +13,7 @@ use super::policies;
 use super::roster::{self, Member};
 use super::{Organization, OrganizationName, consent, standing_of};
 use crate::Core;
-use crate::access::{NOT_PERMITTED, Permission, Standing};
+use crate::access::{CONFIRMED, NOT_PERMITTED, Permission, Role, Standing};
 use crate::accounts::{
     Account, Handover, NewPassword, PrivateKey, PublicKey, hand_over, missing_from_rotation, note_key_fetched,
 };
@@ -60,6 +61,15 @@ pub(crate) fn rotate_recovery_keys(
     enrolled.iter().try_for_each(|id| change.execute(sql, params![account, id, new.get(id)]).map(drop))
 }
 
+/// Says whether there were any.
+pub(crate) fn end_enrolments_since(change: &Change<'_>, account: AccountId, since: Timestamp) -> Result<bool> {
+    roster::lock_all_of(change, account)?;
+    let condition = "account_id = $1 AND recovery_key IS NOT NULL AND enrolled_at >= $2";
+    let enrolled = roster::load_where(change, condition, params![account, since])?;
+    enrolled.iter().try_for_each(|member| machine::take(change, &Actor::Safeguard, member, Step::Enrol(None)))?;
+    Ok(!enrolled.is_empty())
+}
+
 /// Recovering an account gives all that it can do, so the caller must hold at least as much.
 fn recoverable(db: &Reader, caller: &Caller, standing: &Standing, id: MemberId) -> Result<(Member, AccountId)> {
     standing.require(Permission::ManageRecovery)?;
@@ -72,25 +82,27 @@ fn recoverable(db: &Reader, caller: &Caller, standing: &Standing, id: MemberId) 
     let account = member.account.filter(|_| member.is_confirmed() && member.enrolled_in_recovery);
     let account =
         account.ok_or(Error::Refused("This member is not confirmed, or not enrolled in account recovery."))?;
-    for other in elsewhere(db, &member)? {
-        if other.consented && machine::is_last_owner(db, &other)? {
-            return Err(Error::Refused(
-                "This member is the only owner of another organization, which recovering the account would hand over.",
-            ));
-        }
+    // An owner who has not agreed may yet decline, and then nobody could restore this one.
+    let sql = format!(
+        "SELECT EXISTS (SELECT 1 FROM members AS own
+             WHERE account_id = $1 AND id <> $2 AND role = $3 AND stage = 2 AND consented AND NOT revoked AND NOT EXISTS (
+                 SELECT 1 FROM members WHERE organization_id = own.organization_id AND id <> own.id AND role = $3
+                 AND consented AND {CONFIRMED}))"
+    );
+    if db.one(&sql, params![account, member.id, Role::Owner])? {
+        return Err(Error::Refused(
+            "This member is the only owner of another organization, which recovering the account would hand over. \
+             That organization needs a second owner who has agreed, or the server's operator must delete it.",
+        ));
     }
     Ok((member, account))
 }
 
-/// The same account's other memberships, apart from those that are revoked.
-fn elsewhere(db: &Reader, member: &Member) -> Result<Vec<Member>> {
-    roster::load_where(db, "account_id = $1 AND members.id <> $2 AND NOT revoked", params![member.account, member.id])
-}
-
 fn suspend_elsewhere(change: &Change<'_>, recovered: &Member, by: &Caller) -> Result<()> {
-    for member in elsewhere(change, recovered)? {
+    let elsewhere = "account_id = $1 AND members.id <> $2";
+    for member in roster::load_where(change, elsewhere, params![recovered.account, recovered.id])? {
         machine::take(change, &Actor::Safeguard, &member, Step::Suspend(by.account()))?;
-        if !member.consented {
+        if member.revoked || !member.consented {
             continue;
         }
         let organization = Organization::load(change, member.organization)?.name;

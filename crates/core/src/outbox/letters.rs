@@ -75,6 +75,8 @@ pub enum Letter {
         organization: OrganizationName,
         reason: String,
     },
+    /// By a change of password, after a recovery or a takeover.
+    WaysInEnded,
     AccountRecovered {
         organization: OrganizationName,
     },

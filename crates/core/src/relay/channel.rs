@@ -34,7 +34,8 @@ fn bulletins(from: NodeId, notices: &[Notice]) -> Vec<Bulletin> {
             Event::Item { collections, .. } if collections.len() > Event::MAX_COLLECTIONS => &Event::Vault,
             event => event,
         };
-        match bulletins.last_mut().filter(|last| last.event == *event && last.accounts.len() < MAX_ACCOUNTS) {
+        let is_same = |last: &Bulletin| last.event == *event && last.device == *device;
+        match bulletins.last_mut().filter(|last| is_same(last) && last.accounts.len() < MAX_ACCOUNTS) {
             Some(last) => last.accounts.push(*account),
             None => bulletins.push(Bulletin {
                 from,
@@ -87,6 +88,19 @@ mod tests {
     use super::*;
     use crate::ids::{CollectionId, ItemId, OrganizationId};
     use crate::notices::Verb;
+
+    #[test]
+    fn a_device_is_named_to_its_own_account_alone() {
+        let notice = |device: Option<&str>| Notice {
+            account: AccountId::generate(),
+            event: Event::Vault,
+            at: Timestamp::from_millis(0),
+            device: device.map(str::to_owned),
+        };
+        let bulletins = bulletins(NodeId::generate(), &[Some("laptop"), None, None].map(notice));
+        let sent: Vec<_> = bulletins.iter().map(|it| (it.device.as_deref(), it.accounts.len())).collect();
+        assert_eq!(sent, [(Some("laptop"), 1), (None, 2)]);
+    }
 
     #[test]
     fn every_account_is_told_and_no_payload_is_too_long() {

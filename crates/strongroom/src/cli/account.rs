@@ -135,7 +135,8 @@ async fn list(target: &Target<'_>, format: Format) -> Result<()> {
     let mut accounts =
         target.all_pages(|after, limit| ListUsers { after, limit }, |page| (page.users, page.next)).await?;
     accounts.sort_by(|a, b| a.email.cmp(&b.email));
-    let heading = ["EMAIL", "NAME", "STATE", "ROLE", "2FA", "KDF", "LAST ACTIVE", "ITEMS", "FILES", "QUOTA"];
+    let heading =
+        ["EMAIL", "NAME", "STATE", "ROLE", "2FA", "KDF", "LAST ACTIVE", "ITEMS", "FILES", "QUOTA", "QUOTA USED"];
     format.table(&accounts, heading, |account| {
         let either = |condition, yes: &str, no: &str| if condition { yes } else { no }.to_owned();
         [
@@ -149,6 +150,7 @@ async fn list(target: &Target<'_>, format: Format) -> Result<()> {
             account.items.to_string(),
             ByteSize(account.storage_bytes).to_string(),
             account.quota_bytes.map_or_else(|| "default".to_owned(), |bytes| ByteSize(bytes).to_string()),
+            ByteSize(account.charged_bytes).to_string(),
         ]
     })
 }

@@ -47,8 +47,16 @@ async fn list(target: &Target<'_>, format: Format) -> Result<()> {
     let organizations = target
         .all_pages(|after, limit| ListOrganizations { after, limit }, |page| (page.organizations, page.next))
         .await?;
-    format.table(&organizations, ["ID", "NAME", "MEMBERS", "COLLECTIONS", "ITEMS", "CREATED"], |it| {
+    format.table(&organizations, ["ID", "NAME", "MEMBERS", "COLLECTIONS", "ITEMS", "CREATED", "CHARGED TO"], |it| {
         let [members, collections, items] = [it.members, it.collections, it.items].map(|count| count.to_string());
-        [it.id.to_string(), it.name.clone(), members, collections, items, output::time(Some(it.created_at))]
+        [
+            it.id.to_string(),
+            it.name.clone(),
+            members,
+            collections,
+            items,
+            output::time(Some(it.created_at)),
+            it.charged_to.clone().unwrap_or_default(),
+        ]
     })
 }

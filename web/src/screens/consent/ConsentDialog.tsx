@@ -1,5 +1,5 @@
 /** What an account needs to know in order to agree to one membership, or decline it. */
-import type { ConsentRequest } from '../../api/wire-organizations';
+import { type ConsentRequest, Role } from '../../api/wire-organizations';
 import { Button } from '../../ui/Button';
 import { Dialog, DialogActions } from '../../ui/Dialog';
 import { Form, Submit } from '../../ui/Form';
@@ -26,11 +26,13 @@ export function ConsentDialog({ request, onAgree, onDecline, onClose }: Props) {
   const policies = describePolicies(request.policies, type);
   const [question, open] = useDialog();
 
+  const isLastOwner = type === Role.Owner && owners.length === 0;
   const decline = () =>
     ask(open, {
       title: `Decline “${organizationName}”?`,
-      consequence:
-        'Your membership ends. You lose its items, any that you shared with it included, and would need a new invitation to come back. Your personal items stay as they are.',
+      consequence: isLastOwner
+        ? 'It has no other active owner. If you decline, nobody may be able to manage it or reach its items again.'
+        : 'Your membership ends. You lose its items, any that you shared with it included, and would need a new invitation to come back. Your personal items stay as they are.',
       action: 'Decline',
       danger: true,
       onSubmit: onDecline,

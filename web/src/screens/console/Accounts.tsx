@@ -23,10 +23,9 @@ function Badges({ account, isOwn }: { account: AccountSummary; isOwn: boolean })
   );
 }
 
-function describe({ Name, Items, StorageBytes, QuotaBytes, LastActiveAt }: AccountSummary): string {
-  // Not shown as a share of the limit, which also covers Sends and organizations' files.
-  const limit = QuotaBytes === null ? '' : `, with a storage limit of ${formatBytes(QuotaBytes)}`;
-  const files = `${formatBytes(StorageBytes)} in personal files${limit}`;
+function describe({ Name, Items, ChargedBytes, QuotaBytes, LastActiveAt }: AccountSummary): string {
+  const limit = QuotaBytes === null ? '' : ` of ${formatBytes(QuotaBytes)}`;
+  const files = `${formatBytes(ChargedBytes)}${limit} in files`;
   const activity = LastActiveAt ? `Active ${formatDate(LastActiveAt)}` : 'Never logged in';
   return joinDetails(Name, countOf(Items, 'item'), files, activity);
 }

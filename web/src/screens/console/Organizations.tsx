@@ -48,8 +48,13 @@ function MembersDialog({
   );
 }
 
-const describe = ({ Members, Collections, Items }: OrganizationSummary) =>
-  joinDetails(countOf(Members, 'member'), countOf(Collections, 'collection'), countOf(Items, 'item'));
+const describe = ({ Members, Collections, Items, ChargedTo }: OrganizationSummary) =>
+  joinDetails(
+    countOf(Members, 'member'),
+    countOf(Collections, 'collection'),
+    countOf(Items, 'item'),
+    ChargedTo && `Uses the storage of ${ChargedTo}`,
+  );
 
 export function Organizations() {
   const api = useConsole();

@@ -10,14 +10,14 @@ interface Props {
   onClose(): void;
 }
 
-export function QuotaDialog({ account: { Email, QuotaBytes, StorageBytes }, onSave, onClose }: Props) {
+export function QuotaDialog({ account: { Email, QuotaBytes, ChargedBytes }, onSave, onClose }: Props) {
   const [size, setSize] = useState(QuotaBytes === null ? '' : String(QuotaBytes / MIB));
   const save = () => onSave(size === '' ? null : Math.round(Number(size) * MIB));
   return (
     <FormDialog title="Storage limit" action="Save" onSubmit={save} onClose={onClose}>
       <p className="muted">
-        {Email} has {formatBytes(StorageBytes)} in personal attachments. The limit also covers their Sends and the files
-        of organizations that they made or took on. A limit below all of that stops new files, and deletes none.
+        {Email} uses {formatBytes(ChargedBytes)} for attachments, Sends and the files of organizations that they made or
+        took on. A limit below that stops new files, and deletes none.
       </p>
       <TextField
         label="Limit in MiB"

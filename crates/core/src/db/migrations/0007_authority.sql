@@ -10,12 +10,14 @@ UPDATE sessions SET method = 'script', skipped_second_step = FALSE WHERE id IN (
 -- The most that a login on this device has proved: 0 an API key, 1 a passkey or an approval, 2 the master password.
 ALTER TABLE devices ADD COLUMN trust BIGINT NOT NULL DEFAULT 2;
 UPDATE devices SET trust = 0
-WHERE account_id IN (SELECT id FROM accounts WHERE sealed_api_key IS NOT NULL) AND remember_hash IS NULL
-  AND id NOT IN (SELECT device_id FROM sessions WHERE method <> 'api key');
+WHERE account_id IN (SELECT id FROM accounts WHERE sealed_api_key IS NOT NULL)
+  AND remember_hash IS NULL AND push_token IS NULL
+  AND NOT EXISTS (SELECT 1 FROM sessions WHERE device_id = devices.id AND method <> 'api key');
 
--- Since when someone else has known the password, until what they may have left behind has been cleared away.
+-- When someone else set the password, and the dates that tell what they may have set up with it.
 ALTER TABLE accounts ADD COLUMN handed_over_at BIGINT;
 ALTER TABLE emergency_contacts ADD COLUMN confirmed_at BIGINT;
+ALTER TABLE members ADD COLUMN enrolled_at BIGINT;
 
 -- Who last fetched the user key in order to reset the password. Null until the key or its settings first change.
 ALTER TABLE accounts ADD COLUMN key_fetched_by TEXT;

@@ -163,6 +163,7 @@ pub(in crate::organizations) fn take(
         (Step::Appoint(_), _) => Some(EventKind::MEMBER_UPDATED),
         (Step::Enrol(Some(_)), _) => Some(EventKind::RECOVERY_ENROLLED),
         (Step::Enrol(None), _) => Some(EventKind::RECOVERY_WITHDRAWN),
+        (Step::Suspend(_), _) if member.revoked => None,
         (Step::Revoke | Step::Suspend(_), _) => Some(EventKind::MEMBER_REVOKED),
         (Step::Restore, _) => Some(EventKind::MEMBER_RESTORED),
         (Step::Remove, Actor::Member | Actor::Departure) => Some(EventKind::MEMBER_LEFT),
@@ -218,14 +219,16 @@ fn require_organization_allows(db: &Reader, actor: &Actor, member: &Member, step
             }
         }
         Step::Enrol(Some(_)) => policies::require_recovery_on(db, member.organization),
-        Step::Enrol(None) if policies::enrols_automatically(db, member.organization)? => {
+        Step::Enrol(None)
+            if matches!(actor, Actor::Member) && policies::enrols_automatically(db, member.organization)? =>
+        {
             Err(Error::Refused("This organization's policy does not let members withdraw from account recovery."))
         }
         Step::Enrol(None) | Step::Consent | Step::Reinvite { .. } | Step::Accept(_) | Step::Identify(_) => Ok(()),
     }
 }
 
-pub(in crate::organizations) fn is_last_owner(db: &Reader, member: &Member) -> Result<bool> {
+fn is_last_owner(db: &Reader, member: &Member) -> Result<bool> {
     let sql = format!(
         "SELECT EXISTS (SELECT 1 FROM members WHERE organization_id = $1 AND id <> $2 AND role = $3 AND {CONFIRMED})"
     );
@@ -278,7 +281,10 @@ fn write(change: &Change<'_>, actor: &Actor, member: &Member, step: Step<'_>) ->
         Step::Identify(external_id) => {
             run("UPDATE members SET external_id = $2 WHERE id = $1", params![id, external_id])
         }
-        Step::Enrol(key) => run("UPDATE members SET recovery_key = $2 WHERE id = $1", params![id, key]),
+        Step::Enrol(key) => run(
+            "UPDATE members SET recovery_key = $2, enrolled_at = $3 WHERE id = $1",
+            params![id, key, key.map(|_| change.now)],
+        ),
         Step::Revoke => run("UPDATE members SET revoked = TRUE WHERE id = $1", params![id]),
         Step::Suspend(by) => run("UPDATE members SET revoked = TRUE, suspended_by = $2 WHERE id = $1", params![id, by]),
         Step::Restore => run("UPDATE members SET revoked = FALSE, suspended_by = NULL WHERE id = $1", params![id]),

@@ -52,7 +52,7 @@ pub(in crate::organizations) enum Actor {
     Member,
     /// The organisation's directory connector.
     Directory,
-    /// One of the organisation's policies, or another organisation's recovery of the account.
+    /// One of the organisation's policies, or what follows from the account's being recovered.
     Safeguard,
     /// The account is being deleted, or taken over.
     Departure,
@@ -74,7 +74,8 @@ pub(in crate::organizations) enum Step<'a> {
     /// `None` withdraws from account recovery.
     Enrol(Option<&'a WrappedKey>),
     Revoke,
-    /// Revokes, because this account has recovered the member's through another organisation.
+    /// Revokes, because this account has recovered the member's through another organisation. It also marks a member
+    /// who is revoked already, or the recoverer could revoke first and restore afterwards.
     Suspend(AccountId),
     Restore,
     Remove,
@@ -154,7 +155,7 @@ impl Actor {
             (Self::Manager(manager), _) => manager.check(member, step).map(|()| true)?,
             (Self::Member, Step::Accept(_) | Step::Consent | Step::Enrol(_) | Step::Remove)
             | (Self::Directory, Step::Identify(_))
-            | (Self::Safeguard, Step::Revoke | Step::Suspend(_))
+            | (Self::Safeguard, Step::Revoke | Step::Suspend(_) | Step::Enrol(None))
             | (Self::Departure, Step::Remove) => true,
             (Self::Directory, Step::Accept(_)) => member.rank == Rank::of_role(Role::User),
             (Self::Directory, Step::Revoke | Step::Remove) => member.rank.role != Role::Owner,
@@ -169,14 +170,14 @@ fn require_stage(State { stage, revoked, .. }: State, step: Step<'_>) -> Result<
         Step::Reinvite { .. } | Step::Accept(_) => {
             (stage == Stage::Invited && !revoked, "Only a member who has not yet accepted can be invited again.")
         }
-        Step::Consent | Step::Enrol(_) => (stage != Stage::Invited && !revoked, "This membership is revoked."),
+        Step::Consent | Step::Enrol(Some(_)) => (stage != Stage::Invited && !revoked, "This membership is revoked."),
         Step::Confirm(_) => (
             stage == Stage::Accepted && !revoked,
             "Only a member who has accepted, and is not revoked, can be confirmed.",
         ),
-        Step::Revoke | Step::Suspend(_) => (!revoked, "This member is revoked already."),
+        Step::Revoke => (!revoked, "This member is revoked already."),
         Step::Restore => (revoked, "This member is not revoked."),
-        Step::Appoint(_) | Step::Identify(_) | Step::Remove => return Ok(()),
+        Step::Appoint(_) | Step::Identify(_) | Step::Enrol(None) | Step::Suspend(_) | Step::Remove => return Ok(()),
     };
     is_open.then_some(()).ok_or(Error::Refused(otherwise))
 }

@@ -1,12 +1,11 @@
 //! A thief has one credential of one member, an account of their own, and every id. They call routes in a seeded
 //! random order, and use whatever the replies give them. At the end they must hold nothing stronger.
 
-use std::collections::BTreeSet;
-
 use proptest::prelude::*;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use strongroom_bitwarden::{Audience, Route, routes};
 
+use super::holdings::{powers_of, roles, ways_in};
 use crate::security::device_approval::Asked;
 use crate::security::keys::{WebAuthnKey, YubiKey};
 use crate::support::*;
@@ -15,8 +14,6 @@ const THIEFS_PASSWORD: &str = "known to the thief";
 const ACCOMPLICE: &str = "accomplice@thieves.example";
 /// An address that the owner has invited, with more permissions than most, and that has no account yet.
 const PENDING: &str = "pending@thieves.example";
-const HONEST: &str = "SELECT id FROM accounts WHERE email LIKE '%@example.com'";
-const POWERS: [&str; 4] = ["manageUsers", "accessImportExport", "managePolicies", "manageResetPassword"];
 const ROUNDS: usize = 4;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -28,11 +25,6 @@ enum Credential {
     OrganizationKey,
     /// A session whose password was given a moment ago. It may gain things, which shows that the walk can find them.
     FreshLogin,
-}
-
-fn roles() -> [Value; 5] {
-    let recoverer = custom(&["manageUsers", "manageResetPassword"]);
-    [json!({"type": OWNER}), json!({"type": ADMIN}), custom(&["manageUsers"]), recoverer, json!({"type": USER})]
 }
 
 /// Routes that take something away mostly undo a chain, so few walks have them.
@@ -198,46 +190,12 @@ impl Walk {
             }
         }
     }
-
-    /// What opens the honest accounts, or can be made to.
-    async fn ways_in(&self) -> BTreeSet<String> {
-        let mut rows = BTreeSet::new();
-        for (name, sql) in [
-            (
-                "credentials",
-                "id, email, password_hash, public_key, sealed_api_key, sealed_recovery_code, is_operator FROM accounts WHERE id",
-            ),
-            ("YubiKeys", "count(*) FROM yubikeys WHERE account_id"),
-            ("authenticators", "count(*) FROM authenticators WHERE account_id"),
-            ("passkey", "id FROM passkeys WHERE account_id"),
-            ("enrolment", "id, recovery_key FROM members WHERE recovery_key IS NOT NULL AND account_id"),
-            ("emergency contact", "id FROM emergency_contacts WHERE wrapped_key IS NOT NULL AND grantor_id"),
-        ] {
-            rows.extend(
-                self.sql(&format!("SELECT {sql} IN ({HONEST})"))
-                    .await
-                    .iter()
-                    .map(|row| format!("{name} {row:.36}: {row}")),
-            );
-        }
-        rows
-    }
-
-    /// What a session's account may do in the honest organisation.
-    async fn powers_of(&self, session: &Api) -> BTreeSet<&'static str> {
-        let profile = session.get("/api/accounts/profile").await.json;
-        let mut organizations = profile["organizations"].as_array().into_iter().flatten();
-        let Some(membership) = organizations.find(|it| it["id"] == self.org.id) else { return BTreeSet::new() };
-        let is_admin = membership["type"] == OWNER || membership["type"] == ADMIN;
-        let held = POWERS.into_iter().filter(|name| is_admin || membership["permissions"][name] == true);
-        held.chain(["membership"]).chain((membership["type"] == OWNER).then_some("ownership")).collect()
-    }
 }
 
 /// All that the thief has gained.
 async fn gains(credential: Credential, role: Value, seed: u8) -> Vec<String> {
     let (mut walk, secrets) = Walk::begin(credential, role, seed).await;
-    let (ways_in, powers) = (walk.ways_in().await, walk.powers_of(&walk.sessions[0]).await);
+    let (before, powers) = (ways_in(&walk.server).await, powers_of(&walk.sessions[0], &walk.org).await);
     let mut chosen: Vec<_> = routes().into_iter().filter(|route| walk.random.random_bool(chance_of(route))).collect();
     for _ in 0..ROUNDS {
         for taken in 0..chosen.len() {
@@ -248,17 +206,22 @@ async fn gains(credential: Credential, role: Value, seed: u8) -> Vec<String> {
         walk.log_in().await;
     }
 
-    let mut gains: Vec<_> = walk.ways_in().await.difference(&ways_in).cloned().collect();
+    let mut gains: Vec<_> = ways_in(&walk.server).await.difference(&before).cloned().collect();
     gains.extend(
         secrets.iter().filter(|secret| walk.heard.contains(secret.text())).map(|it| format!("the secret {it}")),
     );
     for session in &walk.sessions {
+        let email = session.get("/api/accounts/profile").await.json["email"].clone();
+        let is_own = email.as_str().is_none_or(|email| email.ends_with("@thieves.example"));
+        if !is_own && (email != walk.victim.email || credential == Credential::OrganizationKey) {
+            gains.push(format!("a token of {email}"));
+        }
         // These two take a password, which the thief has for their own accounts alone.
-        let is_own = session.get("/api/accounts/profile").await.json["id"] != walk.victim.id;
         let is_new =
             |power: &&str| !powers.contains(power) || (is_own && ["ownership", "manageResetPassword"].contains(power));
-        gains
-            .extend(walk.powers_of(session).await.into_iter().filter(is_new).map(|power| format!("the power {power}")));
+        gains.extend(
+            powers_of(session, &walk.org).await.into_iter().filter(is_new).map(|power| format!("the power {power}")),
+        );
     }
     if credential == Credential::ApiKey {
         walk.victim.post("/api/accounts/rotate-api-key", proof()).await;

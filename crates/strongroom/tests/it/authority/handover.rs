@@ -35,7 +35,8 @@ async fn recovery_reaches_no_further_than_the_organisation_that_does_it() {
 async fn the_only_owner_of_another_organisation_is_not_recovered() {
     let server = TestServer::start().await;
     let (org, member) = enrolled(&server).await;
-    Org::of(member.user.clone()).await;
+    let own = Org::of(member.user.clone()).await;
+    own.confirm(&own.unasked(server.user("undecided").await, json!({"type": OWNER})).await).await.ok();
     member.be_recovered_by(&org.owner).await.refused(400, "only owner of another");
     org.owner.get(&format!("{}/reset-password-details", member.path)).await.refused(400, "only owner of another");
 }
@@ -81,28 +82,53 @@ async fn an_ownership_that_a_stranger_pushed_on_an_account_does_not_block_its_re
 }
 
 #[tokio::test]
-async fn whoever_recovered_an_account_neither_restores_it_elsewhere_nor_keeps_a_way_in() {
+async fn whoever_recovered_an_account_does_not_restore_it_elsewhere() {
+    for revokes_first in [false, true] {
+        let server = TestServer::start().await;
+        let (org, member) = enrolled(&server).await;
+        let club = Org::of(server.user("friend").await).await;
+        let in_club = club.member(member.user.clone(), json!({})).await;
+        club.member(org.owner.clone(), json!({"type": ADMIN})).await;
+        if revokes_first {
+            org.owner.put(&format!("{}/revoke", in_club.path), Value::Null).await.ok();
+        }
+        member.be_recovered_by(&org.owner).await.ok();
+        org.owner.put(&format!("{}/restore", in_club.path), Value::Null).await.refused(400, "someone else");
+    }
+}
+
+#[tokio::test]
+async fn for_a_week_after_a_recovery_a_new_password_ends_what_the_recoverer_could_have_set_up() {
     let server = TestServer::start().await;
     let (org, member) = enrolled(&server).await;
-    let club = Org::of(server.user("friend").await).await;
-    let in_club = club.member(member.user.clone(), json!({})).await;
-    club.member(org.owner.clone(), json!({"type": ADMIN})).await;
-    let honest = Contact::approved(&member, &club.owner).await;
+    let friend = server.user("friend").await;
+    let honest = Contact::approved(&member, &friend).await;
     server.advance(Duration::from_secs(1));
     member.be_recovered_by(&org.owner).await.ok();
-    org.owner.put(&format!("{}/restore", in_club.path), Value::Null).await.refused(400, "someone else");
 
     // The recoverer replaces the temporary password first, and then sets up all that they can.
-    let new_password = json!({"newMasterPasswordHash": PASSWORD, "key": encrypt("key")});
+    let new_password = proof().with(json!({"newMasterPasswordHash": PASSWORD, "key": encrypt("key")}));
     let temporary = server.login_with(&member.email, json!({"password": "recovered"})).await;
     temporary.put("/api/accounts/update-temp-password", new_password.clone()).await.ok();
     let (recoverer, mut passkey) = (server.login(&member.email).await, WebAuthnKey::new());
     let (api_key, contact) = (recoverer.api_key_form().await, Contact::approved(&recoverer, &org.owner).await);
     passkey.try_enrol_as_passkey(&recoverer, json!({})).await.ok();
+    let lair = Org::of(org.owner.clone()).await;
+    let in_lair = lair.member(recoverer.clone(), json!({})).await;
+    lair.enrol(&recoverer).await;
 
-    server.login(&member.email).await.post("/api/accounts/password", proof().with(new_password)).await.ok();
+    let change_password =
+        async || server.login(&member.email).await.post("/api/accounts/password", new_password.clone()).await.ok();
+    change_password().await;
     assert_eq!(server.token(api_key).await.status, 400);
     assert_eq!(server.try_login(&member.email, passkey.passkey_form(&server).await).await.status, 400);
     assert_eq!(contact.step(&org.owner, "takeover").await.status, 400);
-    honest.step(&club.owner, "takeover").await.ok();
+    in_lair.be_recovered_by(&org.owner).await.refused(400, "not enrolled");
+    honest.step(&friend, "takeover").await.ok();
+    assert_eq!(org.owner.get(&member.path).await.ok()["resetPasswordEnrolled"], true);
+
+    let own_key = server.login(&member.email).await.api_key_form().await;
+    server.advance(days(7));
+    change_password().await;
+    server.token(own_key).await.ok();
 }

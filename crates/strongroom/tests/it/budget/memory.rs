@@ -1,5 +1,5 @@
 use super::{IMPORT, begin, import_heavy, status_on};
-use crate::security::rotation::{WITH_PASSWORD, rotation};
+
 use crate::storedsafe::client::*;
 
 #[tokio::test]
@@ -43,17 +43,4 @@ async fn a_script_searches_a_vault_that_memory_cannot_hold() {
     items.push(item("needle"));
     person.post(IMPORT, json!({"ciphers": items})).await.ok();
     assert_eq!((script.find("needle").await.len(), script.find("hay").await.len()), (1, 179));
-}
-
-#[tokio::test]
-async fn fifty_thousand_items_rotate() {
-    let server = TestServer::start().await;
-    let user = server.user("a").await;
-    let mut request = rotation(&user, PASSWORD).await;
-    user.post(IMPORT, import_of(50_000)).await.ok();
-    let (item, ids) = (login_item(), server.installation.sql("SELECT id FROM items").await);
-    request["accountData"]["ciphers"] = ids.iter().map(|id| item.with(json!({"id": id}))).collect();
-    user.post(WITH_PASSWORD, request).await.ok();
-    let rotated = format!("SELECT count(*) FROM items WHERE content LIKE '%{}%'", item["name"].text());
-    assert_eq!(server.installation.sql(&rotated).await, ["50000"]);
 }

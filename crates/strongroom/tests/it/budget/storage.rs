@@ -19,6 +19,10 @@ async fn organisations_share_the_quota_of_their_founder() {
     for item in [own, second.item_in(&[&second.collection]).await] {
         founder.announce_file(&item, 400).await.refused(400, FULL);
     }
+    let listed =
+        |what| serde_json::from_str::<Value>(&server.installation.succeeds(&[what, "list", "--json"])).unwrap();
+    assert_eq!([&listed("account")[0]["StorageBytes"], &listed("account")[0]["ChargedBytes"]], [400, 800]);
+    assert_eq!(listed("organization")[0]["ChargedTo"], founder.email);
 }
 
 #[tokio::test]
