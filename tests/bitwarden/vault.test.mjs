@@ -72,8 +72,9 @@ test("import every other type, and export them again", async () => {
 for (const version of ["2024.12.0", "1.22.1"]) {
   test(`release ${version} reads what it wrote`, async () => {
     const old = await Cli.loggedIn(server, email, version);
-    // On a busy machine, 2024.12 has been seen to end its login with the vault still locked.
+    // On a busy machine, 2024.12 can end its login with the vault still locked, and 1.22 without having synced.
     await old.unlock();
+    await old.run("sync", "--force");
     const items = await old.json("list", "items");
     const expected = { name: "Site", login: { password: "sécond 🔑" }, fields: [{ name: "PIN", value: "1234" }] };
     assert.partialDeepStrictEqual(items.find((item) => item.id === login.id), expected);
