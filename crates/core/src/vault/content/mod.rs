@@ -94,7 +94,7 @@ impl Content {
     pub fn normalize(mut item: Object<'_>) -> Result<Self, Error> {
         check_size(item.size())?;
         let kind: Kind = item.required("type")?;
-        let mut json = String::with_capacity(item.size() + 128);
+        let mut json = String::with_capacity(item.size() + 512);
         let mut out = ObjectWriter::open(&mut json);
         out.member("type").push_str(&(kind as u8).to_string());
         out.known(schema::OUTER, &mut item)?;
@@ -113,6 +113,8 @@ impl Content {
             write_section(kind, section, out.member(kind.section())).map_err(|error| error.in_field(kind.section()))?;
         }
         out.close_with_unknown(item)?;
+        // The budget counts its length, and an import holds many.
+        json.shrink_to_fit();
         // Filling in defaults has made it larger, and what is stored must be fit to be saved again.
         check_size(json.len()).map(|()| Self { kind, json })
     }

@@ -193,3 +193,10 @@ proptest! {
         prop_assert_eq!(normalize(&stored), Ok(stored));
     }
 }
+
+#[test]
+fn an_item_takes_no_more_memory_than_its_length() {
+    let document = full_login().to_string();
+    let content = Content::normalize(Node::parse(document.as_bytes()).unwrap().object().unwrap()).unwrap();
+    assert_eq!(content.json.capacity(), content.json.len());
+}
