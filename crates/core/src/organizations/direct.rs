@@ -9,7 +9,7 @@ use super::invitations::MAX_MEMBERS;
 use super::members::{Actor, Rank, Step, machine};
 use super::require_space;
 use super::roster::{self, Member, Stage};
-use crate::access::{Grant, Role, Standing, audience};
+use crate::access::{Grant, Permission, Role, Standing, audience};
 use crate::budget::Bucket;
 use crate::change::Change;
 use crate::db::params;
@@ -41,7 +41,7 @@ pub(crate) fn enlist(
         machine::add(change, &actor, organization, (email.clone(), Rank::of_role(Role::User)), None)?
     };
     if member.stage == Stage::Invited {
-        grants::Say::of(change, standing)?.require_covers(change, member.id)?;
+        grants::Say::of(change, standing, Permission::ManageUsers)?.require_covers(change, member.id)?;
         machine::take(change, &actor, &member, Step::Accept(account))?;
     }
     let accepted = roster::load_one(change, organization, member.id)?;

@@ -109,21 +109,25 @@ pub(super) fn delete(change: &Change<'_>, collection: CollectionId, holder: Hold
     .map(drop)
 }
 
-/// The collections that someone who manages members may hand out.
+/// The collections that someone may hand out through their permission to manage members or groups.
 pub(super) struct Say<'a> {
     standing: &'a Standing,
+    through: Permission,
     orphans: BTreeSet<CollectionId>,
 }
 
 impl<'a> Say<'a> {
-    pub(super) fn of(db: &Reader, standing: &'a Standing) -> Result<Self> {
-        Ok(Self { standing, orphans: orphans(db, standing.organization())? })
+    pub(super) fn of(db: &Reader, standing: &'a Standing, through: Permission) -> Result<Self> {
+        Ok(Self { standing, through, orphans: orphans(db, standing.organization())? })
+    }
+
+    fn includes(&self, collection: CollectionId) -> bool {
+        self.standing.may_grant(collection, self.orphans.contains(&collection), self.through)
     }
 
     /// Refuses unless that includes every collection that a member holds in person.
     pub(super) fn require_covers(&self, db: &Reader, member: MemberId) -> Result<()> {
-        let may_grant = |id| self.standing.may_grant(id, self.orphans.contains(&id), Permission::ManageUsers);
-        let has_say = held_by(db, Holder::Member(member))?.into_keys().all(may_grant);
+        let has_say = held_by(db, Holder::Member(member))?.into_keys().all(|id| self.includes(id));
         has_say.then_some(()).ok_or(Error::Refused("That member holds a collection that you cannot give."))
     }
 }
@@ -138,18 +142,17 @@ pub(super) fn set_for(
 ) -> Result<()> {
     let organization = standing.organization();
     require_collections(change, organization, &wanted.keys().copied().collect())?;
-    let orphans = orphans(change, organization)?;
-    let has_say = |collection: &CollectionId| standing.may_grant(*collection, orphans.contains(collection), through);
+    let say = Say::of(change, standing, through)?;
     let mut new = Vec::new();
     for &holder in holders {
         let held = held_by(change, holder)?;
         for (collection, &grant) in wanted.iter().filter(|&(collection, grant)| held.get(collection) != Some(grant)) {
-            has_say(collection).then_some(()).ok_or(NOT_PERMITTED)?;
+            say.includes(*collection).then_some(()).ok_or(NOT_PERMITTED)?;
             new.push((*collection, holder, grant));
         }
         change.require_affordable(Work::Grant, new.len())?;
         let unwanted = held.iter().filter(|&(collection, grant)| wanted.get(collection) != Some(grant));
-        for (&collection, _) in unwanted.filter(|(collection, _)| has_say(collection)) {
+        for (&collection, _) in unwanted.filter(|&(&collection, _)| say.includes(collection)) {
             delete(change, collection, holder)?;
         }
     }

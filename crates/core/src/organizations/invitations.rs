@@ -10,7 +10,7 @@ use super::policies::{self, Policy, require_compliance};
 use super::roster::{self, Member, Stage};
 use super::{ExternalId, Organization, api_key, consent, require_space};
 use crate::Core;
-use crate::access::{Permissions, Viewer};
+use crate::access::{Permission, Permissions, Viewer};
 use crate::accounts::{Account, INVITATION_LIFETIME, account_id_of};
 use crate::budget::{Bucket, Work};
 use crate::change::Change;
@@ -204,7 +204,7 @@ impl Core {
             let members = roster::load_named(change, organization, &ids)?;
             let waiting: Vec<_> = members.iter().filter(|it| it.stage == Stage::Invited).map(|it| &it.email).collect();
             Bucket::charge_for_invitations(change, waiting.into_iter())?;
-            let say = Say::of(change, standing)?;
+            let say = Say::of(change, standing, Permission::ManageUsers)?;
             let reinvite = |member: &Member| {
                 let mut link = None;
                 let sent =
