@@ -3,8 +3,8 @@
 use axum::http::{Method, StatusCode};
 use data_encoding::BASE64;
 use strongroom_core::PublicUrl;
-use strongroom_core::operator::TenantId;
-use strongroom_core::time::Timestamp;
+use strongroom_core::base::time::Timestamp;
+use strongroom_core::services::operator::TenantId;
 use strongroom_crypto::{AdminKey, random};
 
 use crate::error::Failure;

@@ -14,9 +14,9 @@ use axum::routing::post;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::Serialize;
 use serde_json::{Map, Value};
-use strongroom_core::doctor::Finding;
-use strongroom_core::login::ClientAddress;
-use strongroom_core::operator::{Obstacle, Operator};
+use strongroom_core::base::address::ClientAddress;
+use strongroom_core::services::doctor::Finding;
+use strongroom_core::services::operator::{Obstacle, Operator};
 use strongroom_core::{Core, Error, Fault};
 
 use crate::error::{ApiError, json};

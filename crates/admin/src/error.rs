@@ -6,8 +6,8 @@ use axum::http::{Method, StatusCode};
 use axum::response::{IntoResponse, Response};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use strongroom_core::operator::{Obstacle, Refusal};
-use strongroom_core::{Error, FaultKind};
+use strongroom_core::services::operator::{Obstacle, SignatureRefusal};
+use strongroom_core::{Entity, Error, FaultKind};
 
 // The Java client sees a failure only if the message is the first member.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
@@ -45,28 +45,42 @@ impl ApiError {
     }
 }
 
-impl From<Refusal> for ApiError {
-    fn from(refusal: Refusal) -> Self {
-        let code = match refusal {
-            Refusal::WrongSignature => "InvalidSignature",
-            Refusal::WrongDate => "InvalidDate",
-            Refusal::Replayed => "RequestReplayed",
-        };
-        Self::forbidden(code, refusal)
+impl From<SignatureRefusal> for ApiError {
+    fn from(refusal: SignatureRefusal) -> Self {
+        match refusal {
+            SignatureRefusal::WrongSignature => Self::forbidden(
+                "InvalidSignature",
+                "The signature does not match. Check the key and the tenant id, and that no proxy alters the request.",
+            ),
+            SignatureRefusal::WrongDate => {
+                Self::forbidden("InvalidDate", "TresoritDate is more than 15 minutes from the clock of the server.")
+            }
+            SignatureRefusal::Replayed => Self::forbidden(
+                "RequestReplayed",
+                "This request has been made before. Sign it again with the current date.",
+            ),
+        }
     }
 }
 
 impl From<Obstacle> for ApiError {
     fn from(obstacle: Obstacle) -> Self {
-        Self::forbidden("Forbidden", obstacle)
+        let message = match obstacle {
+            Obstacle::NotOperator => "This account does not have the operator role.",
+            Obstacle::NoSecondFactor => "An operator needs two-step login. Turn it on in the security settings.",
+            Obstacle::LoggedInByApiKey => {
+                "An API key skips two-step login, so it cannot act as the operator. Log in with the master password."
+            }
+        };
+        Self::forbidden("Forbidden", message)
     }
 }
 
 impl From<Error> for ApiError {
     fn from(error: Error) -> Self {
         let (status, code) = match &error {
-            Error::Invalid { .. } | Error::OverLimit(_) => return Self::bad_input(error),
-            Error::NotFound("Account") => (StatusCode::NOT_FOUND, "UserNotExists"),
+            Error::Invalid { .. } | Error::OverLimit(_) => (StatusCode::BAD_REQUEST, "BadInput"),
+            Error::NotFound(Entity::Account) => (StatusCode::NOT_FOUND, "UserNotExists"),
             Error::NotFound(_) => (StatusCode::NOT_FOUND, "NotFound"),
             Error::SessionEnded => (StatusCode::UNAUTHORIZED, "SessionEnded"),
             Error::RecentPasswordRequired => (StatusCode::FORBIDDEN, "RecentPasswordRequired"),
@@ -74,15 +88,14 @@ impl From<Error> for ApiError {
             Error::Busy => (StatusCode::SERVICE_UNAVAILABLE, "Unavailable"),
             Error::Fault(fault) => {
                 tracing::error!(%fault, "an admin request failed");
-                let (status, code) = match fault.kind {
+                match fault.kind {
                     FaultKind::Unavailable | FaultKind::Outside => (StatusCode::SERVICE_UNAVAILABLE, "Unavailable"),
                     FaultKind::Damaged | FaultKind::Internal => (StatusCode::INTERNAL_SERVER_ERROR, "InternalError"),
-                };
-                return Self::new(status, code, fault.kind.explanation());
+                }
             }
             _ => (StatusCode::CONFLICT, "Refused"),
         };
-        Self::new(status, code, error)
+        Self::new(status, code, strongroom_wording::describe(&error))
     }
 }
 

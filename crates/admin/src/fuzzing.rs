@@ -1,7 +1,7 @@
 //! The reader of signed requests, for the fuzz targets.
 
 use axum::http::Request;
-use strongroom_core::operator::SignedRequest;
+use strongroom_core::services::operator::SignedRequest;
 
 use crate::signing::Received;
 

@@ -7,14 +7,15 @@ use schemars::JsonSchema;
 use secrecy::{ExposeSecret, SecretString};
 use serde::de::{self, DeserializeOwned};
 use serde::{Deserialize, Deserializer, Serialize};
-use strongroom_core::backup::{Backups, Summary};
-use strongroom_core::ids::{AccountId, OrganizationId};
-use strongroom_core::operator::{
-    AccountName, AccountPage, ApiKeyList, ApiKeyName, AuditCursor, AuditPage, InvitationPage, MemberIds, Operator,
+use strongroom_core::base::ids::{AccountId, OrganizationId};
+use strongroom_core::base::text::Email;
+use strongroom_core::base::time::Timestamp;
+use strongroom_core::services::backup::{Backups, Summary};
+use strongroom_core::services::operator::{
+    AccountName, AccountPage, ApiKeyList, AuditCursor, AuditPage, InvitationPage, MemberIds, Operator,
     OrganizationPage, PageSize, Statistics,
 };
-use strongroom_core::text::Email;
-use strongroom_core::time::Timestamp;
+use strongroom_core::subjects::application_keys::ApiKeyName;
 use strongroom_core::{Core, Result};
 
 pub trait Operation: Serialize + DeserializeOwned + JsonSchema + Send + Sync + 'static {
@@ -264,8 +265,8 @@ impl From<SecretString> for NewApiKey {
     }
 }
 
-impl From<strongroom_core::accounts::Invitation> for Invitation {
-    fn from(invitation: strongroom_core::accounts::Invitation) -> Self {
+impl From<strongroom_core::subjects::invitations::Invitation> for Invitation {
+    fn from(invitation: strongroom_core::subjects::invitations::Invitation) -> Self {
         Self { link: invitation.link.expose_secret().to_owned(), expires_at: invitation.expires_at }
     }
 }

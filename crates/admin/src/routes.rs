@@ -12,8 +12,8 @@ use axum::response::Response;
 use axum::routing::{MethodRouter, any};
 use http_body_util::LengthLimitError;
 use serde_json::{Map, Value};
-use strongroom_core::login::ClientAddress;
-use strongroom_core::operator::Operator;
+use strongroom_core::base::address::ClientAddress;
+use strongroom_core::services::operator::Operator;
 use strongroom_core::{Core, Error, Fault};
 
 use crate::error::{ApiError, json};

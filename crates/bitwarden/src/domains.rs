@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strongroom_core::Patch;
-use strongroom_core::domains::{DomainGroup, DomainSettings, GLOBAL_DOMAINS};
+use strongroom_core::subjects::domains::{DomainGroup, DomainSettings, GLOBAL_DOMAINS};
 
 use crate::http::{GET, Json, POST, PUT, Result, Routes, User};
 

@@ -3,19 +3,19 @@
 use axum::response::{IntoResponse, Response};
 use secrecy::{ExposeSecret, SecretString};
 use serde::{Deserialize, Serialize};
-use strongroom_core::Error;
-use strongroom_core::accounts::Name;
-use strongroom_core::attachments::AttachmentId;
-use strongroom_core::emergency::{Contact, ContactInvitation, Party, Terms, ViewedVault};
-use strongroom_core::ids::{AccountId, ContactId, ItemId};
-use strongroom_core::text::{Email, WrappedKey};
+use strongroom_core::base::ids::{AccountId, ContactId, ItemId};
+use strongroom_core::base::text::{Email, Name, WrappedKey};
+use strongroom_core::subjects::attachments::AttachmentId;
+use strongroom_core::subjects::emergency::{Contact, ContactInvitation, ContactSettings, Party};
+use strongroom_core::workflows::emergency_access::ViewedVault;
+use strongroom_core::{Entity, Error};
 
-use crate::accounts::key_material::{FlatKdf, replacement_password};
-use crate::attachments::Links;
 use crate::http::body::LooseNumber;
+use crate::http::reply::ListReply;
 use crate::http::{ApiError, Body, DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};
-use crate::items::list::ListReply;
+use crate::items::attachments::Links;
 use crate::items::reply::ItemWriter;
+use crate::keys::key_material::{FlatKdf, replacement_password};
 use crate::organizations::policies::PolicyReply;
 
 type OneContact = Path<ContactId>;
@@ -69,8 +69,8 @@ impl ContactReply {
             object,
             id: contact.id,
             status: contact.state as u8,
-            r#type: contact.terms.takeover.into(),
-            wait_time_days: contact.terms.wait_days,
+            r#type: contact.settings.takeover.into(),
+            wait_time_days: contact.settings.wait_days,
             grantor_id,
             grantee_id,
             name: other.name,
@@ -87,20 +87,20 @@ async fn list(user: User, party: Party) -> Result<Json<List<ContactReply>>> {
 
 async fn show(user: User, Path(id): OneContact) -> Result<Json<ContactReply>> {
     let found = user.core.emergency_contacts(&user.caller, Party::Grantor).await?.into_iter().find(|it| it.id == id);
-    Ok(Json(ContactReply::new(found.ok_or(Error::NotFound("Emergency contact"))?, user.caller.account())))
+    Ok(Json(ContactReply::new(found.ok_or(Error::NotFound(Entity::EmergencyContact))?, user.caller.account())))
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct TermsRequest {
+struct SettingsRequest {
     r#type: LooseNumber,
     wait_time_days: u8,
 }
 
-fn terms_in(body: &Body) -> Result<Terms> {
+fn settings_in(body: &Body) -> Result<ContactSettings> {
     match body.read()? {
-        TermsRequest { r#type: LooseNumber(kind @ 0..=1), wait_time_days } => {
-            Ok(Terms { takeover: kind == 1, wait_days: wait_time_days })
+        SettingsRequest { r#type: LooseNumber(kind @ 0..=1), wait_time_days } => {
+            Ok(ContactSettings { takeover: kind == 1, wait_days: wait_time_days })
         }
         _ => Err(ApiError::invalid("type", "must be 0 (view) or 1 (takeover)")),
     }
@@ -119,7 +119,7 @@ fn invited(id: ContactId, link: Option<SecretString>) -> Json<Invited> {
 
 async fn invite(user: User, body: Body) -> Result<Json<Invited>> {
     let email = body.object()?.required("email")?;
-    let (id, link) = user.core.invite_contact(&user.interactive()?, email, terms_in(&body)?).await?;
+    let (id, link) = user.core.invite_contact(&user.interactive()?, email, settings_in(&body)?).await?;
     Ok(invited(id, link))
 }
 
@@ -139,7 +139,7 @@ async fn confirm(user: User, Path(id): OneContact, body: Body) -> Result<()> {
 
 async fn update(user: User, Path(id): OneContact, body: Body) -> Result<()> {
     let key = body.object()?.optional("keyEncrypted")?;
-    Ok(user.core.update_contact(&user.recent_password()?, id, terms_in(&body)?, key).await?)
+    Ok(user.core.update_contact(&user.recent_password()?, id, settings_in(&body)?, key).await?)
 }
 
 async fn remove(user: User, Path(id): OneContact) -> Result<()> {

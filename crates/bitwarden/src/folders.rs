@@ -2,9 +2,9 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use strongroom_core::ids::FolderId;
-use strongroom_core::time::Timestamp;
-use strongroom_core::vault::{Folder, FolderName};
+use strongroom_core::base::ids::FolderId;
+use strongroom_core::base::time::Timestamp;
+use strongroom_core::subjects::folders::{Folder, FolderName};
 
 use crate::http::body::Ids;
 use crate::http::{DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};

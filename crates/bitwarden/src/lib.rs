@@ -10,12 +10,14 @@ mod http;
 mod hub;
 mod icons;
 mod identity;
+mod import;
 mod items;
+mod keys;
 mod meta;
 mod notification;
 mod organizations;
 mod push;
-mod recent_syncs;
+
 mod schema;
 mod sends;
 mod sync;
@@ -26,40 +28,17 @@ use std::time::Duration;
 use axum::http::HeaderValue;
 use axum::{Router, middleware};
 use strongroom_core::Core;
-use strongroom_icons::Icons;
-use tokio_util::sync::CancellationToken;
-use tokio_util::task::TaskTracker;
 use tower_http::cors::{AllowHeaders, AllowMethods, CorsLayer};
 
 use crate::http::routes::Routes;
 pub use crate::http::routes::{Audience, Route};
-use crate::http::unknown::UnknownRoutes;
+
+use crate::http::door::Door;
+pub use crate::http::door::Options;
 #[cfg(feature = "fuzzing")]
 pub use crate::hub::fuzzing;
 pub use crate::push::{PushRelay, PushSettings};
-use crate::recent_syncs::RecentSyncs;
 pub use crate::schema::describe_replies;
-
-pub struct Options {
-    /// Answer clients that do not name themselves in the spelling of 2017.
-    pub legacy_casing: bool,
-    /// `None` turns site icons off.
-    pub icons: Option<Icons>,
-    /// Closes the live-sync sockets.
-    pub shutdown: CancellationToken,
-    /// Tracks those sockets, so that a shutdown can wait for them.
-    pub sockets: TaskTracker,
-}
-
-struct Door {
-    core: Core,
-    options: Options,
-    unknown_routes: UnknownRoutes,
-
-    recent_syncs: RecentSyncs,
-}
-
-type App = Arc<Door>;
 
 fn table() -> Routes {
     let mut routes = Routes::default();
@@ -71,6 +50,7 @@ fn table() -> Routes {
         domains::routes,
         folders::routes,
         items::routes,
+        import::routes,
         attachments::routes,
         organizations::routes,
         sends::routes,
@@ -89,23 +69,18 @@ pub fn routes() -> Vec<Route> {
     table().declared
 }
 
-/// Expects paths without the public URL's prefix, and a [`ClientAddress`](strongroom_core::login::ClientAddress)
+/// Expects paths without the public URL's prefix, and a [`ClientAddress`](strongroom_core::base::address::ClientAddress)
 /// among each request's extensions.
 pub fn router(core: Core, options: Options) -> Router {
     let cross_origin = cors(core.config().public_url.origin());
 
-    let app = Arc::new(Door {
-        core,
-        options,
-        unknown_routes: UnknownRoutes::default(),
-        recent_syncs: RecentSyncs::default(),
-    });
+    let app = Arc::new(Door::new(core, options));
     table()
         .router
         .fallback(http::unknown::no_such_route)
         .method_not_allowed_fallback(http::unknown::no_such_method)
         .layer(middleware::from_fn_with_state(Arc::clone(&app), http::client::adapt))
-        .layer(middleware::from_fn(http::tab::keep_until_sent))
+        .layer(middleware::from_fn(http::budget::keep_until_sent))
         .layer(http::compression::layer())
         .layer(cross_origin)
         .with_state(app)

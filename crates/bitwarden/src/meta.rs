@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Serialize;
 use strongroom_core::Signups;
-use strongroom_core::time::Timestamp;
+use strongroom_core::base::time::Timestamp;
 
 use crate::http::{Anyone, GET, Json, Result, Routes, Verbatim};
 

@@ -1,8 +1,8 @@
 //! A notice as the protocol numbers and shapes it, for the hub and for the push relay alike.
 
 use serde::Serialize;
-use strongroom_core::notices::{Event, Notice, Verb};
-use strongroom_core::time::Timestamp;
+use strongroom_core::base::time::Timestamp;
+use strongroom_core::runtime::notices::{Event, Notice, Verb};
 
 /// Ids are strings here, though MessagePack could carry them as bytes.
 #[derive(Serialize)]

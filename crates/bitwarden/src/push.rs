@@ -5,11 +5,10 @@ use std::time::{Duration, Instant};
 use reqwest::{Client, StatusCode};
 use secrecy::{ExposeSecret, SecretString};
 use serde::{Deserialize, Serialize};
-use strongroom_core::ids::{AccountId, DeviceId};
-use strongroom_core::login::DeviceIdentifier;
-use strongroom_core::outbox::{Courier, Push, Undelivered};
-use strongroom_core::text::Line;
-use strongroom_core::time::Timestamp;
+use strongroom_core::base::ids::{AccountId, DeviceId};
+use strongroom_core::base::text::{DeviceIdentifier, Line};
+use strongroom_core::base::time::Timestamp;
+use strongroom_core::runtime::messages::{Push, Transport, Undelivered};
 
 use crate::notification::{Payload, payload_of, type_of};
 
@@ -59,7 +58,7 @@ enum Request<'a> {
     },
 }
 
-fn for_now(error: reqwest::Error) -> Undelivered {
+fn over_share(error: reqwest::Error) -> Undelivered {
     Undelivered::ForNow(error.without_url().to_string())
 }
 
@@ -86,9 +85,9 @@ impl PushRelay {
     }
 }
 
-impl Courier<Push> for PushRelay {
+impl Transport<Push> for PushRelay {
     async fn deliver(&mut self, push: &Push) -> Result<(), Undelivered> {
-        let token = self.token().await.map_err(for_now)?;
+        let token = self.token().await.map_err(over_share)?;
         let (route, request) = match push {
             Push::Register { account, device, identifier, kind, token } => {
                 let installation_id = &self.settings.installation_id;
@@ -116,7 +115,7 @@ impl Courier<Push> for PushRelay {
             .post(format!("{}/push/{route}", self.settings.relay_url))
             .bearer_auth(token.expose_secret())
             .json(&request);
-        match request.send().await.map_err(for_now)?.status() {
+        match request.send().await.map_err(over_share)?.status() {
             status if status.is_success() => Ok(()),
             status @ (StatusCode::BAD_REQUEST | StatusCode::NOT_FOUND) => {
                 Err(Undelivered::ForGood(format!("the relay answered {status}")))

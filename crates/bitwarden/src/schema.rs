@@ -10,7 +10,7 @@ pub fn describe_replies(generator: &mut SchemaGenerator) {
     generator.subschema_for::<crate::identity::token_reply::LoginReply<'_>>();
     generator.subschema_for::<crate::sync::SyncHead<'_>>();
     generator.subschema_for::<crate::items::reply::Envelope<'_>>();
-    generator.subschema_for::<crate::attachments::UploadTicket>();
+    generator.subschema_for::<crate::attachments::UploadTarget>();
     generator.subschema_for::<crate::organizations::consent::ConsentRequestReply>();
     generator.subschema_for::<crate::accounts::login_requests::LoginRequestReply>();
     generator.subschema_for::<crate::accounts::rotation::KeyHoldersReply>();

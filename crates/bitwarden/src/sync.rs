@@ -3,21 +3,22 @@
 use axum::extract::State;
 use schemars::JsonSchema;
 use serde::Serialize;
-use strongroom_core::accounts::{Account, KeyId};
-use strongroom_core::login::Passkey;
-use strongroom_core::vault::Snapshot;
+use strongroom_core::base::key_material::KeyId;
+use strongroom_core::identity::accounts::Account;
+use strongroom_core::subjects::passkeys::Passkey;
+use strongroom_core::workflows::sync::Snapshot;
 use strongroom_crypto::EncString;
 
-use crate::App;
-use crate::accounts::key_material::NestedKdf;
 use crate::accounts::passkeys::PrfOption;
 use crate::accounts::profile::ProfileReply;
 use crate::domains::Domains;
 use crate::folders::FolderReply;
+use crate::http::door::App;
 use crate::http::extract::Syncing;
+use crate::http::reply::ListReply;
 use crate::http::{GET, Json, Query, Result, Routes, User};
-use crate::items::list::ListReply;
 use crate::items::reply::ItemWriter;
+use crate::keys::key_material::NestedKdf;
 use crate::organizations::collections::CollectionReply;
 use crate::organizations::policies::PolicyReply;
 use crate::sends::reply::SendReply;

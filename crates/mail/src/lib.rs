@@ -8,8 +8,8 @@ use std::time::Duration;
 use lettre::message::{Mailbox, MultiPart};
 use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
 use strongroom_core::PublicUrl;
-use strongroom_core::ids::MessageId;
-use strongroom_core::outbox::{Courier, Mail, Undelivered};
+use strongroom_core::base::ids::MessageId;
+use strongroom_core::runtime::messages::{Mail, Transport, Undelivered};
 
 pub use self::relay::Relay;
 use self::wording::Wording;
@@ -56,7 +56,7 @@ impl Mailer {
     }
 }
 
-impl Courier<Mail> for Mailer {
+impl Transport<Mail> for Mailer {
     async fn deliver(&mut self, mail: &Mail) -> Result<(), Undelivered> {
         let message = self.compose(mail).map_err(|error| Undelivered::ForGood(error.to_string()))?;
         match tokio::time::timeout(TIMEOUT, self.transport.send(message)).await {

@@ -2,8 +2,8 @@
 
 use askama::Template;
 use strongroom_core::PublicUrl;
-use strongroom_core::outbox::{EmergencyNews, Letter};
-use strongroom_core::text::Email;
+use strongroom_core::base::text::Email;
+use strongroom_core::runtime::messages::{EmergencyNews, Letter};
 
 const WAYS_IN_ENDED: [&str; 2] = [
     "Someone else reset your master password lately, so your new one has also ended whatever they could have used.",
@@ -114,7 +114,10 @@ impl<'a> Wording<'a> {
             Letter::RevokedByPolicy { organization, reason } => say(
                 "Your access to an organisation is suspended",
                 &[
-                    &format!("Your access to \"{organization}\" is suspended. {reason}"),
+                    &format!(
+                        "Your access to \"{organization}\" is suspended. {}",
+                        strongroom_wording::refusal((*reason).into())
+                    ),
                     "Once that is so, ask an administrator to restore you.",
                 ],
             ),
@@ -200,7 +203,9 @@ impl<'a> Wording<'a> {
 
 #[cfg(test)]
 mod tests {
-    use strongroom_core::time::Timestamp;
+    use strongroom_core::base::time::Timestamp;
+
+    use strongroom_core::runtime::messages::PolicyBreach;
 
     use super::*;
 
@@ -218,7 +223,7 @@ mod tests {
             Letter::MemberInvited { organization: name(), link: link.clone() },
             Letter::MemberAccepted { organization: name(), member: other.clone() },
             Letter::MemberConfirmed { organization: name() },
-            Letter::RevokedByPolicy { organization: name(), reason: String::new() },
+            Letter::RevokedByPolicy { organization: name(), reason: PolicyBreach::NoSecondFactor },
             Letter::AccountRecovered { organization: name() },
             Letter::RevokedByRecovery { organization: name(), member: other.clone() },
             Letter::AddressChanged { new: other.clone() },

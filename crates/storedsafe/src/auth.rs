@@ -3,10 +3,11 @@
 use axum::http::StatusCode;
 use secrecy::{ExposeSecret, SecretString};
 use serde::Serialize;
-use strongroom_core::automation::{Number, ScriptLogin, Template};
-use strongroom_core::login::{ClientAddress, Factor};
-use strongroom_core::operator::API_KEY_LENGTH;
-use strongroom_core::text::Email;
+use strongroom_core::base::address::ClientAddress;
+use strongroom_core::base::text::Email;
+use strongroom_core::services::automation::{Number, ScriptLogin, Template};
+use strongroom_core::subjects::application_keys::API_KEY_LENGTH;
+use strongroom_core::subjects::second_factors::Factor;
 
 use crate::http::{Call, Failure, GET, POST, Parameters, Reply, Result, Routes};
 use crate::{PROTOCOL_VERSION, status};

@@ -50,7 +50,7 @@ pub fn routes() -> Vec<Route> {
 }
 
 /// Expects paths without the public URL's prefix, and a [`Transport`] and a
-/// [`ClientAddress`](strongroom_core::login::ClientAddress) among each request's extensions.
+/// [`ClientAddress`](strongroom_core::base::address::ClientAddress) among each request's extensions.
 pub fn router(core: Core) -> Router {
     let door = Door { core };
     table().finish().layer(cors()).with_state(Arc::new(door))

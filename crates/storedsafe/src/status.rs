@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use strongroom_core::automation::{Level, UserState};
+use strongroom_core::services::automation::{Level, UserState};
 use strongroom_json::Scalar;
 
 /// By position.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::{Serialize, Serializer};
-use strongroom_core::automation::{Field, Input, Object, Template};
+use strongroom_core::services::automation::{Field, Input, Object, Template};
 
 use crate::http::{Call, Failure, GET, Nothing, Reply, Result, Routes};
 

@@ -2,8 +2,9 @@
 
 use axum::http::StatusCode;
 use serde::Serialize;
-use strongroom_core::automation::{NewUser, Number, User, UserEdit, UserFilter, Users};
-use strongroom_core::text::Email;
+use strongroom_core::Entity;
+use strongroom_core::base::text::Email;
+use strongroom_core::services::automation::{NewUser, Number, User, UserEdit, UserFilter, Users};
 
 use crate::http::{Call, DELETE, Failure, GET, POST, PUT, Parameters, Reply, Result, Routes};
 use crate::status::{self, Wanted};
@@ -120,10 +121,10 @@ async fn edit(mut call: Call) -> Result<Reply<Saved>> {
     let ((email, notice), wanted) = (read_address(parameters)?, parameters.optional::<Wanted>("status")?);
     let (name, yubikey) = (parameters.optional("fullname")?, parameters.optional("otpprefix")?);
     let edit = UserEdit { name, email, state: wanted.map(Wanted::state), yubikey };
-    Ok(saved(call.core.edit_user(&call.who, call.number("User")?, edit).await?, wanted).noting(notice))
+    Ok(saved(call.core.edit_user(&call.who, call.number(Entity::User)?, edit).await?, wanted).noting(notice))
 }
 
 async fn disable(call: Call) -> Result<Reply> {
-    call.core.disable_user(&call.who, call.number("User")?).await?;
+    call.core.disable_user(&call.who, call.number(Entity::User)?).await?;
     Ok(Reply::empty())
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use strongroom_core::automation::{PasswordPolicy, Recipe};
+use strongroom_core::services::automation::{PasswordPolicy, Recipe};
 
 use crate::http::{Call, Failure, GET, Parameters, Reply, Result, Routes};
 use crate::vaults::read_policy;

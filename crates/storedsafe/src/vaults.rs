@@ -1,8 +1,9 @@
 //! Vaults and their members.
 
 use serde::Serialize;
-use strongroom_core::automation::{Level, Number, PasswordPolicy, Vault, VaultEdit, VaultMember};
-use strongroom_core::text::Email;
+use strongroom_core::Entity;
+use strongroom_core::base::text::Email;
+use strongroom_core::services::automation::{Level, Number, PasswordPolicy, Vault, VaultEdit, VaultMember};
 
 use crate::http::{Call, DELETE, Failure, GET, Nothing, POST, PUT, Parameters, Reply, Result, Routes};
 use crate::objects::ObjectReply;
@@ -67,7 +68,7 @@ struct Contents {
 }
 
 async fn show(call: Call) -> Result<Reply<Nothing, Contents>> {
-    let (vault, listing) = call.core.vault_contents(&call.who, call.number("Vault")?).await?;
+    let (vault, listing) = call.core.vault_contents(&call.who, call.number(Entity::Vault)?).await?;
     let templates = templates::covering(&listing.objects);
     let objects = listing.objects.into_iter().map(Into::into).collect();
     Ok(Reply::payload(Contents { vault: [vault.into()], objects, templates }).noting_unreadable(listing.unreadable))
@@ -108,12 +109,12 @@ async fn create(mut call: Call) -> Result<Reply<Nothing, Saved>> {
 }
 
 async fn edit(mut call: Call) -> Result<Reply<Nothing, Saved>> {
-    let vault = call.core.edit_vault(&call.who, call.number("Vault")?, read_edit(&mut call.parameters)?).await?;
+    let vault = call.core.edit_vault(&call.who, call.number(Entity::Vault)?, read_edit(&mut call.parameters)?).await?;
     Ok(Reply::payload(vault.into()).saying("Vault updated"))
 }
 
 async fn delete(call: Call) -> Result<Reply> {
-    call.core.delete_vault(&call.who, call.number("Vault")?).await?;
+    call.core.delete_vault(&call.who, call.number(Entity::Vault)?).await?;
     Ok(Reply::empty().saying("Vault deleted"))
 }
 
@@ -133,7 +134,7 @@ struct MemberReply {
 }
 
 async fn members(call: Call) -> Result<Reply<Members>> {
-    let members = call.core.vault_members(&call.who, call.number("Vault")?).await?;
+    let members = call.core.vault_members(&call.who, call.number(Entity::Vault)?).await?;
     let reply = |VaultMember { user, level }| MemberReply {
         id: user.number(),
         username: user.email.clone(),
@@ -152,17 +153,17 @@ fn read_level(parameters: &mut Parameters) -> Result<Level> {
 
 async fn add_member(mut call: Call) -> Result<Reply> {
     let level = read_level(&mut call.parameters)?;
-    call.core.add_vault_member(&call.who, call.number("Vault")?, call.number("User")?, level).await?;
+    call.core.add_vault_member(&call.who, call.number(Entity::Vault)?, call.number(Entity::User)?, level).await?;
     Ok(Reply::empty().saying("User added"))
 }
 
 async fn edit_member(mut call: Call) -> Result<Reply> {
     let level = read_level(&mut call.parameters)?;
-    call.core.edit_vault_member(&call.who, call.number("Vault")?, call.number("User")?, level).await?;
+    call.core.edit_vault_member(&call.who, call.number(Entity::Vault)?, call.number(Entity::User)?, level).await?;
     Ok(Reply::empty().saying("User updated"))
 }
 
 async fn remove_member(call: Call) -> Result<Reply> {
-    call.core.remove_vault_member(&call.who, call.number("Vault")?, call.number("User")?).await?;
+    call.core.remove_vault_member(&call.who, call.number(Entity::Vault)?, call.number(Entity::User)?).await?;
     Ok(Reply::empty().saying("User removed from vault"))
 }

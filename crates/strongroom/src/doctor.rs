@@ -7,10 +7,10 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use anyhow::{Result, ensure};
 use reqwest::header::DATE;
 use strongroom_admin::console::OuterChecks;
-use strongroom_core::doctor::{Check, Finding};
-use strongroom_core::instance::IfAbsent;
-use strongroom_core::operator::Operator;
-use strongroom_core::time::Timestamp;
+use strongroom_core::base::time::Timestamp;
+use strongroom_core::runtime::open::IfAbsent;
+use strongroom_core::services::doctor::{Check, Finding};
+use strongroom_core::services::operator::Operator;
 use strongroom_core::{Config, Core, PublicUrl};
 use strongroom_https::{TlsMode, certificate_expiry};
 
@@ -118,7 +118,7 @@ fn newest_certificate_in(folder: &Path) -> Option<PathBuf> {
 
 #[cfg(test)]
 mod tests {
-    use strongroom_core::doctor::Severity;
+    use strongroom_core::services::doctor::Severity;
 
     use super::*;
 

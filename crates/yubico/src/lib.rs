@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use futures_util::future::BoxFuture;
 use reqwest::redirect::Policy;
-use strongroom_core::login::{OtpValidator, Validation};
+use strongroom_core::runtime::config::{OtpValidator, Validation};
 use strongroom_core::{Fault, FaultKind};
 use strongroom_crypto::yubico::{ClientKey, Otp, Usage};
 use strongroom_crypto::{random, secrets_equal};

@@ -10,9 +10,11 @@ use std::path::{Component, Path};
 use std::sync::Arc;
 
 use data_encoding::HEXLOWER;
-use strongroom_core::backup::{self, BackupError, Identities, Summary};
-use strongroom_core::instance::{DataFolder, Location};
-use strongroom_core::time::Timestamp;
+use strongroom_core::base::age_keys::Identities;
+use strongroom_core::base::time::Timestamp;
+use strongroom_core::runtime::data_folder::DataFolder;
+use strongroom_core::runtime::open::Location;
+use strongroom_core::services::backup::{self, BackupError, Summary};
 use strongroom_crypto::sha256;
 
 use crate::{RUNTIME, split};

@@ -8,7 +8,7 @@ use bytes::Bytes;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use strongroom_bitwarden::fuzzing::{answer, invocation};
-use strongroom_core::notices::{Event, Notice};
+use strongroom_core::runtime::notices::{Event, Notice};
 
 use crate::split;
 use crate::tree::Tree;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use serde_json::Value;
-use strongroom_core::vault::Content;
+use strongroom_core::subjects::items::Content;
 use strongroom_crypto::Scheme;
 use strongroom_json::{Error, Node};
 

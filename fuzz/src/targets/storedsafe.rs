@@ -5,7 +5,7 @@ use std::convert::Infallible;
 
 use axum::body::Body;
 use futures_util::stream;
-use strongroom_core::automation::File;
+use strongroom_core::services::automation::File;
 use strongroom_storedsafe::fuzzing::{self, Values};
 
 use crate::tree::Tree;

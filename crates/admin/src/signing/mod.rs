@@ -5,7 +5,7 @@ mod tests;
 
 use axum::http::{HeaderMap, Method};
 use data_encoding::{BASE64, HEXLOWER};
-use strongroom_core::operator::{Reading, SignedRequest};
+use strongroom_core::services::operator::{CanonicalRequest, SignedRequest};
 use strongroom_crypto::{Signature, sha256};
 
 use crate::error::ApiError;
@@ -75,7 +75,7 @@ impl<'a> Received<'a> {
         let may_mean_get = self.method == Method::POST && self.body.is_empty();
         let methods = [self.method].into_iter().chain(may_mean_get.then_some(&Method::GET));
         let readings = methods.flat_map(|method| {
-            targets.map(|target| Reading {
+            targets.map(|target| CanonicalRequest {
                 text: canonical_text(method, target, &headers),
                 is_write: method != Method::GET,
             })

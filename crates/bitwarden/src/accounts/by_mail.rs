@@ -2,11 +2,11 @@
 
 use secrecy::SecretString;
 use serde::Deserialize;
-use strongroom_core::ids::AccountId;
-use strongroom_core::text::Email;
+use strongroom_core::base::ids::AccountId;
+use strongroom_core::base::text::Email;
 
-use super::key_material::replacement_password;
 use crate::http::{Anyone, Body, Json, POST, Result, Routes, User};
+use crate::keys::key_material::replacement_password;
 
 pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/api/accounts/password-hint", password_hint);

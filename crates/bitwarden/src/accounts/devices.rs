@@ -3,11 +3,11 @@
 use axum::http::HeaderMap;
 use data_encoding::BASE64URL_NOPAD;
 use serde::{Deserialize, Serialize};
-use strongroom_core::Error;
-use strongroom_core::ids::DeviceId;
-use strongroom_core::login::{Device, DeviceIdentifier};
-use strongroom_core::text::Line;
-use strongroom_core::time::Timestamp;
+use strongroom_core::base::ids::DeviceId;
+use strongroom_core::base::text::{DeviceIdentifier, Line};
+use strongroom_core::base::time::Timestamp;
+use strongroom_core::subjects::devices::Device;
+use strongroom_core::{Entity, Error};
 
 use crate::http::{Anyone, ApiError, DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};
 
@@ -55,7 +55,7 @@ async fn list(user: User) -> Result<Json<List<DeviceReply>>> {
 
 async fn find(user: &User, wanted: impl FnMut(&Device) -> bool) -> Result<Json<DeviceReply>> {
     let device = user.core.devices(&user.caller).await?.into_iter().find(wanted);
-    Ok(Json(device.ok_or(Error::NotFound("Device"))?.into()))
+    Ok(Json(device.ok_or(Error::NotFound(Entity::Device))?.into()))
 }
 
 async fn by_id(user: User, Path(id): Path<DeviceId>) -> Result<Json<DeviceReply>> {

@@ -2,13 +2,15 @@
 
 use axum::response::{IntoResponse, Response};
 use serde::{Deserialize, Serialize};
-use strongroom_core::accounts::{Account, KeyId, KeyPair, PublicKey, PublicKeys, SignedText};
-use strongroom_core::ids::AccountId;
-use strongroom_core::text::Encrypted;
+use strongroom_core::base::ids::AccountId;
+use strongroom_core::base::key_material::{KeyId, KeyPair, PublicKey, SignedText};
+use strongroom_core::base::text::Encrypted;
+use strongroom_core::identity::accounts::Account;
+use strongroom_core::workflows::profile::PublicKeys;
 use strongroom_crypto::EncString;
 
-use super::account_keys::{AccountKeysReply, AccountKeysRequest, KeyPairRequest};
 use crate::http::{Body, GET, Json, POST, Path, Result, Routes, User};
+use crate::keys::account_keys::{AccountKeysReply, AccountKeysRequest, KeyPairRequest};
 
 pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[GET], "/api/accounts/keys", show);

@@ -4,11 +4,11 @@ use schemars::JsonSchema;
 use secrecy::SecretString;
 use serde::{Deserialize, Serialize};
 use strongroom_core::Core;
-use strongroom_core::accounts::PublicKey;
-use strongroom_core::ids::{DeviceId, LoginRequestId};
-use strongroom_core::login::{DeviceIdentifier, LoginRequest, NewLoginRequest};
-use strongroom_core::text::{Email, WrappedKey};
-use strongroom_core::time::Timestamp;
+use strongroom_core::base::ids::{DeviceId, LoginRequestId};
+use strongroom_core::base::key_material::PublicKey;
+use strongroom_core::base::text::{DeviceIdentifier, Email, WrappedKey};
+use strongroom_core::base::time::Timestamp;
+use strongroom_core::subjects::login_requests::{LoginRequest, NewLoginRequest};
 
 use crate::http::{Anyone, ApiError, Body, GET, Json, List, POST, PUT, Path, Query, Result, Routes, User};
 

@@ -1,9 +1,8 @@
 //! An account's own settings.
 
-pub(crate) mod account_keys;
 mod by_mail;
 mod devices;
-pub(crate) mod key_material;
+
 mod keys;
 pub(crate) mod login_requests;
 pub(crate) mod passkeys;

@@ -2,13 +2,12 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use strongroom_core::accounts::PrivateKey;
-use strongroom_core::ids::PasskeyId;
-use strongroom_core::login::{
-    Ceremony, CreationOptions, KeyName, NewPasskey, Passkey, RequestOptions, RotatingKeys, UnlockKeys,
-};
-use strongroom_core::text::{Encrypted, WrappedKey};
-use strongroom_core::time::Timestamp;
+use strongroom_core::base::ids::PasskeyId;
+use strongroom_core::base::key_material::PrivateKey;
+use strongroom_core::base::text::{Encrypted, WrappedKey};
+use strongroom_core::base::time::Timestamp;
+use strongroom_core::subjects::passkeys::{Ceremony, NewPasskey, Passkey, RotatingKeys, UnlockKeys};
+use strongroom_core::subjects::webauthn::{CreationOptions, KeyName, RequestOptions};
 
 use super::webauthn::{AssertionRequest, AttestationRequest};
 use crate::http::{Anyone, ApiError, Body, GET, Json, List, POST, PUT, Path, Result, Routes, User, Verbatim};

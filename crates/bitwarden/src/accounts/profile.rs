@@ -4,15 +4,15 @@ use axum::response::{IntoResponse, Response};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strongroom_core::Patch;
-use strongroom_core::accounts::{Name, Profile};
-use strongroom_core::ids::{AccountId, Stamp};
-use strongroom_core::text::{Email, Encrypted};
-use strongroom_core::time::Timestamp;
+use strongroom_core::base::ids::{AccountId, Stamp};
+use strongroom_core::base::text::{Email, Encrypted, Name};
+use strongroom_core::base::time::Timestamp;
+use strongroom_core::workflows::profile::Profile;
 use strongroom_crypto::EncString;
 
-use super::account_keys::AccountKeysReply;
 use crate::http::reply::Empty;
 use crate::http::{GET, Json, POST, PUT, Result, Routes, User};
+use crate::keys::account_keys::AccountKeysReply;
 use crate::organizations::reply::MembershipReply;
 
 pub(super) fn routes(routes: &mut Routes) {

@@ -5,22 +5,24 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strongroom_core::Patch;
-use strongroom_core::accounts::{AccountKeys, Hint, KeyHolders, Name, NewPassword, PublicKey, Rewrapped, Rotation};
-use strongroom_core::ids::{AccountId, ContactId, FolderId, OrganizationId, PasskeyId, SendId};
-use strongroom_core::login::{LoginHash, RotatingKeys};
-use strongroom_core::organizations::OrganizationName;
-use strongroom_core::text::{Email, Encrypted, WrappedKey};
-use strongroom_core::vault::FolderName;
+use strongroom_core::base::ids::{AccountId, ContactId, FolderId, OrganizationId, PasskeyId, SendId};
+use strongroom_core::base::key_material::PublicKey;
+use strongroom_core::base::secrets::LoginHash;
+use strongroom_core::base::text::{Email, Encrypted, Hint, Name, OrganizationName, WrappedKey};
+use strongroom_core::identity::accounts::{AccountKeys, NewPassword};
+use strongroom_core::subjects::folders::FolderName;
+use strongroom_core::subjects::passkeys::RotatingKeys;
+use strongroom_core::workflows::rotation::{KeyHolders, Rewrapped, Rotation};
 use strongroom_crypto::EncString;
 use strongroom_json::{Error, Object};
 
-use super::account_keys::AccountKeysRequest;
-use super::key_material::{NestedKdf, Unlock};
 use super::passkeys::PasskeyReply;
 use crate::http::large_body::{LargeBody, Room};
 use crate::http::reply::Empty;
 use crate::http::{ApiError, Body, GET, Json, POST, Result, Routes, User};
 use crate::items::request::read_identified;
+use crate::keys::account_keys::AccountKeysRequest;
+use crate::keys::key_material::{NestedKdf, Unlock};
 
 pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[GET], "/api/accounts/key-management/key-rotation-data", key_holders);

@@ -1,15 +1,14 @@
 //! The actions that need the master password again, or a mailed code.
 
-use axum::response::{IntoResponse, Response};
-use secrecy::{ExposeSecret, SecretString};
+use crate::keys::api_key_reply;
+use axum::response::Response;
 use serde::{Deserialize, Serialize};
 use strongroom_core::Patch;
-use strongroom_core::accounts::Hint;
-use strongroom_core::organizations::PasswordRules;
-use strongroom_core::time::Timestamp;
+use strongroom_core::base::text::Hint;
+use strongroom_core::subjects::organizations::PasswordRules;
 
-use super::key_material::replacement_password;
 use crate::http::{Body, DELETE, Json, POST, PUT, Result, Routes, User};
+use crate::keys::key_material::replacement_password;
 
 pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/api/accounts/verify-password", verify_password);
@@ -81,17 +80,6 @@ async fn log_out_everywhere(user: User, body: Body) -> Result<()> {
 
 async fn delete_account(user: User, body: Body) -> Result<()> {
     Ok(user.core.delete_own_account(&user.confirm(&body).await?).await?)
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase", tag = "object", rename = "apiKey")]
-struct ApiKeyReply<'a> {
-    api_key: &'a str,
-    revision_date: Timestamp,
-}
-
-pub(crate) fn api_key_reply(user: &User, key: &SecretString) -> Response {
-    Json(ApiKeyReply { api_key: key.expose_secret(), revision_date: user.caller.revised_at() }).into_response()
 }
 
 async fn show_api_key(user: User, body: Body) -> Result<Response> {

@@ -2,7 +2,7 @@
 
 use data_encoding::BASE64URL_NOPAD;
 use serde::Deserialize;
-use strongroom_core::login::{Assertion, Attestation};
+use strongroom_core::subjects::webauthn::{Assertion, Attestation};
 
 /// Clients use both alphabets, with and without padding.
 #[derive(Deserialize)]

@@ -2,6 +2,7 @@
 
 pub(crate) mod multipart;
 
+use crate::items::attachments::Links;
 use axum::body::Body;
 use axum::extract::Request;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_LENGTH, CONTENT_TYPE};
@@ -10,10 +11,12 @@ use futures_util::StreamExt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use strongroom_core::access::Reach;
-use strongroom_core::attachments::{Attachment, AttachmentId, Download, FileKey, FileName, LinkSigner, NewAttachment};
-use strongroom_core::ids::ItemId;
-use strongroom_core::vault::KnownRevision;
+use strongroom_core::base::ids::ItemId;
+use strongroom_core::identity::access::Reach;
+use strongroom_core::subjects::attachments::{AttachmentId, FileKey, FileName};
+use strongroom_core::subjects::files::Download;
+use strongroom_core::subjects::items::KnownRevision;
+use strongroom_core::workflows::attachments::NewAttachment;
 use tokio_util::io::ReaderStream;
 
 use self::multipart::Form;
@@ -48,53 +51,6 @@ pub(crate) const TO_THIS_API: u8 = 0;
 
 type Address = Path<(ItemId, AttachmentId)>;
 
-#[derive(Serialize, JsonSchema)]
-#[serde(rename_all = "camelCase", tag = "object", rename = "attachment")]
-pub(crate) struct AttachmentReply<'a> {
-    id: &'a AttachmentId,
-    url: String,
-    file_name: &'a FileName,
-    key: Option<&'a FileKey>,
-    /// iOS takes no number here.
-    size: String,
-    size_name: String,
-}
-
-/// Describes attachments to one user.
-pub(crate) struct Links {
-    base: String,
-    signer: LinkSigner,
-    is_legacy: bool,
-}
-
-impl Links {
-    pub(crate) fn new(user: &User) -> Self {
-        Self::signed_by(user, user.core.link_signer(&user.caller))
-    }
-
-    pub(crate) fn signed_by(user: &User, signer: LinkSigner) -> Self {
-        Self { base: user.core.config().public_url.to_string(), signer, is_legacy: user.client.is_legacy }
-    }
-
-    pub(crate) fn describe<'a>(&self, attachment: &'a Attachment) -> AttachmentReply<'a> {
-        let Attachment { id, item, file_name, key, size, .. } = attachment;
-        let mut url = format!("{}/attachments/{item}/{id}", self.base);
-        if !(self.is_legacy && attachment.has_bare_link) {
-            url.extend(["?token=", &self.signer.token(attachment)]);
-        }
-        AttachmentReply { id, url, file_name, key: key.as_ref(), size: size.to_string(), size_name: size_name(*size) }
-    }
-}
-
-/// As the official server words it: `65 Bytes`, `1.5 KB`.
-pub(crate) fn size_name(bytes: u64) -> String {
-    let units = [(1 << 30, "GB"), (1 << 20, "MB"), (1 << 10, "KB")];
-    let (unit, name) = units.into_iter().find(|&(unit, _)| bytes >= unit).unwrap_or((1, "Bytes"));
-    let hundredths = (u128::from(bytes) * 100 + u128::from(unit) / 2) / u128::from(unit);
-    let number = format!("{}.{:02}", hundredths / 100, hundredths % 100);
-    format!("{} {name}", number.trim_end_matches('0').trim_end_matches('.'))
-}
-
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Announcement {
@@ -107,7 +63,7 @@ struct Announcement {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "attachment-fileUpload")]
-pub(crate) struct UploadTicket {
+pub(crate) struct UploadTarget {
     attachment_id: AttachmentId,
     url: String,
     file_upload_type: u8,
@@ -118,27 +74,27 @@ pub(crate) struct UploadTicket {
     cipher_mini_response: Option<Box<RawValue>>,
 }
 
-impl UploadTicket {
+impl UploadTarget {
     fn new(item: ItemId, attachment_id: AttachmentId, cipher_response: Option<Box<RawValue>>) -> Json<Self> {
         let url = format!("/ciphers/{item}/attachment/{attachment_id}");
         Json(Self { attachment_id, url, file_upload_type: TO_THIS_API, cipher_response, cipher_mini_response: None })
     }
 }
 
-async fn announce(user: User, Path(id): Path<ItemId>, Json(request): Json<Announcement>) -> Result<Json<UploadTicket>> {
+async fn announce(user: User, Path(id): Path<ItemId>, Json(request): Json<Announcement>) -> Result<Json<UploadTarget>> {
     let Announcement { file_name, key, file_size, admin_request, last_known_revision_date: known_revision } = request;
     let reach = if admin_request == Some(true) { Reach::Administration } else { Reach::Vault };
     let new = NewAttachment { file_name, key, known_revision };
     let (item, attachment) = user.core.announce_attachment(&user.caller, id, new, file_size.0, reach).await?;
-    let mut ticket = UploadTicket::new(id, attachment, Some(ItemWriter::new(&user).nested(&item)?));
+    let mut ticket = UploadTarget::new(id, attachment, Some(ItemWriter::new(&user).nested(&item)?));
     if reach == Reach::Administration {
         ticket.0.cipher_mini_response = ticket.0.cipher_response.take();
     }
     Ok(ticket)
 }
 
-async fn renew(user: User, Path((item, id)): Address) -> Result<Json<UploadTicket>> {
-    Ok(UploadTicket::new(item, user.core.unfinished_attachment(&user.caller, item, id).await?.id, None))
+async fn renew(user: User, Path((item, id)): Address) -> Result<Json<UploadTarget>> {
+    Ok(UploadTarget::new(item, user.core.unfinished_attachment(&user.caller, item, id).await?.id, None))
 }
 
 async fn fill(user: User, Path((item, id)): Address, request: Request) -> Result<()> {
@@ -194,13 +150,4 @@ pub(crate) fn file_reply(Download { size, content, place }: Download) -> Respons
         let _kept = &place;
     });
     (kind, [(CONTENT_LENGTH, size)], Body::from_stream(chunks)).into_response()
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn sizes_are_worded_as_clients_show_them() {
-        let names = [65, 100, 1024, 1536, 10_485_760, 525_336_575].map(super::size_name);
-        assert_eq!(names, ["65 Bytes", "100 Bytes", "1 KB", "1.5 KB", "10 MB", "501 MB"]);
-    }
 }

@@ -9,7 +9,7 @@ use axum::http::header::CONTENT_TYPE;
 use bytes::Bytes;
 use futures_util::{Stream, TryStreamExt, stream};
 use multer::{Field, Multipart};
-use strongroom_core::attachments::{Received, Upload};
+use strongroom_core::subjects::files::{Received, Upload};
 
 use crate::http::body::cut_short;
 use crate::http::{ApiError, Query, Result};

@@ -11,13 +11,13 @@ use bytes::Bytes;
 use futures_util::TryStreamExt;
 use serde::de::{self, DeserializeOwned};
 use serde::{Deserialize, Deserializer};
-use strongroom_core::budget::Tab;
+use strongroom_core::runtime::budget::RequestBudget;
 use strongroom_json::{Node, Object, Scalar};
 
 use super::client::Client;
 use super::extract::address_of;
-use super::{ApiError, Result, tab};
-use crate::App;
+use super::{ApiError, Result, budget};
+use crate::http::door::App;
 
 const ANONYMOUS_LIMIT: usize = 64 * 1024;
 pub(super) const LOGGED_IN_LIMIT: usize = 4 * 1024 * 1024;
@@ -45,13 +45,13 @@ impl FromRequest<App> for Body {
     type Rejection = ApiError;
 
     async fn from_request(request: Request, app: &App) -> Result<Self> {
-        let (tab, limit) = match tab::of(request.extensions()) {
-            Some(tab) => (tab, LOGGED_IN_LIMIT),
-            None => (app.core.strangers_tab(address_of(request.extensions())?), ANONYMOUS_LIMIT),
+        let (budget, limit) = match budget::of(request.extensions()) {
+            Some(budget) => (budget, LOGGED_IN_LIMIT),
+            None => (app.core.budget_for_stranger(address_of(request.extensions())?), ANONYMOUS_LIMIT),
         };
-        tab::open(request.extensions(), &tab);
+        budget::open(request.extensions(), &budget);
         let mut incoming = Incoming::new(request, limit)?;
-        incoming.read_up_to(limit, &tab).await?;
+        incoming.read_up_to(limit, &budget).await?;
         Ok(incoming.finish())
     }
 }
@@ -120,13 +120,13 @@ impl Incoming {
         self.bytes.extend_from_slice(chunk);
     }
 
-    /// Reads at the tab's cost. Says whether the body has ended, rather than passed `length`.
-    pub(super) async fn read_up_to(&mut self, length: usize, tab: &Tab) -> Result<bool> {
+    /// Reads at the cost of the request's budget. Says whether the body has ended, rather than passed `length`.
+    pub(super) async fn read_up_to(&mut self, length: usize, budget: &RequestBudget) -> Result<bool> {
         let mut paid_for = self.announced;
-        tab.reserve(COPIES * paid_for).await?;
+        budget.reserve(COPIES * paid_for).await?;
         while let Some(chunk) = self.next_chunk().await? {
             if let more @ 1.. = self.capacity_for(&chunk).saturating_sub(paid_for) {
-                tab.reserve(COPIES * more).await?;
+                budget.reserve(COPIES * more).await?;
                 paid_for += more;
             }
             self.append(&chunk);

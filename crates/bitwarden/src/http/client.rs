@@ -6,15 +6,16 @@ use axum::http::header::CONTENT_TYPE;
 use axum::http::{HeaderMap, HeaderName};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
-use strongroom_core::login::{Limitations, came_from_api_key};
-use strongroom_core::vault::Kind;
+use strongroom_core::identity::tokens::came_from_api_key;
+use strongroom_core::subjects::items::Kind;
+use strongroom_core::workflows::login::Limitations;
 use strongroom_core::{Error, Fault};
 
 use super::extract::bearer_token;
 use super::reply::JSON;
 use super::unknown::Unknown;
 use super::{ApiError, Verbatim};
-use crate::App;
+use crate::http::door::App;
 
 const NAME: HeaderName = HeaderName::from_static("bitwarden-client-name");
 const VERSION: HeaderName = HeaderName::from_static("bitwarden-client-version");

@@ -47,16 +47,14 @@ impl ApiError {
 
 impl From<Error> for ApiError {
     fn from(error: Error) -> Self {
-        let with = |status| Self::new(status, error.to_string());
+        let with = |status| Self::new(status, strongroom_wording::describe(&error));
         match &error {
             Error::Invalid { field, .. } => Self { field: Some(field.clone()), ..with(StatusCode::BAD_REQUEST) },
             Error::Refused(_)
             | Error::StaleEdit
             | Error::OverLimit(_)
             | Error::WrongCredentials
-            | Error::SecondFactorRequired(_)
             | Error::WrongSecondFactor
-            | Error::DeviceCodeRequired
             | Error::WrongDeviceCode => with(StatusCode::BAD_REQUEST),
             // The web vault asks for the password when it sees this field, and then tries again.
             Error::RecentPasswordRequired => {
@@ -74,7 +72,7 @@ impl From<Error> for ApiError {
                     FaultKind::Unavailable | FaultKind::Outside => StatusCode::SERVICE_UNAVAILABLE,
                     FaultKind::Damaged | FaultKind::Internal => StatusCode::INTERNAL_SERVER_ERROR,
                 };
-                Self::new(status, fault.kind.explanation())
+                with(status)
             }
         }
     }

@@ -9,16 +9,16 @@ use axum::http::request::Parts;
 use axum::http::{Extensions, HeaderMap, StatusCode};
 use axum::response::Response;
 use serde::de::DeserializeOwned;
-use strongroom_core::login::{
-    Caller, ClientAddress, Confirmed, FullyConfirmed, Interactive, KnowsPassword, RecentPassword,
-};
+use strongroom_core::base::address::ClientAddress;
+use strongroom_core::identity::caller::Caller;
+use strongroom_core::identity::proofs::{Confirmed, FullyConfirmed, Interactive, KnowsPassword, RecentPassword};
 use strongroom_core::{Core, Error, Fault};
 use strongroom_json::Node;
 
 use super::client::Client;
 use super::routes::{Audience, Declares};
-use super::{ApiError, Body, Result, tab, unknown};
-use crate::{App, Door};
+use super::{ApiError, Body, Result, budget, unknown};
+use crate::http::door::{App, Door};
 
 const PASSWORD: &str = "masterPasswordHash";
 
@@ -93,7 +93,7 @@ fn token_of(parts: &Parts) -> Result<&str> {
 
 impl User {
     fn new(parts: &Parts, app: &App, caller: Caller) -> Self {
-        tab::open(&parts.extensions, caller.tab());
+        budget::open(&parts.extensions, caller.budget());
         Self { core: app.core.clone(), caller, client: parts.extensions.get().copied().unwrap_or_default() }
     }
 

@@ -6,13 +6,13 @@ use std::time::Duration;
 use axum::extract::{FromRequest, Request};
 use axum::http::StatusCode;
 use strongroom_core::Error;
-use strongroom_core::budget::{LargeTransfer, Tab};
-use strongroom_core::vault::Draft;
+use strongroom_core::runtime::budget::{LargeTransfer, RequestBudget};
+use strongroom_core::subjects::items::Draft;
 use tokio::time::Instant;
 
 use super::body::{Incoming, LOGGED_IN_LIMIT};
-use super::{ApiError, Body, Result, tab};
-use crate::App;
+use super::{ApiError, Body, Result, budget};
+use crate::http::door::App;
 
 const MIB: usize = 1024 * 1024;
 /// A large body holds memory that others may need, so it has this long, and a second for each [`SLOWEST_PACE`] bytes.
@@ -23,7 +23,7 @@ const DRAFT_OVERHEAD: usize = 256;
 
 pub(crate) struct LargeBody {
     body: Body,
-    tab: Tab,
+    budget: RequestBudget,
     /// Absent where the body has turned out no larger than any other.
     transfer: Option<LargeTransfer>,
 }
@@ -57,18 +57,20 @@ impl FromRequest<App> for LargeBody {
     type Rejection = ApiError;
 
     async fn from_request(request: Request, app: &App) -> Result<Self> {
-        let tab = tab::of(request.extensions()).ok_or(Error::SessionEnded)?;
+        let budget = budget::of(request.extensions()).ok_or(Error::SessionEnded)?;
         let mut incoming = Incoming::new(request, LargeTransfer::MAX_BYTES)?;
-        if incoming.announced() <= LOGGED_IN_LIMIT && incoming.read_up_to(LOGGED_IN_LIMIT, &tab).await? {
-            return Ok(Self { body: incoming.finish(), tab, transfer: None });
+        if incoming.announced() <= LOGGED_IN_LIMIT && incoming.read_up_to(LOGGED_IN_LIMIT, &budget).await? {
+            return Ok(Self { body: incoming.finish(), budget, transfer: None });
         }
 
-        let mut transfer = app.core.begin_large_transfer(&tab, incoming.announced()).await?;
+        let mut transfer = app.core.begin_large_transfer(&budget, incoming.announced()).await?;
         let started = Instant::now();
         loop {
             let deadline = started + GRACE + Duration::from_secs((incoming.received() / SLOWEST_PACE) as u64);
             let chunk = tokio::time::timeout_at(deadline, incoming.next_chunk()).await.map_err(|_| too_slow())??;
-            let Some(chunk) = chunk else { return Ok(Self { body: incoming.finish(), tab, transfer: Some(transfer) }) };
+            let Some(chunk) = chunk else {
+                return Ok(Self { body: incoming.finish(), budget, transfer: Some(transfer) });
+            };
             transfer.grow_to(incoming.capacity_for(&chunk)).await?;
             incoming.append(&chunk);
         }
@@ -90,11 +92,11 @@ impl LargeBody {
     where
         F: Future<Output = Result<U, Error>> + Send,
     {
-        let Self { body, tab, mut transfer } = self;
+        let Self { body, budget, mut transfer } = self;
         let room = Room::for_body_of(body.as_bytes().len());
         match &mut transfer {
             Some(transfer) => transfer.reserve_parsed(room.granted).await?,
-            None => tab.reserve(room.granted).await?,
+            None => budget.reserve(room.granted).await?,
         }
         let task = tokio::spawn(async move {
             let (parsed, used) = tokio::task::spawn_blocking(move || (parse(&body, &room), room.used.get())).await?;
@@ -102,7 +104,7 @@ impl LargeBody {
                 transfer.keep_only_parsed(used);
             }
             let outcome = act(parsed?).await;
-            drop((transfer, tab));
+            drop((transfer, budget));
             Ok(outcome?)
         });
         task.await?

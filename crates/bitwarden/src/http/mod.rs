@@ -1,14 +1,16 @@
 //! What every handler shares: who is calling, reading bodies, and wording replies and errors.
 
 pub(crate) mod body;
+pub(crate) mod budget;
 pub(crate) mod client;
 pub(crate) mod compression;
+pub(crate) mod door;
 pub(crate) mod error;
 pub(crate) mod extract;
 pub(crate) mod large_body;
+pub(crate) mod recent_syncs;
 pub(crate) mod reply;
 pub(crate) mod routes;
-pub(crate) mod tab;
 pub(crate) mod unknown;
 
 pub(crate) use self::body::{Body, Json};

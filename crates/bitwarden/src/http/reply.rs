@@ -3,6 +3,7 @@
 use axum::http::header::CONTENT_TYPE;
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, IntoResponseParts, Response, ResponseParts};
+use bytes::Bytes;
 use serde::Serialize;
 
 use super::Json;
@@ -65,3 +66,19 @@ impl<T> List<T> {
 
 /// A list that is always empty, where clients need the key.
 pub(crate) type Empty = [(); 0];
+
+/// A reply with a list of items. It is in the client's own spelling already.
+pub(crate) enum ListReply {
+    Whole(Bytes),
+    Streamed(axum::body::Body),
+}
+
+impl IntoResponse for ListReply {
+    fn into_response(self) -> Response {
+        let body = match self {
+            Self::Whole(json) => json.into(),
+            Self::Streamed(body) => body,
+        };
+        (Verbatim, [(CONTENT_TYPE, JSON)], body).into_response()
+    }
+}

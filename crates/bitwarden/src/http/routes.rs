@@ -1,11 +1,16 @@
 //! The route table. A handler's first argument says who may call it, and one that does not say will not compile.
 
+use std::sync::Arc;
+
 use axum::Router;
+use axum::extract::{Request, State};
 use axum::handler::Handler;
 use axum::http::Method;
+use axum::response::Response;
 use axum::routing::{MethodFilter, on};
+use futures_util::future::BoxFuture;
 
-use crate::App;
+use crate::http::door::App;
 
 pub(crate) const GET: Method = Method::GET;
 pub(crate) const POST: Method = Method::POST;
@@ -45,6 +50,9 @@ macro_rules! first_argument_declares {
 
 first_argument_declares!((), (A), (A, B), (A, B, C));
 
+/// One type for every handler, so that the router's own code is compiled once and not for each route.
+type BoxedHandler = Arc<dyn Fn(Request, App) -> BoxFuture<'static, Response> + Send + Sync>;
+
 #[derive(Default)]
 pub(crate) struct Routes {
     pub(crate) router: Router<App>,
@@ -58,11 +66,16 @@ impl Routes {
         path: &'static str,
         handler: impl Handler<Arguments, App>,
     ) {
+        let boxed: BoxedHandler = Arc::new(move |request, app| Box::pin(handler.clone().call(request, app)));
+        self.add(methods, path, Arguments::AUDIENCE, boxed);
+    }
+
+    fn add(&mut self, methods: &[Method], path: &'static str, audience: Audience, handler: BoxedHandler) {
         let filters = methods.iter().filter_map(|method| MethodFilter::try_from(method.clone()).ok());
         if let Some(filter) = filters.reduce(MethodFilter::or) {
-            self.router = std::mem::take(&mut self.router).route(path, on(filter, handler));
+            let serve = move |State(app): State<App>, request: Request| handler(request, app);
+            self.router = std::mem::take(&mut self.router).route(path, on(filter, serve));
         }
-        let audience = Arguments::AUDIENCE;
         self.declared.extend(methods.iter().map(|method| Route { method: method.clone(), path, audience }));
     }
 }

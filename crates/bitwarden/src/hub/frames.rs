@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize, Serializer};
-use strongroom_core::notices::Notice;
-use strongroom_core::time::Timestamp;
+use strongroom_core::base::time::Timestamp;
+use strongroom_core::runtime::notices::Notice;
 
 use crate::notification::{Payload, payload_of, type_of};
 

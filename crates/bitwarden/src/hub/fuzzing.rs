@@ -1,6 +1,6 @@
 //! The hub's handshake and frames, for the fuzz targets.
 
-use strongroom_core::notices::Notice;
+use strongroom_core::runtime::notices::Notice;
 
 use super::frames;
 

@@ -10,8 +10,9 @@ use axum::extract::ws::rejection::WebSocketUpgradeRejection;
 use axum::http::HeaderMap;
 use axum::response::Response;
 use strongroom_core::Error;
-use strongroom_core::login::Waiter;
-use strongroom_core::notices::{Event, Listener};
+use strongroom_core::runtime::notices::Event;
+use strongroom_core::subjects::login_requests::ApprovalWatch;
+use strongroom_core::workflows::live_sync::Listener;
 
 use self::line::{Line, Woken};
 use crate::http::extract::bearer_token;
@@ -31,46 +32,46 @@ type Upgrade = Result<WebSocketUpgrade, WebSocketUpgradeRejection>;
 async fn connect(anyone: Anyone, query: Query, headers: HeaderMap, upgrade: Upgrade) -> Result<Response> {
     let token = query.get("access_token").or_else(|| bearer_token(&headers)).ok_or(Error::SessionEnded)?;
     let listener = anyone.core.listen(anyone.core.authenticate(token, anyone.address).await?)?;
-    accept(&anyone, upgrade, Feed::Device(listener))
+    accept(&anyone, upgrade, NoticeSource::Device(listener))
 }
 
 async fn await_approval(anyone: Anyone, query: Query, upgrade: Upgrade) -> Result<Response> {
-    let waiter = anyone.core.wait_for_approval(query.id("Token")?).await?;
-    accept(&anyone, upgrade, Feed::Approval(waiter))
+    let watch = anyone.core.wait_for_approval(query.id("Token")?).await?;
+    accept(&anyone, upgrade, NoticeSource::Approval(watch))
 }
 
-enum Feed {
+enum NoticeSource {
     Device(Listener),
-    Approval(Waiter),
+    Approval(ApprovalWatch),
 }
 
-fn accept(anyone: &Anyone, upgrade: Upgrade, feed: Feed) -> Result<Response> {
+fn accept(anyone: &Anyone, upgrade: Upgrade, source: NoticeSource) -> Result<Response> {
     let upgrade = upgrade.map_err(|_| ApiError::bad_request("This route takes a WebSocket."))?;
     let (shutdown, sockets) = (anyone.options.shutdown.clone(), anyone.options.sockets.clone());
     let upgrade = upgrade.read_buffer_size(MAX_MESSAGE_BYTES).write_buffer_size(0);
     Ok(upgrade.max_message_size(MAX_MESSAGE_BYTES).max_frame_size(MAX_MESSAGE_BYTES).on_upgrade(move |socket| {
         sockets.track_future(async move {
             let mut line = Line::new(socket);
-            shutdown.run_until_cancelled(serve(&mut line, feed)).await;
+            shutdown.run_until_cancelled(serve(&mut line, source)).await;
             line.close().await;
         })
     }))
 }
 
 /// These three return when the socket should close.
-async fn serve(line: &mut Line, feed: Feed) -> Option<()> {
+async fn serve(line: &mut Line, source: NoticeSource) -> Option<()> {
     line.greet().await?;
-    match feed {
-        Feed::Device(listener) => relay(line, listener).await,
-        Feed::Approval(waiter) => announce_approval(line, waiter).await,
+    match source {
+        NoticeSource::Device(listener) => relay(line, listener).await,
+        NoticeSource::Approval(watch) => announce_approval(line, watch).await,
     }
 }
 
 async fn relay(line: &mut Line, mut listener: Listener) -> Option<()> {
     loop {
         let woken = line.wait_for(listener.next()).await?;
-        if let Some(farewell) = listener.farewell().await {
-            return line.send(frames::invocation(&farewell)?).await;
+        if let Some(logout_notice) = listener.logout_notice().await {
+            return line.send(frames::invocation(&logout_notice)?).await;
         }
         match woken {
             // It was other sessions that ended.
@@ -81,15 +82,15 @@ async fn relay(line: &mut Line, mut listener: Listener) -> Option<()> {
     }
 }
 
-async fn announce_approval(line: &mut Line, mut waiter: Waiter) -> Option<()> {
+async fn announce_approval(line: &mut Line, mut watch: ApprovalWatch) -> Option<()> {
     loop {
-        match waiter.approval().await {
+        match watch.approval().await {
             Ok(Some(notice)) => return line.send(frames::approval(&notice)?).await,
             Err(Error::NotFound(_)) => return None,
             // A database outage ends no wait.
             Ok(None) | Err(_) => {}
         }
-        if let Woken::ToPing = line.wait_for(waiter.stirred()).await? {
+        if let Woken::ToPing = line.wait_for(watch.changed()).await? {
             line.ping().await?;
         }
     }

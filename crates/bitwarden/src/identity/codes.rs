@@ -2,9 +2,12 @@
 
 use secrecy::SecretString;
 use serde::Deserialize;
-use strongroom_core::ids::LoginRequestId;
-use strongroom_core::login::{ClientId, DeviceIdentifier, DeviceInfo, FirstProof, Login, LoginHash};
-use strongroom_core::text::{Email, Line};
+use strongroom_core::base::ids::LoginRequestId;
+use strongroom_core::base::secrets::LoginHash;
+use strongroom_core::base::text::{DeviceIdentifier, Email, Line};
+use strongroom_core::identity::sessions::ClientId;
+use strongroom_core::subjects::devices::DeviceInfo;
+use strongroom_core::workflows::login::{FirstProof, Login};
 
 use super::token::device_kind;
 use crate::http::{Anyone, ApiError, Json, POST, Result, Routes};

@@ -2,15 +2,16 @@
 
 mod codes;
 mod registration;
+mod send_access;
 mod token;
 pub(crate) mod token_reply;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use strongroom_core::text::Email;
+use strongroom_core::base::text::Email;
 
-use crate::accounts::key_material::{FlatKdf, NestedKdf};
 use crate::http::{Anyone, Json, POST, Result, Routes, Verbatim};
+use crate::keys::key_material::{FlatKdf, NestedKdf};
 
 pub(crate) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/api/accounts/prelogin", prelogin);

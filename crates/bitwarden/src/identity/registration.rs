@@ -4,16 +4,18 @@ use axum::http::header::ACCEPT;
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use serde::{Deserialize, Serialize};
-use strongroom_core::accounts::{Floor, Hint, KeyPair, Name, NewAccount, Ticket};
-use strongroom_core::emergency::ContactInvitation;
-use strongroom_core::ids::{ContactId, MemberId};
-use strongroom_core::login::RandomToken;
-use strongroom_core::organizations::MemberInvitation;
-use strongroom_core::text::Email;
+use strongroom_core::base::ids::{ContactId, MemberId};
+use strongroom_core::base::key_material::KeyPair;
+use strongroom_core::base::secrets::RandomToken;
+use strongroom_core::base::text::{Email, Hint, Name};
+use strongroom_core::identity::accounts::KeyMinimum;
+use strongroom_core::subjects::emergency::ContactInvitation;
+use strongroom_core::subjects::organizations::MemberInvitation;
+use strongroom_core::workflows::registration::{NewAccount, SignupProof};
 
-use crate::accounts::account_keys::{AccountKeysRequest, KeyPairRequest};
-use crate::accounts::key_material::first_password;
 use crate::http::{Anyone, Body, Json, POST, Result, Routes, Verbatim};
+use crate::keys::account_keys::{AccountKeysRequest, KeyPairRequest};
+use crate::keys::key_material::first_password;
 
 pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/api/accounts/register", register_as_in_2017);
@@ -46,7 +48,7 @@ fn unquoted(token: &str) -> RandomToken {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Tickets {
+struct SignupProofs {
     token: Option<String>,
     email_verification_token: Option<String>,
     org_invite_token: Option<String>,
@@ -55,31 +57,31 @@ struct Tickets {
     accept_emergency_access_id: Option<ContactId>,
 }
 
-impl Tickets {
-    fn into_ticket(self) -> Option<Ticket> {
+impl SignupProofs {
+    fn into_proof(self) -> Option<SignupProof> {
         let token =
             self.org_invite_token.or(self.accept_emergency_access_invite_token).or(self.email_verification_token);
         let token = unquoted(&token.or(self.token)?);
         Some(match (self.organization_user_id, self.accept_emergency_access_id) {
-            (Some(member), _) => Ticket::Member(MemberInvitation { member, token }),
-            (None, Some(contact)) => Ticket::Contact(ContactInvitation { contact, token }),
-            (None, None) => Ticket::Token(token),
+            (Some(member), _) => SignupProof::Member(MemberInvitation { member, token }),
+            (None, Some(contact)) => SignupProof::Contact(ContactInvitation { contact, token }),
+            (None, None) => SignupProof::Token(token),
         })
     }
 }
 
-async fn create(anyone: &Anyone, body: &Body, floor: Floor) -> Result<()> {
+async fn create(anyone: &Anyone, body: &Body, minimum: KeyMinimum) -> Result<()> {
     let (Registration { email, name, master_password_hint: hint }, keys) = (body.read()?, body.read::<Keys>()?);
     let keys = match keys.account_keys {
         Some(keys) => Some(keys.try_into()?),
         None => keys.user_asymmetric_keys.or(keys.keys).map(|pair| KeyPair::from(pair).into()),
     };
     let new = NewAccount { email, name, hint, password: first_password(body)?, keys };
-    Ok(anyone.core.register(new, body.read::<Tickets>()?.into_ticket(), floor, anyone.address).await.map(drop)?)
+    Ok(anyone.core.register(new, body.read::<SignupProofs>()?.into_proof(), minimum, anyone.address).await.map(drop)?)
 }
 
 async fn register_as_in_2017(anyone: Anyone, body: Body) -> Result<()> {
-    create(&anyone, &body, Floor::Of2017).await
+    create(&anyone, &body, KeyMinimum::Of2017).await
 }
 
 #[derive(Serialize)]
@@ -90,7 +92,7 @@ struct Registered {
 }
 
 async fn register(anyone: Anyone, body: Body) -> Result<(Verbatim, Json<Registered>)> {
-    create(&anyone, &body, Floor::Today).await?;
+    create(&anyone, &body, KeyMinimum::Today).await?;
     Ok((Verbatim, Json(Registered { captcha_bypass_token: "" })))
 }
 

@@ -2,7 +2,9 @@
 
 use axum::response::{IntoResponse, Response};
 use strongroom_core::Error;
-use strongroom_core::login::{DeviceInfo, Factor, FirstProof, Login, SecondProof};
+use strongroom_core::subjects::devices::DeviceInfo;
+use strongroom_core::subjects::second_factors::Factor;
+use strongroom_core::workflows::login::{FirstProof, Login, LoginOutcome, SecondProof};
 
 use super::token_reply::{LoginReply, Refusal, TokenReply};
 use crate::accounts::two_factor::{RECOVERY_CODE, REMEMBERED_DEVICE, factor_of};
@@ -16,7 +18,7 @@ pub(super) async fn token(anyone: Anyone, body: Body) -> impl IntoResponse {
         Some("client_credentials") => by_api_key(&anyone, &form).await,
         Some("webauthn") => by_passkey(&anyone, &form).await,
         Some("refresh_token") => by_refresh_token(&anyone, &form).await,
-        Some("send_access") => crate::sends::access::grant(&anyone, &form).await,
+        Some("send_access") => super::send_access::grant(&anyone, &form).await,
         _ => Ok(Refusal::unsupported_grant().into_response()),
     };
     (Verbatim, outcome.unwrap_or_else(Refusal::wrapping))
@@ -45,7 +47,7 @@ async fn by_api_key(anyone: &Anyone, form: &Query) -> Result<Response> {
     if let Some(organization) = form.get("client_id").and_then(|id| id.strip_prefix("organization.")?.parse().ok()) {
         let secret = form.required::<String>("client_secret")?.into();
         return match anyone.core.log_in_connector(organization, secret, anyone.address).await {
-            Ok(pass) => Ok(Json(TokenReply::of_pass(&pass, "api.organization")).into_response()),
+            Ok(scoped) => Ok(Json(TokenReply::of_scoped(&scoped, "api.organization")).into_response()),
             Err(Error::WrongCredentials) => Ok(Refusal::wrong_api_key().into_response()),
             Err(error) => Err(error.into()),
         };
@@ -82,12 +84,12 @@ async fn log_in(anyone: &Anyone, form: &Query, first: FirstProof, wrong: fn() ->
         from: anyone.address,
     };
     let refusal = match anyone.core.log_in(login).await {
-        Ok(logged_in) => return Ok(Json(LoginReply::from(&logged_in)).into_response()),
+        Ok(LoginOutcome::LoggedIn(logged_in)) => return Ok(Json(LoginReply::from(&*logged_in)).into_response()),
+        Ok(LoginOutcome::SecondFactorRequired(challenges)) => Refusal::challenge(challenges, anyone.client),
+        Ok(LoginOutcome::DeviceCodeRequired) => Refusal::new_device("new device verification required"),
         Err(Error::WrongCredentials) => wrong(),
-        Err(Error::SecondFactorRequired(challenges)) => Refusal::challenge(challenges, anyone.client),
-        Err(Error::DeviceCodeRequired) => Refusal::new_device("new device verification required"),
         Err(Error::WrongDeviceCode) => Refusal::new_device("invalid new device otp"),
-        Err(error @ Error::WrongSecondFactor) => Refusal::invalid_grant(error.to_string()),
+        Err(error @ Error::WrongSecondFactor) => Refusal::invalid_grant(strongroom_wording::describe(&error)),
         Err(error) => return Err(error.into()),
     };
     Ok(refusal.into_response())

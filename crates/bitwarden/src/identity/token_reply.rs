@@ -7,17 +7,21 @@ use axum::response::{IntoResponse, Response};
 use schemars::JsonSchema;
 use secrecy::ExposeSecret;
 use serde::Serialize;
-use strongroom_core::login::{self, LoggedIn, Pass, RandomToken, RequestOptions, Tokens};
-use strongroom_core::organizations::PasswordRules;
-use strongroom_core::text::Encrypted;
+use strongroom_core::base::secrets::RandomToken;
+use strongroom_core::base::text::Encrypted;
+use strongroom_core::identity::tokens::ScopedToken;
+use strongroom_core::subjects::organizations::PasswordRules;
+use strongroom_core::subjects::second_factors;
+use strongroom_core::subjects::webauthn::RequestOptions;
+use strongroom_core::workflows::login::{LoggedIn, Tokens};
 use strongroom_crypto::EncString;
 
-use crate::accounts::account_keys::AccountKeysReply;
-use crate::accounts::key_material::NestedKdf;
 use crate::accounts::passkeys::PrfOption;
 use crate::accounts::two_factor::provider_of;
 use crate::http::client::Client;
 use crate::http::{ApiError, Json};
+use crate::keys::account_keys::AccountKeysReply;
+use crate::keys::key_material::NestedKdf;
 
 #[derive(Serialize, JsonSchema)]
 pub(crate) struct TokenReply<'a> {
@@ -30,8 +34,8 @@ pub(crate) struct TokenReply<'a> {
 }
 
 impl<'a> TokenReply<'a> {
-    pub(crate) fn of_pass(pass: &'a Pass, scope: &'static str) -> Self {
-        let (access_token, expires_in) = (pass.token.expose_secret(), pass.lifetime.as_secs());
+    pub(crate) fn of_scoped(scoped: &'a ScopedToken, scope: &'static str) -> Self {
+        let (access_token, expires_in) = (scoped.token.expose_secret(), scoped.lifetime.as_secs());
         Self { access_token, expires_in, token_type: "Bearer", refresh_token: None, scope }
     }
 }
@@ -170,13 +174,13 @@ enum ProviderDetails {
     SecurityKey(Box<RequestOptions>),
 }
 
-impl From<login::Challenge> for ProviderDetails {
-    fn from(challenge: login::Challenge) -> Self {
+impl From<second_factors::Challenge> for ProviderDetails {
+    fn from(challenge: second_factors::Challenge) -> Self {
         match challenge {
-            login::Challenge::Authenticator => Self::None,
-            login::Challenge::Mailbox { masked_address } => Self::Mailbox { email: masked_address },
-            login::Challenge::YubiKey { nfc } => Self::YubiKey { nfc },
-            login::Challenge::SecurityKey(options) => Self::SecurityKey(options),
+            second_factors::Challenge::Authenticator => Self::None,
+            second_factors::Challenge::Mailbox { masked_address } => Self::Mailbox { email: masked_address },
+            second_factors::Challenge::YubiKey { nfc } => Self::YubiKey { nfc },
+            second_factors::Challenge::SecurityKey(options) => Self::SecurityKey(options),
         }
     }
 }
@@ -225,7 +229,7 @@ impl Refusal {
         Self::new("unsupported_grant_type", "unsupported_grant_type", "This server does not support that grant_type.")
     }
 
-    pub(super) fn challenge(challenges: Vec<login::Challenge>, client: Client) -> Self {
+    pub(super) fn challenge(challenges: Vec<second_factors::Challenge>, client: Client) -> Self {
         let providers: BTreeMap<_, _> =
             challenges.into_iter().map(|it| (provider_of(it.factor()), it.into())).collect();
         let spell =

@@ -2,37 +2,19 @@
 
 use std::io;
 
+use crate::http::reply::ListReply;
 use axum::body::Body;
-use axum::http::header::CONTENT_TYPE;
-use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 use futures_util::{StreamExt, stream};
 use serde::Serialize;
-use strongroom_core::vault::{Item, ItemList, PagedItems};
+use strongroom_core::subjects::items::{Item, ItemList, PagedItems};
 
 use super::reply::{ItemWriter, merge};
-use crate::http::reply::JSON;
-use crate::http::{Result, User, Verbatim, tab};
+use crate::http::{Result, User, budget};
 
 /// Above this many items, writing them would hold up the other requests on the same thread.
 const MANY: usize = 100;
 const END: &[u8] = b"]}";
-
-/// It is in the client's own spelling already.
-pub(crate) enum ListReply {
-    Whole(Bytes),
-    Streamed(Body),
-}
-
-impl IntoResponse for ListReply {
-    fn into_response(self) -> Response {
-        let body = match self {
-            Self::Whole(json) => json.into(),
-            Self::Streamed(body) => body,
-        };
-        (Verbatim, [(CONTENT_TYPE, JSON)], body).into_response()
-    }
-}
 
 struct ListWriter {
     user: User,
@@ -47,7 +29,7 @@ impl ListWriter {
             self.is_empty = self.items.append(items, self.is_empty, &mut json)?;
             json.extend(end);
             self.user.client.respell(&mut json);
-            Ok((tab::charged(json, self.user.caller.tab()), self))
+            Ok((budget::charged(json, self.user.caller.budget()), self))
         };
         if is_long { tokio::task::spawn_blocking(write).await? } else { write() }
     }

@@ -1,19 +1,20 @@
 //! Items, which the protocol calls ciphers. A single action is a bulk action of one, and an administrator's route is
 //! the same action with a longer reach.
 
-mod import;
+pub(crate) mod attachments;
 pub(crate) mod list;
 pub(crate) mod reply;
 pub(crate) mod request;
 mod sharing;
 
+use crate::http::reply::ListReply;
 use serde::Deserialize;
 use strongroom_core::Patch;
-use strongroom_core::access::Reach;
-use strongroom_core::ids::{FolderId, ItemId};
-use strongroom_core::vault::ItemList;
+use strongroom_core::base::ids::{FolderId, ItemId};
+use strongroom_core::identity::access::Reach;
+use strongroom_core::subjects::items::ItemList;
 
-use self::list::{ListReply, list_of};
+use self::list::list_of;
 use self::reply::one;
 use self::request::{read_draft, read_wrapped};
 use crate::http::body::Ids;
@@ -26,8 +27,7 @@ const ADMIN: Reach = Reach::Administration;
 pub(crate) fn routes(routes: &mut Routes) {
     routes.on(&[GET], "/api/ciphers", list);
     routes.on(&[POST], "/api/ciphers", create);
-    routes.on(&[POST], "/api/ciphers/import", import::personal);
-    routes.on(&[POST], "/api/ciphers/import-organization", import::shared);
+
     routes.on(&[POST], "/api/ciphers/purge", purge);
     routes.on(&[PUT, POST], "/api/ciphers/move", move_many);
     routes.on(&[PUT, POST], "/api/ciphers/{id}/partial", place);
@@ -57,31 +57,31 @@ pub(crate) fn routes(routes: &mut Routes) {
         routes.on(&methods, bulk, move |user: User, Json(Ids { ids })| delete(user, Vec::from_iter(ids), reach));
         routes.on(&methods, single, move |user: User, Path(id)| delete(user, vec![id], reach));
     }
-    for (bulk, single, shelving) in [
-        ("/api/ciphers/delete", "/api/ciphers/{id}/delete", Shelving::Trashed(true, OWN)),
-        ("/api/ciphers/restore", "/api/ciphers/{id}/restore", Shelving::Trashed(false, OWN)),
-        ("/api/ciphers/delete-admin", "/api/ciphers/{id}/delete-admin", Shelving::Trashed(true, ADMIN)),
-        ("/api/ciphers/restore-admin", "/api/ciphers/{id}/restore-admin", Shelving::Trashed(false, ADMIN)),
-        ("/api/ciphers/archive", "/api/ciphers/{id}/archive", Shelving::Archived(true)),
-        ("/api/ciphers/unarchive", "/api/ciphers/{id}/unarchive", Shelving::Archived(false)),
+    for (bulk, single, action) in [
+        ("/api/ciphers/delete", "/api/ciphers/{id}/delete", BulkAction::Trashed(true, OWN)),
+        ("/api/ciphers/restore", "/api/ciphers/{id}/restore", BulkAction::Trashed(false, OWN)),
+        ("/api/ciphers/delete-admin", "/api/ciphers/{id}/delete-admin", BulkAction::Trashed(true, ADMIN)),
+        ("/api/ciphers/restore-admin", "/api/ciphers/{id}/restore-admin", BulkAction::Trashed(false, ADMIN)),
+        ("/api/ciphers/archive", "/api/ciphers/{id}/archive", BulkAction::Archived(true)),
+        ("/api/ciphers/unarchive", "/api/ciphers/{id}/unarchive", BulkAction::Archived(false)),
     ] {
         routes.on(&[PUT], bulk, move |user: User, Json(Ids { ids })| async move {
-            list_of(&user, shelving.apply(&user, Vec::from_iter(ids)).await?).await
+            list_of(&user, action.apply(&user, Vec::from_iter(ids)).await?).await
         });
         routes.on(&[PUT], single, move |user: User, Path(id)| async move {
-            one(&user, &shelving.apply(&user, vec![id]).await?.into_one()?)
+            one(&user, &action.apply(&user, vec![id]).await?.into_one()?)
         });
     }
     sharing::routes(routes);
 }
 
 #[derive(Clone, Copy)]
-enum Shelving {
+enum BulkAction {
     Trashed(bool, Reach),
     Archived(bool),
 }
 
-impl Shelving {
+impl BulkAction {
     async fn apply(self, user: &User, ids: Vec<ItemId>) -> Result<ItemList> {
         Ok(match self {
             Self::Trashed(trashed, reach) => user.core.set_trashed(&user.caller, ids, trashed, reach).await?,

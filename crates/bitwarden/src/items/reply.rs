@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::value::RawValue;
-use strongroom_core::ids::{CollectionId, FolderId, ItemId, OrganizationId};
-use strongroom_core::time::Timestamp;
-use strongroom_core::vault::Item;
+use strongroom_core::base::ids::{CollectionId, FolderId, ItemId, OrganizationId};
+use strongroom_core::base::time::Timestamp;
+use strongroom_core::subjects::items::Item;
 
-use crate::attachments::{AttachmentReply, Links};
+use super::attachments::{AttachmentReply, Links};
 use crate::http::client::Client;
 use crate::http::reply::Rendered;
 use crate::http::{Result, User};

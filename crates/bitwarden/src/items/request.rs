@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Deserialize;
 use strongroom_core::Patch;
-use strongroom_core::attachments::{AttachmentId, FileKey, FileName};
-use strongroom_core::ids::{CollectionId, ItemId};
-use strongroom_core::vault::{AttachmentKeys, Content, Draft, Guards};
+use strongroom_core::base::ids::{CollectionId, ItemId};
+use strongroom_core::subjects::attachments::{AttachmentId, AttachmentKeys, FileKey, FileName};
+use strongroom_core::subjects::items::{Content, Draft, Guards};
 use strongroom_json::{Error, MAX_LIST_LENGTH, Node, Object};
 
 use crate::http::large_body::Room;
@@ -36,7 +36,7 @@ struct Rekeyed {
     key: Option<FileKey>,
 }
 
-pub(super) fn read_draft(mut item: Object<'_>) -> Result<Draft, Error> {
+pub(crate) fn read_draft(mut item: Object<'_>) -> Result<Draft, Error> {
     for key in SERVER_OWNED {
         item.take(key);
     }

@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::http::reply::ListReply;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use strongroom_core::access::Reach;
-use strongroom_core::ids::{CollectionId, ItemId};
-use strongroom_core::vault::{Draft, Item, Reassignment};
+use strongroom_core::base::ids::{CollectionId, ItemId};
+use strongroom_core::identity::access::Reach;
+use strongroom_core::subjects::items::{Draft, Item, Reassignment};
 
-use super::list::{ListReply, list_of};
+use super::list::list_of;
 use super::reply::{ItemWriter, one};
 use super::request::{read_identified, read_wrapped};
 use super::{ADMIN, OWN};

@@ -5,18 +5,19 @@ use std::collections::BTreeSet;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strongroom_core::Patch;
-use strongroom_core::access::Grant;
-use strongroom_core::ids::{CollectionId, GroupId, MemberId, OrganizationId};
-use strongroom_core::organizations::{
-    AssignedCollection, Collection, CollectionAccess, CollectionDetails, CollectionFields, Export, ExternalId,
+use strongroom_core::base::ids::{CollectionId, GroupId, MemberId, OrganizationId};
+use strongroom_core::base::text::Encrypted;
+use strongroom_core::identity::access::Grant;
+use strongroom_core::subjects::organizations::{
+    AssignedCollection, Collection, CollectionAccess, CollectionDetails, CollectionFields, ExternalId,
 };
-use strongroom_core::text::Encrypted;
+use strongroom_core::workflows::export::Export;
 
 use super::InOrganization;
 use super::rights::{Selection, grants, selections};
 use crate::http::body::Ids;
+use crate::http::reply::ListReply;
 use crate::http::{Body, DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};
-use crate::items::list::ListReply;
 use crate::items::reply::ItemWriter;
 
 type OneCollection = Path<(OrganizationId, CollectionId)>;

@@ -2,9 +2,9 @@
 
 use schemars::JsonSchema;
 use serde::Serialize;
-use strongroom_core::ids::OrganizationId;
-use strongroom_core::organizations::{ConsentRequest, OrganizationName, PolicyKind};
-use strongroom_core::text::Email;
+use strongroom_core::base::ids::OrganizationId;
+use strongroom_core::base::text::{Email, OrganizationName};
+use strongroom_core::subjects::organizations::{ConsentRequest, PolicyKind};
 
 use super::InOrganization;
 use crate::http::{DELETE, GET, Json, List, POST, Path, Result, Routes, User};

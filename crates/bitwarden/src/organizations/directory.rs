@@ -3,14 +3,14 @@
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use serde::Deserialize;
-use strongroom_core::organizations::{Connector, Directory, DirectoryGroup, DirectoryMember, ExternalId};
-use strongroom_core::text::{Email, Line};
+use strongroom_core::base::text::{Email, Line};
+use strongroom_core::subjects::organizations::{Connector, Directory, DirectoryGroup, DirectoryMember, ExternalId};
 use strongroom_core::{Core, Error};
 
-use crate::App;
+use crate::http::door::App;
 use crate::http::extract::bearer_token;
 use crate::http::routes::{Audience, Declares};
-use crate::http::{ApiError, Json, POST, Result, Routes, tab};
+use crate::http::{ApiError, Json, POST, Result, Routes, budget};
 
 pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/api/public/organization/import", import);
@@ -28,7 +28,7 @@ impl FromRequestParts<App> for ByConnector {
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
         let connector =
             app.core.authenticate_connector(bearer_token(&parts.headers).ok_or(Error::SessionEnded)?).await?;
-        tab::open(&parts.extensions, connector.tab());
+        budget::open(&parts.extensions, connector.budget());
         Ok(Self(app.core.clone(), connector))
     }
 }

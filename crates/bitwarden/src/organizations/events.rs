@@ -1,9 +1,9 @@
 //! The event log, and the events that clients report.
 
 use serde::{Deserialize, Serialize};
-use strongroom_core::ids::{AccountId, ItemId, OrganizationId};
-use strongroom_core::organizations::{ClientEvent, EventFilter, EventKind, EventPage, LoggedEvent, Subject};
-use strongroom_core::time::Timestamp;
+use strongroom_core::base::ids::{AccountId, ItemId, OrganizationId};
+use strongroom_core::base::time::Timestamp;
+use strongroom_core::subjects::event_log::{ClientEvent, EventFilter, EventKind, EventPage, EventSubject, LoggedEvent};
 
 use super::InOrganization;
 use super::members::OneMember;
@@ -37,12 +37,12 @@ impl From<LoggedEvent> for EventReply {
     fn from(event: LoggedEvent) -> Self {
         let id_of = |subject| event.subject.clone().filter(|_| event.kind.subject() == subject);
         Self {
-            user_id: id_of(Subject::Account),
-            cipher_id: id_of(Subject::Item),
-            collection_id: id_of(Subject::Collection),
-            group_id: id_of(Subject::Group),
-            organization_user_id: id_of(Subject::Member),
-            policy_id: id_of(Subject::Policy),
+            user_id: id_of(EventSubject::Account),
+            cipher_id: id_of(EventSubject::Item),
+            collection_id: id_of(EventSubject::Collection),
+            group_id: id_of(EventSubject::Group),
+            organization_user_id: id_of(EventSubject::Member),
+            policy_id: id_of(EventSubject::Policy),
             r#type: event.kind,
             date: event.at,
             organization_id: event.organization,

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
-use strongroom_core::ids::{CollectionId, GroupId, MemberId, OrganizationId};
-use strongroom_core::organizations::{ExternalId, Group, GroupFields};
-use strongroom_core::text::Line;
-use strongroom_core::{Error, Patch};
+use strongroom_core::base::ids::{CollectionId, GroupId, MemberId, OrganizationId};
+use strongroom_core::base::text::Line;
+use strongroom_core::subjects::organizations::{ExternalId, Group, GroupFields};
+use strongroom_core::{Entity, Error, Patch};
 
 use super::InOrganization;
 use super::rights::{Selection, grants, selections};
@@ -99,7 +99,7 @@ async fn remove_member(
 ) -> Result<()> {
     let removed = user.core.update_group(&user.caller, (organization, id), move |group| {
         let mut members = group.members.clone();
-        members.take(&member).ok_or(Error::NotFound("Member"))?;
+        members.take(&member).ok_or(Error::NotFound(Entity::Member))?;
         Ok(GroupFields { members: Some(members), ..GroupFields::default() })
     });
     Ok(removed.await.map(drop)?)

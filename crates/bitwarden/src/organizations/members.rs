@@ -4,17 +4,19 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use secrecy::{ExposeSecret, SecretString};
 use serde::{Deserialize, Serialize};
-use strongroom_core::Error;
-use strongroom_core::accounts::{Name, PublicKey};
-use strongroom_core::ids::{AccountId, CollectionId, GroupId, MemberId, OrganizationId};
-use strongroom_core::organizations::{ExternalId, Member, MemberAction, MemberInvitation, MemberOutcome, MemberTerms};
-use strongroom_core::text::{Email, WrappedKey};
-use strongroom_core::time::Timestamp;
+use strongroom_core::base::ids::{AccountId, CollectionId, GroupId, MemberId, OrganizationId};
+use strongroom_core::base::key_material::PublicKey;
+use strongroom_core::base::text::{Email, Name, WrappedKey};
+use strongroom_core::base::time::Timestamp;
+use strongroom_core::subjects::organizations::{
+    ExternalId, Member, MemberAction, MemberInvitation, MemberOutcome, MemberSettings,
+};
+use strongroom_core::{Entity, Error};
 
 use super::InOrganization;
 use super::rights::{PermissionFlags, RoleNumber, Selection, grants, selections};
 use crate::http::body::Ids;
-use crate::http::{ApiError, Body, DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};
+use crate::http::{Body, DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};
 
 pub(super) type OneMember = Path<(OrganizationId, MemberId)>;
 
@@ -127,7 +129,7 @@ async fn list_names(user: User, Path(id): InOrganization) -> Result<Json<List<Me
 
 async fn show(user: User, Path((organization, id)): OneMember) -> Result<Json<MemberReply>> {
     let member = user.core.members(&user.caller, organization).await?.into_iter().find(|member| member.id == id);
-    Ok(Json(MemberReply { object: "organizationUserDetails", ..member.ok_or(Error::NotFound("Member"))?.into() }))
+    Ok(Json(MemberReply { object: "organizationUserDetails", ..member.ok_or(Error::NotFound(Entity::Member))?.into() }))
 }
 
 #[derive(Serialize)]
@@ -148,22 +150,22 @@ async fn public_keys(
 }
 
 #[derive(Deserialize)]
-struct Terms {
+struct SettingsRequest {
     r#type: RoleNumber,
     permissions: Option<PermissionFlags>,
     collections: Option<Vec<Selection<CollectionId>>>,
     groups: Option<BTreeSet<GroupId>>,
 }
 
-impl From<Terms> for MemberTerms {
-    fn from(terms: Terms) -> Self {
-        let permissions = terms.permissions.map(|flags| flags.0);
-        Self { role: terms.r#type.0, permissions, grants: terms.collections.map(grants), groups: terms.groups }
+impl From<SettingsRequest> for MemberSettings {
+    fn from(settings: SettingsRequest) -> Self {
+        let permissions = settings.permissions.map(|flags| flags.0);
+        Self { role: settings.r#type.0, permissions, grants: settings.collections.map(grants), groups: settings.groups }
     }
 }
 
-async fn update(user: User, Path(member): OneMember, Json(terms): Json<Terms>) -> Result<()> {
-    Ok(user.core.update_member(&user.caller, member, terms.into()).await?)
+async fn update(user: User, Path(member): OneMember, Json(settings): Json<SettingsRequest>) -> Result<()> {
+    Ok(user.core.update_member(&user.caller, member, settings.into()).await?)
 }
 
 /// One member's part in a bulk reply. `email` and `link` are our own additions, for a server without mail.
@@ -182,7 +184,7 @@ impl From<(MemberOutcome, Option<SecretString>)> for Outcome {
     fn from(((id, refusal), link): (MemberOutcome, Option<SecretString>)) -> Self {
         Self {
             id,
-            error: refusal.unwrap_or_default(),
+            error: refusal.map_or("", strongroom_wording::refusal),
             email: None,
             link: link.map(|link| link.expose_secret().to_owned()),
         }
@@ -190,8 +192,8 @@ impl From<(MemberOutcome, Option<SecretString>)> for Outcome {
 }
 
 async fn invite(user: User, Path(id): InOrganization, body: Body) -> Result<Json<List<Outcome>>> {
-    let (emails, terms) = (body.object()?.required("emails")?, body.read::<Terms>()?);
-    let invited = user.core.invite_members(&user.caller, id, emails, terms.into()).await?;
+    let (emails, settings) = (body.object()?.required("emails")?, body.read::<SettingsRequest>()?);
+    let invited = user.core.invite_members(&user.caller, id, emails, settings.into()).await?;
     Ok(List::of(invited.into_iter().map(|it| Outcome { email: Some(it.email), ..((it.id, None), it.link).into() })))
 }
 
@@ -209,9 +211,9 @@ async fn reinvite(user: User, Path((organization, id)): OneMember) -> Result<Jso
         .reinvite_members(&user.caller, organization, [id].into())
         .await?
         .pop()
-        .ok_or(Error::NotFound("Member"))?
+        .ok_or(Error::NotFound(Entity::Member))?
     {
-        ((_, Some(refusal)), _) => Err(ApiError::bad_request(refusal)),
+        ((_, Some(refusal)), _) => Err(Error::Refused(refusal).into()),
         sent => Ok(Json(sent.into())),
     }
 }
@@ -238,7 +240,7 @@ async fn act_on_many(
 
 async fn act_on_one(user: User, Path((organization, id)): OneMember, action: MemberAction) -> Result<()> {
     let outcomes = user.core.act_on_members(&user.caller, organization, [(id, action)].into()).await?;
-    outcomes.into_iter().find_map(|(_, refusal)| refusal).map_or(Ok(()), |refusal| Err(ApiError::bad_request(refusal)))
+    outcomes.into_iter().find_map(|(_, refusal)| refusal).map_or(Ok(()), |refusal| Err(Error::Refused(refusal).into()))
 }
 
 async fn confirm(user: User, member: OneMember, body: Body) -> Result<()> {

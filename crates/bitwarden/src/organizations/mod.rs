@@ -14,15 +14,15 @@ mod rights;
 
 use axum::response::Response;
 use serde::{Deserialize, Serialize};
-use strongroom_core::accounts::{PrivateKey, PublicKey};
-use strongroom_core::ids::OrganizationId;
-use strongroom_core::organizations::{NewOrganization, Organization, OrganizationName};
-use strongroom_core::text::{Email, Encrypted, WrappedKey};
+use strongroom_core::base::ids::OrganizationId;
+use strongroom_core::base::key_material::{PrivateKey, PublicKey};
+use strongroom_core::base::text::{Email, Encrypted, OrganizationName, WrappedKey};
+use strongroom_core::subjects::organizations::{NewOrganization, Organization};
 
 use self::reply::OrganizationReply;
-use crate::accounts::account_keys::KeyPairRequest;
-use crate::accounts::security::api_key_reply;
 use crate::http::{Body, DELETE, GET, Json, POST, PUT, Path, Result, Routes, User};
+use crate::keys::account_keys::KeyPairRequest;
+use crate::keys::api_key_reply;
 
 type InOrganization = Path<OrganizationId>;
 

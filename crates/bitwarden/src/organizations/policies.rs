@@ -3,9 +3,9 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::value::RawValue;
-use strongroom_core::ids::{OrganizationId, PolicyId};
-use strongroom_core::organizations::{MemberInvitation, Policy, PolicyKind};
-use strongroom_core::time::Timestamp;
+use strongroom_core::base::ids::{OrganizationId, PolicyId};
+use strongroom_core::base::time::Timestamp;
+use strongroom_core::subjects::organizations::{MemberInvitation, Policy, PolicyKind};
 use strongroom_json::Node;
 
 use super::InOrganization;

@@ -1,15 +1,15 @@
 //! Account recovery, which the protocol calls password reset.
 
 use serde::Serialize;
-use strongroom_core::Error;
-use strongroom_core::accounts::PrivateKey;
-use strongroom_core::ids::{AccountId, MemberId, OrganizationId};
-use strongroom_core::text::WrappedKey;
+use strongroom_core::base::ids::{AccountId, MemberId, OrganizationId};
+use strongroom_core::base::key_material::PrivateKey;
+use strongroom_core::base::text::WrappedKey;
+use strongroom_core::{Entity, Error};
 
 use super::InOrganization;
 use super::members::OneMember;
-use crate::accounts::key_material::{FlatKdf, replacement_password};
 use crate::http::{ApiError, Body, GET, Json, PUT, Path, Result, Routes, User};
+use crate::keys::key_material::{FlatKdf, replacement_password};
 
 pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[GET], "/api/organizations/{org}/auto-enroll-status", auto_enrolment);
@@ -33,7 +33,7 @@ async fn auto_enrolment(user: User, Path(id): InOrganization) -> Result<Json<Aut
 /// Alone among these routes, this one names an account rather than a member. No key means withdrawal.
 async fn enrol(user: User, Path((id, account)): Path<(OrganizationId, AccountId)>, body: Body) -> Result<()> {
     if account != user.caller.account() {
-        return Err(Error::NotFound("Member").into());
+        return Err(Error::NotFound(Entity::Member).into());
     }
     let Some(key) = body.object()?.optional("resetPasswordKey")? else {
         return Ok(user.core.withdraw_from_recovery(&user.caller, id).await?);

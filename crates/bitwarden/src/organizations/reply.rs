@@ -2,9 +2,9 @@
 
 use schemars::JsonSchema;
 use serde::Serialize;
-use strongroom_core::ids::{AccountId, MemberId, OrganizationId};
-use strongroom_core::organizations::{Membership, Organization, OrganizationName, Stage};
-use strongroom_core::text::{Email, WrappedKey};
+use strongroom_core::base::ids::{AccountId, MemberId, OrganizationId};
+use strongroom_core::base::text::{Email, OrganizationName, WrappedKey};
+use strongroom_core::subjects::organizations::{Membership, Organization, Stage};
 
 use super::rights::PermissionFlags;
 

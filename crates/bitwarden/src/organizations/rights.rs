@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
-use strongroom_core::access::{Grant, Permission, Permissions, Role};
+use strongroom_core::identity::access::{Grant, Permission, Permissions, Role};
 use strongroom_json::Scalar;
 
 use crate::http::body::LooseNumber;

@@ -3,21 +3,20 @@
 use axum::extract::FromRequestParts;
 use axum::http::StatusCode;
 use axum::http::request::Parts;
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 use secrecy::ExposeSecret;
 use serde::Serialize;
-use strongroom_core::attachments::AttachmentId;
-use strongroom_core::ids::SendId;
-use strongroom_core::sends::{SendProof, SendRefusal, Visitor};
+use strongroom_core::base::ids::SendId;
+use strongroom_core::subjects::attachments::AttachmentId;
+use strongroom_core::subjects::sends::{SendProof, SendRecipient, SendRefusal};
 use strongroom_core::{Core, Error};
 
 use super::reply::{AccessId, OpenedReply};
-use crate::App;
 use crate::attachments::file_reply;
+use crate::http::door::App;
 use crate::http::extract::bearer_token;
 use crate::http::routes::{Audience, Declares};
 use crate::http::{Anyone, ApiError, Body, GET, Json, POST, Path, Query, Result, Routes};
-use crate::identity::token_reply::TokenReply;
 
 pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/api/sends/access", open);
@@ -27,47 +26,7 @@ pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[GET], "/api/sends/{send}/{file}", download);
 }
 
-#[derive(Serialize)]
-struct GrantRefusal {
-    error: &'static str,
-    error_description: &'static str,
-    /// Clients choose their next prompt by this.
-    send_access_error_type: &'static str,
-}
-
-fn refuse(error: &'static str, kind: &'static str, error_description: &'static str) -> Response {
-    (StatusCode::BAD_REQUEST, Json(GrantRefusal { error, error_description, send_access_error_type: kind }))
-        .into_response()
-}
-
-/// The `send_access` grant.
-pub(crate) async fn grant(anyone: &Anyone, form: &Query) -> Result<Response> {
-    let gone = || refuse("invalid_grant", "send_id_invalid", "This Send does not exist or is no longer available.");
-    let AccessId(id) = match form.optional("send_id") {
-        Ok(Some(id)) => id,
-        Ok(None) => return Ok(refuse("invalid_request", "send_id_required", "send_id is required.")),
-        Err(_) => return Ok(gone()),
-    };
-    let code = form.optional::<String>("otp")?.map(Into::into);
-    let proof = SendProof { password: form.optional("password_hash_b64")?, email: form.optional("email")?, code };
-    Ok(match anyone.core.unlock_for_visitor(id, proof, anyone.address).await {
-        Ok(Ok(pass)) => Json(TokenReply::of_pass(&pass, "api.send.access")).into_response(),
-        Ok(Err(SendRefusal::PasswordRequired)) => {
-            refuse("invalid_request", "password_hash_b64_required", "A password is required.")
-        }
-        Ok(Err(SendRefusal::WrongPassword)) => {
-            refuse("invalid_grant", "password_hash_b64_invalid", "The password is wrong.")
-        }
-        Ok(Err(SendRefusal::EmailRequired)) => refuse("invalid_request", "email_required", "An address is required."),
-        Ok(Err(SendRefusal::CodeRequired)) => {
-            refuse("invalid_request", "email_and_otp_required", "The mailed code is required.")
-        }
-        Err(Error::NotFound(_)) => gone(),
-        Err(error) => return Err(error.into()),
-    })
-}
-
-struct Recipient(Core, Visitor);
+struct Recipient(Core, SendRecipient);
 
 impl Declares for Recipient {
     const AUDIENCE: Audience = Audience::SendRecipient;
@@ -86,7 +45,7 @@ impl Recipient {
         let password = if body.as_bytes().is_empty() { None } else { body.object()?.optional("password")? };
         match anyone.core.unlock_for_visitor(id, SendProof { password, ..SendProof::default() }, anyone.address).await?
         {
-            Ok(pass) => Ok(Self(anyone.core.clone(), anyone.core.visitor(pass.token.expose_secret())?)),
+            Ok(scoped) => Ok(Self(anyone.core.clone(), anyone.core.visitor(scoped.token.expose_secret())?)),
             Err(SendRefusal::PasswordRequired) => {
                 Err(ApiError::new(StatusCode::UNAUTHORIZED, "This Send needs a password."))
             }
@@ -110,8 +69,8 @@ struct FileLink {
 }
 
 async fn open_file(Recipient(core, visitor): Recipient, Path(id): Path<AttachmentId>) -> Result<Json<FileLink>> {
-    let (send, pass) = core.open_send_file(visitor, id.clone()).await?;
-    let url = format!("{}/api/sends/{send}/{id}?t={}", core.config().public_url, pass.token.expose_secret());
+    let (send, scoped) = core.open_send_file(visitor, id.clone()).await?;
+    let url = format!("{}/api/sends/{send}/{id}?t={}", core.config().public_url, scoped.token.expose_secret());
     Ok(Json(FileLink { id, url }))
 }
 

@@ -6,12 +6,12 @@ pub(crate) mod reply;
 use axum::extract::Request;
 use secrecy::ExposeSecret;
 use serde::{Deserialize, Serialize};
-use strongroom_core::attachments::{AttachmentId, FileName};
-use strongroom_core::ids::SendId;
-use strongroom_core::login::LoginHash;
-use strongroom_core::sends::{Lock, Send, SendBody, SendDraft, SendLimits, SendText};
-use strongroom_core::text::Encrypted;
-use strongroom_core::time::Timestamp;
+use strongroom_core::base::ids::SendId;
+use strongroom_core::base::secrets::LoginHash;
+use strongroom_core::base::text::Encrypted;
+use strongroom_core::base::time::Timestamp;
+use strongroom_core::subjects::attachments::{AttachmentId, FileName};
+use strongroom_core::subjects::sends::{Lock, SendBody, SendDraft, SendLimits, SendText, StoredSend};
 
 use self::reply::{BY_EMAIL, BY_PASSWORD, FILE, HAS_A_PASSWORD, OPEN, SendReply, TEXT};
 use crate::attachments::multipart::Form;
@@ -134,25 +134,25 @@ async fn create_text(user: User, Json(request): Json<SendRequest>) -> Result<Jso
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "send-fileUpload")]
-struct UploadTicket {
+struct UploadTarget {
     url: String,
     file_upload_type: u8,
     send_response: SendReply,
 }
 
-fn ticket(send: Send) -> Result<Json<UploadTicket>> {
+fn ticket(send: StoredSend) -> Result<Json<UploadTarget>> {
     let SendBody::File { id, .. } = &send.body else { return Err(ApiError::bad_request("This Send has no file.")) };
     let url = format!("/sends/{}/file/{id}", send.id);
-    Ok(Json(UploadTicket { url, file_upload_type: crate::attachments::TO_THIS_API, send_response: send.into() }))
+    Ok(Json(UploadTarget { url, file_upload_type: crate::attachments::TO_THIS_API, send_response: send.into() }))
 }
 
-async fn announce_file(user: User, Json(mut request): Json<SendRequest>) -> Result<Json<UploadTicket>> {
+async fn announce_file(user: User, Json(mut request): Json<SendRequest>) -> Result<Json<UploadTarget>> {
     let file =
         (request.take_file_name()?, request.file_length.take().ok_or_else(|| ApiError::missing("fileLength"))?.0);
     ticket(user.core.create_send(&user.caller, request.into_draft()?, Some(file)).await?)
 }
 
-async fn renew(user: User, Path((id, _)): Path<(SendId, AttachmentId)>) -> Result<Json<UploadTicket>> {
+async fn renew(user: User, Path((id, _)): Path<(SendId, AttachmentId)>) -> Result<Json<UploadTarget>> {
     ticket(user.core.send(&user.caller, id).await?)
 }
 

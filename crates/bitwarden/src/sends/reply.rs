@@ -3,13 +3,13 @@
 use data_encoding::BASE64URL_NOPAD;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use strongroom_core::attachments::{AttachmentId, FileName};
-use strongroom_core::ids::SendId;
-use strongroom_core::sends::{OpenedSend, Send, SendBody, SendText};
-use strongroom_core::text::{Email, Encrypted};
-use strongroom_core::time::Timestamp;
+use strongroom_core::base::ids::SendId;
+use strongroom_core::base::text::{Email, Encrypted};
+use strongroom_core::base::time::Timestamp;
+use strongroom_core::subjects::attachments::{AttachmentId, FileName};
+use strongroom_core::subjects::sends::{OpenedSend, SendBody, SendText, StoredSend};
 
-use crate::attachments::size_name;
+use crate::items::attachments::size_name;
 
 pub(super) const TEXT: u8 = 0;
 pub(super) const FILE: u8 = 1;
@@ -66,8 +66,8 @@ struct FileReply {
     size_name: String,
 }
 
-impl From<&Send> for Common {
-    fn from(send: &Send) -> Self {
+impl From<&StoredSend> for Common {
+    fn from(send: &StoredSend) -> Self {
         let (kind, text, file) = match send.body.clone() {
             SendBody::Text { text, hidden } => (TEXT, Some(TextReply { text, hidden }), None),
             SendBody::File { id, name, size } => (
@@ -105,8 +105,8 @@ pub(crate) struct SendReply {
     deletion_date: Timestamp,
 }
 
-impl From<Send> for SendReply {
-    fn from(send: Send) -> Self {
+impl From<StoredSend> for SendReply {
+    fn from(send: StoredSend) -> Self {
         let emails: Vec<_> = send.emails.iter().map(Email::as_str).collect();
         Self {
             id: send.id,

@@ -8,8 +8,8 @@ use axum::http::{HeaderMap, StatusCode};
 use bytes::Bytes;
 use futures_util::{TryStreamExt, stream};
 use strongroom_core::Core;
-use strongroom_core::automation::{File, MAX_FILE_BYTES};
-use strongroom_core::budget::{LargeTransfer, Tab};
+use strongroom_core::runtime::budget::{LargeTransfer, RequestBudget};
+use strongroom_core::services::automation::{File, MAX_FILE_BYTES};
 
 use super::ascii::Wiped;
 use super::{Failure, Parameters, Result};
@@ -26,26 +26,26 @@ pub(super) struct Upload {
     pub(super) turn: Option<LargeTransfer>,
 }
 
-pub(super) async fn file_turn(core: &Core, tab: &Tab) -> Result<LargeTransfer> {
-    Ok(core.begin_large_transfer(tab, FILE_MEMORY).await?)
+pub(super) async fn file_turn(core: &Core, budget: &RequestBudget) -> Result<LargeTransfer> {
+    Ok(core.begin_large_transfer(budget, FILE_MEMORY).await?)
 }
 
 /// Adds the body's values to `parameters`.
 pub(super) async fn read(
     core: &Core,
     (headers, body): (&HeaderMap, Body),
-    (tab, is_logged_in): (&Tab, bool),
+    (budget, is_logged_in): (&RequestBudget, bool),
     parameters: &mut Parameters,
 ) -> Result<Upload> {
     let announced = body.size_hint().exact().and_then(|length| usize::try_from(length).ok());
-    tab.reserve(2 * announced.unwrap_or(ORDINARY_LIMIT).min(ORDINARY_LIMIT)).await?;
+    budget.reserve(2 * announced.unwrap_or(ORDINARY_LIMIT).min(ORDINARY_LIMIT)).await?;
     let label = headers.get(CONTENT_TYPE).and_then(|label| label.to_str().ok());
     let Some(boundary) = label.and_then(|label| multer::parse_boundary(label).ok()) else {
         parameters.add_json(&collect(body, ORDINARY_LIMIT).await?.0)?;
         return Ok(Upload::default());
     };
     let (limit, turn) = if is_logged_in && announced.is_none_or(|length| length > ORDINARY_LIMIT) {
-        (MAX_FILE_BYTES + ORDINARY_LIMIT, Some(file_turn(core, tab).await?))
+        (MAX_FILE_BYTES + ORDINARY_LIMIT, Some(file_turn(core, budget).await?))
     } else {
         (ORDINARY_LIMIT, None)
     };

@@ -7,10 +7,10 @@ use axum::extract::{FromRequestParts, RawPathParams, Request};
 use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 use secrecy::ExposeSecret;
-use strongroom_core::automation::{File, Number, Script, Token};
-use strongroom_core::budget::{LargeTransfer, Tab};
-use strongroom_core::login::ClientAddress;
-use strongroom_core::{Core, Error, Fault};
+use strongroom_core::base::address::ClientAddress;
+use strongroom_core::runtime::budget::{LargeTransfer, RequestBudget};
+use strongroom_core::services::automation::{File, Number, Script, Token};
+use strongroom_core::{Core, Entity, Error, Fault};
 
 use super::body::{self, Upload};
 use super::envelope::Echo;
@@ -36,9 +36,9 @@ impl<Who> Call<Who> {
         self.path.iter().find(|(slot, _)| slot == name).map_or("", |(_, value)| value)
     }
 
-    /// `what` is both the path's slot and the thing that an ill-formed id fails to name.
-    pub(crate) fn number(&self, what: &'static str) -> Result<Number> {
-        Ok(self.segment(what).parse().map_err(|_| Error::NotFound(what))?)
+    /// The id in the path's slot that is named after `what`.
+    pub(crate) fn number(&self, what: Entity) -> Result<Number> {
+        Ok(self.segment(&format!("{what:?}")).parse().map_err(|_| Error::NotFound(what))?)
     }
 }
 
@@ -46,7 +46,7 @@ impl Call {
     pub(crate) async fn file_turn(&mut self) -> Result<LargeTransfer> {
         match self.turn.take() {
             Some(turn) => Ok(turn),
-            None => body::file_turn(&self.core, self.who.tab()).await,
+            None => body::file_turn(&self.core, self.who.budget()).await,
         }
     }
 }
@@ -79,9 +79,10 @@ impl Arrival {
     }
 
     async fn read_body(&mut self, body: Body, script: Option<&Script>, echo: &mut Echo) -> Result<Upload> {
-        let tab: Tab = script.map_or_else(|| self.door.core.strangers_tab(self.from), |script| script.tab().clone());
+        let budget: RequestBudget =
+            script.map_or_else(|| self.door.core.budget_for_stranger(self.from), |script| script.budget().clone());
         let upload =
-            body::read(&self.door.core, (&self.parts.headers, body), (&tab, script.is_some()), &mut self.parameters)
+            body::read(&self.door.core, (&self.parts.headers, body), (&budget, script.is_some()), &mut self.parameters)
                 .await?;
         echo.note(&self.parameters);
         Ok(upload)
@@ -94,7 +95,7 @@ impl Arrival {
         let token: Token = token.parse()?;
         let (script, next) = self.door.core.authenticate_script(token.clone(), self.from).await?;
         echo.tokens = Some((token, next));
-        echo.tab = Some(script.tab().clone());
+        echo.budget = Some(script.budget().clone());
         Ok(Some(script))
     }
 

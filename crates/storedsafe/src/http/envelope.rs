@@ -9,8 +9,8 @@ use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 use secrecy::ExposeSecret;
 use serde::{Serialize, Serializer};
-use strongroom_core::automation::Token;
-use strongroom_core::budget::{LargeTransfer, Tab};
+use strongroom_core::runtime::budget::{LargeTransfer, RequestBudget};
+use strongroom_core::services::automation::Token;
 
 use super::ascii::{Wiped, to_json};
 use super::{Failure, Parameters};
@@ -79,7 +79,7 @@ impl<Payload> Reply<Nothing, Payload> {
 /// What the envelope says of the request, as far as that has been read.
 pub(crate) struct Echo {
     /// The reply counts against it until the client has taken it.
-    pub(super) tab: Option<Tab>,
+    pub(super) budget: Option<RequestBudget>,
     handler: &'static str,
     headers: BTreeMap<&'static str, String>,
     data: BTreeMap<&'static str, String>,
@@ -128,7 +128,7 @@ fn list_if_empty<S: Serializer>(map: &BTreeMap<&str, &str>, serializer: S) -> Re
 /// A reply's bytes, which are wiped once they have been sent.
 struct Outgoing {
     json: Wiped,
-    _charges: (Option<LargeTransfer>, Option<Tab>),
+    _charges: (Option<LargeTransfer>, Option<RequestBudget>),
 }
 
 impl AsRef<[u8]> for Outgoing {
@@ -145,7 +145,7 @@ impl Echo {
             headers: ECHOED_HEADERS.into_iter().filter_map(shown).collect(),
             data: [].into(),
             tokens: None,
-            tab: None,
+            budget: None,
         }
     }
 
@@ -186,7 +186,8 @@ impl Echo {
         };
         match to_json(&envelope) {
             Ok(json) => {
-                let body = Body::from(Bytes::from_owner(Outgoing { json, _charges: (reply.turn, self.tab.clone()) }));
+                let body =
+                    Body::from(Bytes::from_owner(Outgoing { json, _charges: (reply.turn, self.budget.clone()) }));
                 (reply.status, [(CONTENT_TYPE, "application/json; charset=UTF-8")], body).into_response()
             }
             Err(error) => {

@@ -35,7 +35,7 @@ impl Failure {
     /// A refusal by the core, where it keeps someone from logging in.
     pub(crate) fn of_login(error: Error) -> Self {
         match error {
-            Error::Refused(_) | Error::OverLimit(_) => Self::new(StatusCode::FORBIDDEN, error),
+            Error::Refused(_) | Error::OverLimit(_) => Self::from(error).with_status(StatusCode::FORBIDDEN),
             other => other.into(),
         }
     }
@@ -51,22 +51,21 @@ impl Failure {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        let status = match &error {
-            Error::WrongCredentials | Error::WrongSecondFactor | Error::SessionEnded => StatusCode::FORBIDDEN,
+        let (status, retry_after) = match &error {
+            Error::WrongCredentials | Error::WrongSecondFactor | Error::SessionEnded => (StatusCode::FORBIDDEN, None),
             &(Error::Throttled { retry_after } | Error::OverBudget { retry_after, .. }) => {
-                return Self { retry_after: Some(retry_after), ..Self::new(StatusCode::TOO_MANY_REQUESTS, error) };
+                (StatusCode::TOO_MANY_REQUESTS, Some(retry_after))
             }
-            Error::Busy => StatusCode::SERVICE_UNAVAILABLE,
+            Error::Busy => (StatusCode::SERVICE_UNAVAILABLE, None),
             Error::Fault(fault) => {
                 tracing::error!(%fault, "a StoredSafe request failed");
-                let status = match fault.kind {
-                    FaultKind::Unavailable | FaultKind::Outside => StatusCode::SERVICE_UNAVAILABLE,
-                    FaultKind::Damaged | FaultKind::Internal => StatusCode::INTERNAL_SERVER_ERROR,
-                };
-                return Self::new(status, fault.kind.explanation());
+                match fault.kind {
+                    FaultKind::Unavailable | FaultKind::Outside => (StatusCode::SERVICE_UNAVAILABLE, None),
+                    FaultKind::Damaged | FaultKind::Internal => (StatusCode::INTERNAL_SERVER_ERROR, None),
+                }
             }
-            _ => StatusCode::BAD_REQUEST,
+            _ => (StatusCode::BAD_REQUEST, None),
         };
-        Self::new(status, error)
+        Self { status, message: strongroom_wording::describe(&error), retry_after }
     }
 }

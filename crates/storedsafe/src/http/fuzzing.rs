@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use axum::body::Body;
 use serde::Serialize;
-use strongroom_core::automation::{File, Text};
+use strongroom_core::services::automation::{File, Text};
 
 use super::{Parameters, ascii, body};
 

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use secrecy::SecretString;
 use serde_json::value::RawValue;
-use strongroom_core::automation::Text;
+use strongroom_core::services::automation::Text;
 
 use super::{Failure, Result};
 

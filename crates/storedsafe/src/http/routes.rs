@@ -5,7 +5,9 @@ use std::sync::Arc;
 use axum::Router;
 use axum::extract::{Request, State};
 use axum::http::{HeaderMap, Method, StatusCode};
+use axum::response::Response;
 use axum::routing::{MethodFilter, any, on};
+use futures_util::future::BoxFuture;
 use serde::Serialize;
 
 use super::call::Audience;
@@ -28,6 +30,9 @@ pub struct Route {
     pub needs_token: bool,
 }
 
+/// One type for every handler, so that the router's own code is compiled once and not for each route.
+type BoxedHandler = Arc<dyn Fn(Arc<Door>, Request) -> BoxFuture<'static, Response> + Send + Sync>;
+
 #[derive(Default)]
 pub(crate) struct Routes {
     router: Router<Arc<Door>>,
@@ -49,17 +54,24 @@ impl Routes {
         Handling: Future<Output = Result<Reply<Info, Payload>>> + Send + 'static,
     {
         let handler = self.handler;
-        let serve = async move |State(door): State<Arc<Door>>, request: Request| {
-            let mut echo = Echo::new(handler, request.headers());
-            match async { handle(Who::receive(door, request, &mut echo).await?).await }.await {
-                Ok(reply) => echo.reply(reply),
-                Err(failure) => echo.failure(failure),
-            }
-        };
-        if let Ok(filter) = MethodFilter::try_from(method.clone()) {
-            self.router = std::mem::take(&mut self.router).route(&format!("{PREFIX}{path}"), on(filter, serve));
+        let boxed: BoxedHandler = Arc::new(move |door, request| {
+            Box::pin(async move {
+                let mut echo = Echo::new(handler, request.headers());
+                match async { handle(Who::receive(door, request, &mut echo).await?).await }.await {
+                    Ok(reply) => echo.reply(reply),
+                    Err(failure) => echo.failure(failure),
+                }
+            })
+        });
+        self.add(Route { method, path, needs_token: Who::NEEDS_TOKEN }, boxed);
+    }
+
+    fn add(&mut self, route: Route, handler: BoxedHandler) {
+        if let Ok(filter) = MethodFilter::try_from(route.method.clone()) {
+            let serve = move |State(door): State<Arc<Door>>, request: Request| handler(door, request);
+            self.router = std::mem::take(&mut self.router).route(&format!("{PREFIX}{}", route.path), on(filter, serve));
         }
-        self.declared.push(Route { method, path, needs_token: Who::NEEDS_TOKEN });
+        self.declared.push(route);
     }
 
     /// Whatever else is asked for under the prefix fails in the envelope too.

@@ -2,7 +2,7 @@
 
 use data_encoding::BASE64;
 use serde::Serialize;
-use strongroom_core::automation::{MAX_FILE_BYTES, Template};
+use strongroom_core::services::automation::{MAX_FILE_BYTES, Template};
 
 use crate::certificate;
 use crate::http::{Call, Failure, Nothing, Reply, Result};

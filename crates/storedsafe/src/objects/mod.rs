@@ -5,7 +5,8 @@ mod reply;
 
 use data_encoding::BASE64;
 use serde::Serialize;
-use strongroom_core::automation::{Detail, Edit, Found, Number, Object, Position, Saved, Text};
+use strongroom_core::Entity;
+use strongroom_core::services::automation::{Detail, Edit, Number, Object, ObjectDetails, Position, Saved, Text};
 
 use self::reply::Plain;
 pub(crate) use self::reply::{ObjectReply, date_and_time};
@@ -51,8 +52,8 @@ async fn show(mut call: Call) -> Result<Reply<Nothing, Shown>> {
         file_name: call.parameters.text("filename"),
     };
     let turn = if detail.file { Some(call.file_turn().await?) } else { None };
-    let Found { object, ancestors, children, file } =
-        call.core.object(&call.who, call.number("Object")?, detail).await?;
+    let ObjectDetails { object, ancestors, children, file } =
+        call.core.object(&call.who, call.number(Entity::Object)?, detail).await?;
 
     let objects: Vec<_> = [object].into_iter().chain(children.objects).collect();
     let crumb =
@@ -97,13 +98,13 @@ async fn edit(call: Call) -> Result<Reply<Written>> {
     if call.file.is_some() {
         return Err(Failure::bad_request("A file cannot be replaced. Upload it as a new object."));
     }
-    let number = call.number("Object")?;
+    let number = call.number(Entity::Object)?;
     let (position, edit) = read_write(call.parameters)?;
     Ok(written(&call.core.edit_object(&call.who, number, position, edit).await?))
 }
 
 async fn delete(call: Call) -> Result<Reply> {
-    call.core.delete_object(&call.who, call.number("Object")?).await?;
+    call.core.delete_object(&call.who, call.number(Entity::Object)?).await?;
     Ok(Reply::empty().saying("DELETED"))
 }
 

@@ -1,7 +1,7 @@
 //! An object on the wire. Every id, status and count is a string.
 
 use serde::{Serialize, Serializer};
-use strongroom_core::automation::{FileInfo, Number, Object, Text, Values};
+use strongroom_core::services::automation::{FileInfo, Number, Object, Text, Values};
 
 use super::files::{extension_of, mime_type_by_extension};
 use crate::status;

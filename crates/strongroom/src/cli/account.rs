@@ -10,10 +10,10 @@ use strongroom_admin::operations::{
     DeleteUser, Done, InviteUser, ListInvitations, ListUsers, LogOutUser, RemoveSecondFactors, SetOperatorRole,
     SetUserQuota, SetUserState, WithdrawInvitation,
 };
-use strongroom_core::accounts::{Name, NewAccount};
-use strongroom_core::instance::IfAbsent;
-use strongroom_core::operator::{AccountName, Operator};
-use strongroom_core::text::Email;
+use strongroom_core::base::text::{Email, Name};
+use strongroom_core::runtime::open::IfAbsent;
+use strongroom_core::services::operator::{AccountName, Operator};
+use strongroom_core::workflows::registration::NewAccount;
 use strongroom_crypto::Kdf;
 
 use super::output::{self, Format};

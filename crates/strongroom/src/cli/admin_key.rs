@@ -3,8 +3,9 @@
 use anyhow::Result;
 use clap::{Subcommand, ValueEnum};
 use serde::Serialize;
-use strongroom_core::instance::IfAbsent;
-use strongroom_core::operator::{KeySlot, Operator};
+use strongroom_core::runtime::keys::KeySlot;
+use strongroom_core::runtime::open::IfAbsent;
+use strongroom_core::services::operator::Operator;
 
 use super::output::Format;
 use super::target::open;

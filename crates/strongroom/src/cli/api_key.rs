@@ -3,7 +3,7 @@
 use anyhow::Result;
 use clap::Subcommand;
 use strongroom_admin::operations::{CreateApiKey, ListApiKeys, RevokeApiKey};
-use strongroom_core::operator::ApiKeyName;
+use strongroom_core::subjects::application_keys::ApiKeyName;
 
 use super::output::{self, Format};
 use super::target::Target;

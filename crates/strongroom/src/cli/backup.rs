@@ -7,9 +7,10 @@ use anyhow::{Context, Result, anyhow, ensure};
 use bytesize::ByteSize;
 use clap::Args;
 use strongroom_admin::operations::{ListBackups, StartBackup};
-use strongroom_core::backup::{self, Identities, Recipient, Summary};
-use strongroom_core::instance::IfAbsent;
-use strongroom_core::operator::Operator;
+use strongroom_core::base::age_keys::{Identities, Recipient};
+use strongroom_core::runtime::open::IfAbsent;
+use strongroom_core::services::backup::{self, Summary};
+use strongroom_core::services::operator::Operator;
 
 use super::output::Format;
 use super::progress::progress;

@@ -1,7 +1,7 @@
 //! `strongroom doctor`.
 
 use anyhow::{Result, ensure};
-use strongroom_core::doctor::{Check, Finding, Severity};
+use strongroom_core::services::doctor::{Check, Finding, Severity};
 
 use super::output::{self, Format};
 use super::target::require_local;

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use clap::{Args, Subcommand, ValueEnum};
 use secrecy::ExposeSecret;
 use serde::Serialize;
-use strongroom_core::move_in::{self, LostFactor, NoteKind, Plan, Report, Rubywarden, Source};
+use strongroom_core::services::move_in::{self, LostFactor, NoteKind, Plan, Report, Rubywarden, Source};
 
 use super::output::{self, Format};
 use super::progress::progress;

@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result, bail};
 use clap::Subcommand;
-use strongroom_core::outbox::{Courier, Letter, Mail, Undelivered};
-use strongroom_core::text::Email;
+use strongroom_core::base::text::Email;
+use strongroom_core::runtime::messages::{Letter, Mail, Transport, Undelivered};
 use strongroom_mail::Mailer;
 
 use super::{output, target};

@@ -21,6 +21,9 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+use strongroom_core::Error;
+use strongroom_core::services::backup::BackupError;
+use strongroom_core::services::move_in::MoveError;
 
 use self::output::Format;
 use crate::settings::table::{ALL, Setting};
@@ -107,10 +110,25 @@ pub fn main() -> ExitCode {
             ExitCode::FAILURE
         }
         Err(error) => {
-            let _ = writeln!(io::stderr(), "strongroom: {}", output::inert(&format!("{error:#}")));
+            let _ = writeln!(
+                io::stderr(),
+                "strongroom: {}",
+                output::inert(&error.chain().map(word).collect::<Vec<_>>().join(": "))
+            );
             ExitCode::FAILURE
         }
     }
+}
+
+/// The operator is told a fault's detail, and of anything else what a client would be.
+fn word(cause: &(dyn std::error::Error + 'static)) -> String {
+    let of_core = match (cause.downcast_ref(), cause.downcast_ref()) {
+        (Some(BackupError::Core(error)), _) | (_, Some(MoveError::Core(error))) => Some(error),
+        _ => cause.downcast_ref::<Error>(),
+    };
+    of_core
+        .filter(|error| !matches!(error, Error::Fault(_)))
+        .map_or_else(|| cause.to_string(), strongroom_wording::describe)
 }
 
 fn run(matches: &ArgMatches) -> Result<()> {

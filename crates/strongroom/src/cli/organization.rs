@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 use clap::Subcommand;
 use strongroom_admin::operations::{DeleteOrganization, ListMembers, ListOrganizations};
-use strongroom_core::ids::OrganizationId;
+use strongroom_core::base::ids::OrganizationId;
 
 use super::output::{self, Format};
 use super::target::Target;

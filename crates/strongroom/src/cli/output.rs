@@ -6,7 +6,7 @@ use anyhow::Result;
 use clap::Args;
 use comfy_table::{Table, presets};
 use serde::Serialize;
-use strongroom_core::time::Timestamp;
+use strongroom_core::base::time::Timestamp;
 
 #[derive(Args, Clone, Copy)]
 pub(super) struct Format {

@@ -3,7 +3,7 @@
 use std::io::{IsTerminal, Read, Write, stderr, stdin};
 
 use anyhow::{Context, Result, ensure};
-use strongroom_core::accounts::MIN_PASSWORD_LENGTH;
+use strongroom_core::workflows::registration::MIN_PASSWORD_LENGTH;
 use zeroize::Zeroizing;
 
 /// What the official apps ask of a new account.

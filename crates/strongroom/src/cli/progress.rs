@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use strongroom_core::progress::{Progress, Stage};
+use strongroom_core::base::progress::{Progress, Stage};
 
 /// A bar for each stage on a terminal, and a line for each anywhere else.
 pub(super) fn progress() -> Result<Progress> {

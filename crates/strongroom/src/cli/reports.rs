@@ -5,8 +5,8 @@ use bytesize::ByteSize;
 use clap::Args;
 use serde::Serialize;
 use strongroom_admin::operations::{GetStatistics, ReadAuditLog};
-use strongroom_core::operator::PageSize;
-use strongroom_core::time::Timestamp;
+use strongroom_core::base::time::Timestamp;
+use strongroom_core::services::operator::PageSize;
 
 use super::output::{self, Format};
 use super::target::Target;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use secrecy::ExposeSecret;
-use strongroom_core::accounts::Invitation;
+use strongroom_core::subjects::invitations::Invitation;
 use strongroom_icons::Icons;
 use tokio::signal::unix::{SignalKind, signal};
 

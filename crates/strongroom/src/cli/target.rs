@@ -5,8 +5,8 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use strongroom_admin::{Client, Operation};
 use strongroom_core::Core;
-use strongroom_core::instance::IfAbsent;
-use strongroom_core::operator::{Operator, PageSize};
+use strongroom_core::runtime::open::IfAbsent;
+use strongroom_core::services::operator::{Operator, PageSize};
 use tokio::sync::OnceCell;
 
 use crate::http_client;

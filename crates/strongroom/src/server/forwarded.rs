@@ -4,7 +4,7 @@ use std::net::{IpAddr, SocketAddr};
 
 use axum::http::HeaderMap;
 use ipnet::IpNet;
-use strongroom_core::login::ClientAddress;
+use strongroom_core::base::address::ClientAddress;
 use strongroom_storedsafe::Transport;
 
 /// Reads `X-Forwarded-For` from the right, for only as long as each hop is one that the operator trusts.

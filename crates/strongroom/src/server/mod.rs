@@ -11,7 +11,8 @@ use std::time::Duration;
 
 use anyhow::Result;
 use strongroom_core::Core;
-use strongroom_core::instance::{IfAbsent, ServeLock};
+use strongroom_core::runtime::data_folder::ServeLock;
+use strongroom_core::runtime::open::IfAbsent;
 use strongroom_https::{Listener, Tls, TlsMode};
 use strongroom_icons::Icons;
 use strongroom_storedsafe::Transport;
@@ -68,14 +69,14 @@ impl Server {
         tasks.spawn(shutdown.clone().run_until_cancelled_owned(core.relay_notices().await));
         if let Some((relay, sender)) = settings.mail {
             let mailer = strongroom_mail::Mailer::new(&relay, sender, core.config().public_url.clone())?;
-            tasks.spawn(shutdown.clone().run_until_cancelled_owned(core.clone().run_courier(mailer)));
+            tasks.spawn(shutdown.clone().run_until_cancelled_owned(core.clone().deliver_messages(mailer)));
         }
         if let Some(push) = settings.push {
             let relay = strongroom_bitwarden::PushRelay::new(push)?;
-            tasks.spawn(shutdown.clone().run_until_cancelled_owned(core.clone().run_courier(relay)));
+            tasks.spawn(shutdown.clone().run_until_cancelled_owned(core.clone().deliver_messages(relay)));
         }
         tasks.spawn(listener.serve(tls, app, shutdown.clone()));
-        tasks.spawn(shutdown.clone().run_until_cancelled_owned(keep_house(core.clone())));
+        tasks.spawn(shutdown.clone().run_until_cancelled_owned(run_housekeeping(core.clone())));
         tasks.spawn(shutdown.clone().run_until_cancelled_owned(back_up_on_schedule(core.clone())));
         Ok(Self {
             core,
@@ -97,9 +98,9 @@ impl Server {
     }
 }
 
-async fn keep_house(core: Core) {
+async fn run_housekeeping(core: Core) {
     loop {
-        if let Err(error) = core.keep_house_if_due(HOUSEKEEPING_EVERY).await {
+        if let Err(error) = core.run_housekeeping_if_due(HOUSEKEEPING_EVERY).await {
             tracing::warn!(%error, "housekeeping failed, and will be tried again");
         }
         tokio::time::sleep(HOUSEKEEPING_EVERY).await;

@@ -18,7 +18,7 @@ use prometheus_client::metrics::histogram::Histogram;
 use prometheus_client::registry::Registry;
 use secrecy::{ExposeSecret, SecretString};
 use strongroom_core::Core;
-use strongroom_core::operator::Statistics;
+use strongroom_core::services::operator::Statistics;
 use strongroom_crypto::{secrets_equal, sha256};
 
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";

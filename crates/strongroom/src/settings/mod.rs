@@ -14,9 +14,10 @@ use anyhow::Result;
 use bytesize::ByteSize;
 use ipnet::IpNet;
 use secrecy::SecretString;
-use strongroom_core::attachments::Bucket;
-use strongroom_core::instance::{DataFolder, Location};
-use strongroom_core::time::Clock;
+use strongroom_core::base::time::Clock;
+use strongroom_core::runtime::data_folder::DataFolder;
+use strongroom_core::runtime::file_store::Bucket;
+use strongroom_core::runtime::open::Location;
 use strongroom_core::{Config, PublicUrl, Signups};
 use strongroom_crypto::HashCost;
 use strongroom_https::TlsMode;
@@ -194,7 +195,7 @@ fn tls_mode(sources: &Sources, kind: TlsKind, url: &PublicUrl, folder: &DataFold
                 text.starts_with("https://").then(|| text.to_owned())
             })?,
             contact: sources
-                .optional::<strongroom_core::text::Email>(table::ACME_CONTACT)?
+                .optional::<strongroom_core::base::text::Email>(table::ACME_CONTACT)?
                 .map(|email| email.to_string()),
             server_ca: sources.path(table::ACME_CA)?,
         },

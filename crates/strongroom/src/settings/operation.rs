@@ -6,9 +6,9 @@ use std::time::Duration;
 use anyhow::Result;
 use secrecy::SecretString;
 use strongroom_core::PublicUrl;
-use strongroom_core::backup::Plan;
-use strongroom_core::instance::DataFolder;
-use strongroom_core::operator::TenantId;
+use strongroom_core::runtime::config::BackupPlan;
+use strongroom_core::runtime::data_folder::DataFolder;
+use strongroom_core::services::operator::TenantId;
 use strongroom_crypto::AdminKey;
 
 use super::{Sources, table};
@@ -49,11 +49,11 @@ pub(super) fn metrics_token(sources: &Sources) -> Result<Option<SecretString>> {
     }
 }
 
-pub(super) fn backups(sources: &Sources, data: &DataFolder) -> Result<Plan> {
+pub(super) fn backups(sources: &Sources, data: &DataFolder) -> Result<BackupPlan> {
     let hours: u16 = sources.parse(table::BACKUP_HOURS, "a number of hours", |text| text.parse().ok())?;
     let recipients = sources.text(table::BACKUP_RECIPIENTS).unwrap_or_default().split([',', ' ']);
     let recipients = recipients.filter(|key| !key.is_empty()).map(str::parse).collect::<Result<_, _>>();
-    Ok(Plan {
+    Ok(BackupPlan {
         folder: sources.path(table::BACKUP_DIR)?.unwrap_or_else(|| data.path().join("backups")),
         every: (hours > 0).then(|| Duration::from_hours(hours.into())),
         keep: sources

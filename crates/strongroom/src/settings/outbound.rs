@@ -5,7 +5,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use strongroom_bitwarden::PushSettings;
 use strongroom_core::PublicUrl;
-use strongroom_core::login::OtpValidator;
+use strongroom_core::runtime::config::OtpValidator;
 use strongroom_crypto::yubico::ClientKey;
 use strongroom_mail::{Relay, Sender};
 use strongroom_yubico::Validator;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde_json::Value;
-use strongroom_core::move_in::{SourceDatabase, Vaultwarden};
+use strongroom_core::services::move_in::{SourceDatabase, Vaultwarden};
 
 pub(crate) use self::advice::Advice;
 use crate::text_file;

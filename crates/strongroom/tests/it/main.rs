@@ -14,5 +14,6 @@ mod operation;
 mod security;
 mod sharing;
 mod storedsafe;
+mod structure;
 mod support;
 mod web;

@@ -28,6 +28,7 @@ async fn enable(user: User, body: Body) -> Result<Json<Reply>> {
     let secret = TotpSecret::from_base32(body.object()?.required::<SecretString>("key")?.expose_secret());
     let secret = secret.ok_or_else(|| ApiError::invalid("key", "must be 16 to 64 bytes in Base32"))?;
     let code = code_in(&body)?;
-    user.core.enable_authenticator(&user.confirm_fully(&body).await?, &secret, &code).await?;
-    Ok(Json(Reply { enabled: true, key: secret.to_base32() }))
+    let key = secret.to_base32();
+    user.core.enable_authenticator(&user.confirm_fully(&body).await?, secret, &code).await?;
+    Ok(Json(Reply { enabled: true, key }))
 }

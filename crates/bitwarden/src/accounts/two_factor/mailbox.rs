@@ -1,7 +1,7 @@
 //! Setting up codes by mail.
 
 use serde::Serialize;
-use strongroom_core::text::Email;
+use strongroom_core::base::text::Email;
 
 use super::code_in;
 use crate::http::{Body, Json, POST, PUT, Result, Routes, User};

@@ -8,7 +8,7 @@ mod yubikeys;
 use axum::response::{IntoResponse, Response};
 use secrecy::{ExposeSecret, SecretString};
 use serde::Serialize;
-use strongroom_core::login::Factor;
+use strongroom_core::subjects::second_factors::Factor;
 
 use crate::http::body::LooseNumber;
 use crate::http::{ApiError, Body, DELETE, GET, Json, List, POST, PUT, Result, Routes, User};

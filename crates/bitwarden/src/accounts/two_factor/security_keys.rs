@@ -2,7 +2,8 @@
 
 use schemars::JsonSchema;
 use serde::Serialize;
-use strongroom_core::login::{CreationOptions, KeyName, SecurityKey};
+use strongroom_core::subjects::second_factors::SecurityKey;
+use strongroom_core::subjects::webauthn::{CreationOptions, KeyName};
 
 use crate::accounts::webauthn::AttestationRequest;
 use crate::http::body::LooseNumber;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use secrecy::{ExposeSecret, SecretString};
 use serde::{Deserialize, Serialize};
-use strongroom_core::login::{YubiKey, YubiKeyEntry};
+use strongroom_core::subjects::second_factors::{YubiKey, YubiKeyEntry};
 use strongroom_crypto::yubico::{Otp, Secret};
 use strongroom_json::Object;
 

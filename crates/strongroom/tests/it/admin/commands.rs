@@ -15,11 +15,11 @@ async fn a_command_closes_the_sockets_of_a_server_in_another_process() {
 
 #[tokio::test]
 async fn a_commands_notice_is_relayed_exactly_once() {
-    use strongroom_core::notices::Event;
+    use strongroom_core::runtime::notices::Event;
 
     let server = TestServer::start().await;
     let user = server.user("a").await;
-    let address = strongroom_core::login::ClientAddress::new([127, 0, 0, 1].into());
+    let address = strongroom_core::base::address::ClientAddress::new([127, 0, 0, 1].into());
     let caller = server.core.authenticate(user.tokens["access_token"].text(), address).await.unwrap();
     let mut listener = server.core.listen(caller).unwrap();
     let mut times = Vec::new();

@@ -180,7 +180,7 @@ async fn the_audit_log_says_who_did_what_from_where_until_it_expires() {
     assert!(actions(&format!("?since={since}")).await.iter().eq(["account.logout", "audit.read"]));
 
     server.advance(days(2));
-    server.core.keep_house().await.unwrap();
+    server.core.run_housekeeping().await.unwrap();
     assert!(actions("").await.is_empty());
 }
 

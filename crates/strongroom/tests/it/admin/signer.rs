@@ -1,7 +1,7 @@
 //! Signs admin requests as an outside client would, sharing no code with the server but the HMAC.
 
 use data_encoding::{BASE64, HEXLOWER};
-use strongroom_core::time::{Clock, Timestamp};
+use strongroom_core::base::time::{Clock, Timestamp};
 use strongroom_crypto::{AdminKey, sha256};
 
 use crate::support::*;

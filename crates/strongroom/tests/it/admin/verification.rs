@@ -1,6 +1,6 @@
 use std::process::Command;
 
-use strongroom_core::time::Clock;
+use strongroom_core::base::time::Clock;
 
 use super::signer::*;
 use crate::support::*;
@@ -140,7 +140,7 @@ async fn rotating_one_key_ends_it_at_once_and_spares_the_other() {
     let server = TestServer::start().await;
     let admin = Admin::of(&server);
     let tenant = admin.keys["tenantId"].text();
-    assert!(tenant.parse::<strongroom_core::operator::TenantId>().is_ok());
+    assert!(tenant.parse::<strongroom_core::services::operator::TenantId>().is_ok());
     assert_eq!(admin.keys["userId"], format!("admin@{tenant}.tresorit.io"));
     let status =
         async |key: &Value| admin.draft(LIST, Value::Null).signed(key.text(), &LIST[1..]).send(&server).await.status;

@@ -100,7 +100,7 @@ async fn a_write_authenticated_before_a_reset_does_not_land_after_it() {
         .core
         .authenticate(
             user.tokens["access_token"].text(),
-            strongroom_core::login::ClientAddress::new([127, 0, 0, 1].into()),
+            strongroom_core::base::address::ClientAddress::new([127, 0, 0, 1].into()),
         )
         .await
         .unwrap();

@@ -102,7 +102,7 @@ async fn the_quota_holds_for_both_forms_and_in_parallel() {
     assert_eq!((count(&uploads, 200), server.installation.stored_files().len()), (1, 1));
 
     server.advance(days(2));
-    server.core.keep_house().await.unwrap();
+    server.core.run_housekeeping().await.unwrap();
     server.login(&user.email).await.attach(&item, &file_of(850)).await;
 }
 
@@ -136,7 +136,7 @@ async fn an_upload_cut_by_a_hang_up_or_a_kill_leaves_nothing_behind() {
     let server = TestServer::on(installation, &[]).await;
     assert_eq!(user.at(&server).items().await[0]["attachments"].list().len(), 1);
     server.advance(days(2));
-    server.core.keep_house().await.unwrap();
+    server.core.run_housekeeping().await.unwrap();
     assert_eq!(server.installation.stored_files().len(), 1);
     assert_eq!(server.login(&user.email).await.download(&kept).await, b"kept");
 }

@@ -134,13 +134,13 @@ async fn the_trash_keeps_items_for_thirty_days() {
 
     server.advance(days(29));
     server.login(&user.email).await.put(&format!("{recent}/delete"), Value::Null).await.ok();
-    server.core.keep_house().await.unwrap();
+    server.core.run_housekeeping().await.unwrap();
     assert_eq!(server.login(&user.email).await.items().await.len(), 3);
 
     server.advance(days(2));
     let user = server.login(&user.email).await;
     let (revision, mut hub) = (user.revision().await, Hub::connect(&user).await);
-    server.core.keep_house().await.unwrap();
+    server.core.run_housekeeping().await.unwrap();
     assert_eq!(
         [user.get(&old).await.status, user.get(&restored).await.status, user.get(&recent).await.status],
         [404, 200, 200]

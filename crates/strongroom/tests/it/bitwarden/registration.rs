@@ -7,8 +7,12 @@ const BEGIN: &str = "/identity/accounts/register/send-verification-email";
 const ROUTES: [&str; 3] = ["/api/accounts/register", "/identity/accounts/register", FINISH];
 
 async fn invitation_token(server: &TestServer, email: &str) -> String {
-    let link =
-        server.core.invite(&strongroom_core::operator::Operator::local(), email.parse().unwrap()).await.unwrap().link;
+    let link = server
+        .core
+        .invite(&strongroom_core::services::operator::Operator::local(), email.parse().unwrap())
+        .await
+        .unwrap()
+        .link;
     let query = link.expose_secret().strip_prefix(&format!("{}/#/finish-signup?token=", server.public_url)).unwrap();
     query.split('&').next().unwrap().to_owned()
 }

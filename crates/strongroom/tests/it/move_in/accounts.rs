@@ -99,7 +99,7 @@ async fn a_device_stays_logged_in_by_genuine_tokens_until_its_session_ends() {
         server.refresh(token).await.refused(400, "invalid_grant");
     }
     server.advance(days(91));
-    server.core.keep_house().await.unwrap();
+    server.core.run_housekeeping().await.unwrap();
     assert_eq!(server.installation.sql("SELECT count(former_token_key) FROM instance").await, ["0"]);
 }
 

@@ -11,7 +11,7 @@ use aws_lc_rs::rand::SystemRandom;
 use aws_lc_rs::rsa::{KeyPair, KeySize};
 use aws_lc_rs::{pbkdf2, signature};
 use data_encoding::{BASE64, BASE64URL_NOPAD, HEXLOWER};
-use strongroom_core::time::{Clock, Timestamp};
+use strongroom_core::base::time::{Clock, Timestamp};
 
 use crate::support::*;
 

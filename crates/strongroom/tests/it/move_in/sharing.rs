@@ -166,7 +166,7 @@ async fn roles_policies_events_and_the_api_key_arrive() {
     assert_eq!(manager.post("/api/accounts/verify-password", proof()).await.ok()["minLength"], 14);
     manager.post("/api/ciphers", login_item()).await.refused(400, "policy");
 
-    server.core.keep_house().await.unwrap();
+    server.core.run_housekeeping().await.unwrap();
     let user = server.login("owner@example.com").await;
     assert_eq!(user.sync().await["profile"]["organizations"][0]["resetPasswordEnrolled"], true);
     let events = user.get(&format!("/api/organizations/{}/events", family.id.text())).await.ok();

@@ -1,5 +1,5 @@
 use data_encoding::BASE64URL_NOPAD;
-use strongroom_core::ids::SendId;
+use strongroom_core::base::ids::SendId;
 
 use super::former::*;
 use crate::support::*;
@@ -54,10 +54,10 @@ async fn an_item_arrives_with_its_dates_place_and_files_and_old_trash_gets_a_who
     assert_ne!(server.get(&format!("/attachments/{}/aa11", item.text())).await.status, 200);
     user.put(&path, found.with(json!({"lastKnownRevisionDate": THEN.1}))).await.ok();
 
-    server.core.keep_house().await.unwrap();
+    server.core.run_housekeeping().await.unwrap();
     assert_eq!(item_of(&user, &trashed).await["deletedDate"], THEN.1);
     server.advance(days(31));
-    server.core.keep_house().await.unwrap();
+    server.core.run_housekeeping().await.unwrap();
     let user = server.login(A).await;
     assert_eq!((user.items().await.len(), server.installation.stored_files().len()), (1, 1));
     user.delete(&path).await.ok();

@@ -5,8 +5,8 @@ use std::os::unix::fs::PermissionsExt;
 use std::sync::{Arc, Mutex, mpsc};
 
 use age::secrecy::ExposeSecret;
-use strongroom_core::operator::Operator;
-use strongroom_core::progress::Stage;
+use strongroom_core::base::progress::Stage;
+use strongroom_core::services::operator::Operator;
 
 use crate::admin::signer::{Admin, json_of};
 use crate::support::*;
@@ -133,7 +133,7 @@ async fn a_file_deleted_during_a_backup_is_in_it_and_goes_afterwards() {
         is_paused.await.unwrap();
         user.delete(&item).await.ok();
         server.advance(Duration::from_mins(6));
-        server.core.keep_house().await.unwrap();
+        server.core.run_housekeeping().await.unwrap();
         resume.send(()).unwrap();
     };
     let (archive, operator) = (server.installation.scratch("a.tar"), Operator::local());
@@ -142,7 +142,7 @@ async fn a_file_deleted_during_a_backup_is_in_it_and_goes_afterwards() {
     let copy = restored(&summary.archive, Installation::new().await).await;
     assert_eq!(user.at(&copy).download(&attachment).await, b"file");
     eventually("the file is removed", async || {
-        server.core.keep_house().await.unwrap();
+        server.core.run_housekeeping().await.unwrap();
         server.installation.stored_files().is_empty()
     })
     .await;

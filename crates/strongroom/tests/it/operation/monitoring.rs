@@ -1,4 +1,4 @@
-use strongroom_core::time::Clock;
+use strongroom_core::base::time::Clock;
 
 use crate::admin::signer::{Admin, USERS};
 use crate::support::*;

@@ -5,14 +5,14 @@ use strongroom_crypto::RootKey;
 
 use crate::support::*;
 
-pub const FIRST_SCHEMA: &str = include_str!("../../../../core/src/db/migrations/0001_personal_vault.sql");
+pub const FIRST_SCHEMA: &str = include_str!("../../../../core/migrations/0001_personal_vault.sql");
 
 const SCHEMAS_2_TO_6: [&str; 5] = [
-    include_str!("../../../../core/src/db/migrations/0002_operation.sql"),
-    include_str!("../../../../core/src/db/migrations/0003_sharing.sql"),
-    include_str!("../../../../core/src/db/migrations/0004_security.sql"),
-    include_str!("../../../../core/src/db/migrations/0005_automation.sql"),
-    include_str!("../../../../core/src/db/migrations/0006_moving_in.sql"),
+    include_str!("../../../../core/migrations/0002_operation.sql"),
+    include_str!("../../../../core/migrations/0003_sharing.sql"),
+    include_str!("../../../../core/migrations/0004_security.sql"),
+    include_str!("../../../../core/migrations/0005_automation.sql"),
+    include_str!("../../../../core/migrations/0006_moving_in.sql"),
 ];
 
 /// As the first schema left it, with one invitation.

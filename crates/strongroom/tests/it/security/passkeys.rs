@@ -88,7 +88,7 @@ async fn an_assertion_works_once_even_in_parallel() {
     key.try_enrol_as_passkey(&server.user("a").await, json!({})).await.ok();
     let form = key.passkey_form(&server).await;
     assert_eq!(count(&join_all((0..20).map(|_| server.try_login("", form.clone()))).await, 200), 1);
-    server.core.keep_house().await.unwrap();
+    server.core.run_housekeeping().await.unwrap();
     server.try_login("", form).await.refused(400, REFUSED);
 }
 

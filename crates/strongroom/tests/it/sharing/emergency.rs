@@ -118,12 +118,12 @@ async fn the_grantor_is_reminded_daily_and_both_hear_when_the_wait_is_over() {
     step(&grantee, &contact, "initiate").await.ok();
 
     for left in ["3 days", "2 days", "1 day"] {
-        server.core.keep_house().await.unwrap();
+        server.core.run_housekeeping().await.unwrap();
         assert!(mailbox.take(&grantor.email, "has been requested").await.text.contains(left));
         assert!(!mailbox.has(&server, &grantor.email, "has been requested").await);
         server.advance(days(1));
     }
-    server.core.keep_house().await.unwrap();
+    server.core.run_housekeeping().await.unwrap();
     mailbox.take(&grantor.email, "now has access").await;
     mailbox.take(&grantee.email, "is granted").await;
 }

@@ -44,6 +44,6 @@ async fn the_log_is_paged_without_gaps_and_kept_for_a_year() {
     assert_eq!(items.len(), 250);
 
     server.advance(days(366));
-    server.core.keep_house().await.unwrap();
+    server.core.run_housekeeping().await.unwrap();
     assert!(server.installation.sql("SELECT kind FROM events").await.is_empty());
 }

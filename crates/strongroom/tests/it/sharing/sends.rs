@@ -7,7 +7,7 @@ pub fn text_send(server: &TestServer) -> Value {
 
 /// Returns the Send.
 pub async fn file_send(user: &User, changes: Value) -> Value {
-    let deletes = strongroom_core::time::Clock::default().now() + days(7);
+    let deletes = strongroom_core::base::time::Clock::default().now() + days(7);
     let request = json!({"type": 1, "key": encrypt("key"), "name": encrypt("name"), "file": {"fileName": encrypt("file")}, "fileLength": 4, "deletionDate": deletes});
     let ticket = user.post("/api/sends/file/v2", request.with(changes)).await.ok();
     assert!(user.sync().await["sends"].list().iter().all(|send| send["id"] != ticket["sendResponse"]["id"]));
@@ -119,7 +119,7 @@ async fn a_send_is_checked_at_each_access_and_deleted_on_its_date() {
         .refused(400, "deletionDate");
     user.post("/api/sends", text_send(&server).with(json!({"emails": "a@example.com"}))).await.refused(400, "no mail");
     server.advance(days(7));
-    server.core.keep_house().await.unwrap();
+    server.core.run_housekeeping().await.unwrap();
     assert!(
         server.installation.sql("SELECT id FROM sends").await.is_empty()
             && server.installation.stored_files().is_empty()

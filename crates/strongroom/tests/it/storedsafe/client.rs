@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use secrecy::ExposeSecret;
 use strongroom_core::Core;
-use strongroom_core::operator::Operator;
+use strongroom_core::services::operator::Operator;
 use strongroom_crypto::client::{MasterKey, SymmetricKey};
 use strongroom_crypto::{Kdf, TotpSecret};
 

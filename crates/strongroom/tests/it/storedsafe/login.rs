@@ -1,4 +1,4 @@
-use strongroom_core::operator::Operator;
+use strongroom_core::services::operator::Operator;
 use strongroom_crypto::Kdf;
 
 use super::client::*;
@@ -174,7 +174,7 @@ async fn use_restarts_the_idle_timeout_but_not_the_maximum_age() {
     idle.get("/auth/check").await.refused(403, "Log in again");
     safe.advance(Duration::from_mins(12));
     busy.get("/auth/check").await.refused(403, "Log in again");
-    safe.core.keep_house().await.unwrap();
+    safe.core.run_housekeeping().await.unwrap();
     assert!(safe.installation.sql("SELECT 1 FROM script_tokens").await.is_empty());
 }
 

@@ -15,7 +15,7 @@ async fn planted_secrets_reach_no_file_no_log_and_no_echo() {
     let server = Process::serve(&installation, &[BEHIND_A_PROXY, ("log", "trace")]);
     let api_key = installation.succeeds(&["api-key", "create", "tests"]).trim().to_owned();
     let (person, now) =
-        (Person::register(&server, "a", Kdf::OF_2017).await, strongroom_core::time::Clock::default().now());
+        (Person::register(&server, "a", Kdf::OF_2017).await, strongroom_core::base::time::Clock::default().now());
     person.add_authenticator(now.seconds()).await;
     let team = Team::of(&person).await;
 

@@ -1,6 +1,6 @@
 //! Users, templates and the utilities.
 
-use strongroom_core::operator::Operator;
+use strongroom_core::services::operator::Operator;
 use strongroom_crypto::TotpSecret;
 
 use super::client::*;

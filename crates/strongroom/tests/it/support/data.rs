@@ -25,7 +25,7 @@ pub fn wrapped_key() -> Value {
 }
 
 pub fn uuid() -> String {
-    strongroom_core::ids::ItemId::generate().to_string()
+    strongroom_core::base::ids::ItemId::generate().to_string()
 }
 
 pub fn key_pair() -> Value {

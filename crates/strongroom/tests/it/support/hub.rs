@@ -22,7 +22,7 @@ fn to_json(value: rmpv::Value) -> Value {
         rmpv::Value::Ext(-1, bytes) => {
             let nanoseconds = u32::from_be_bytes(bytes[..4].try_into().unwrap());
             let millis = i64::from_be_bytes(bytes[4..].try_into().unwrap()) * 1000 + i64::from(nanoseconds / 1_000_000);
-            json!(strongroom_core::time::Timestamp::from_millis(millis))
+            json!(strongroom_core::base::time::Timestamp::from_millis(millis))
         }
         _ => Value::Null,
     }

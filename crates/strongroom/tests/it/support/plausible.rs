@@ -36,7 +36,7 @@ pub fn plausible_body(route: &Route, named: &Named<'_>) -> Value {
             "organizationId": organization, "fileName": encrypt("file"), "fileSize": 4,
         }))
     } else if is_under("/api/sends") {
-        let deletes = strongroom_core::time::Clock::default().now() + days(7);
+        let deletes = strongroom_core::base::time::Clock::default().now() + days(7);
         json!({"type": u8::from(path.contains("file")), "name": encrypt("name"), "text": {"text": encrypt("text")},
                "file": {"fileName": encrypt("file")}, "fileLength": 4, "deletionDate": deletes})
     } else if is_under("/api/emergency-access") {

@@ -15,7 +15,7 @@ const INT: Rule = Value::is_i64;
 const LIST: Rule = Value::is_array;
 const OBJECT: Rule = Value::is_object;
 const ID: Rule =
-    |value| value.as_str().is_some_and(|id| id.len() == 36 && id.parse::<strongroom_core::ids::ItemId>().is_ok());
+    |value| value.as_str().is_some_and(|id| id.len() == 36 && id.parse::<strongroom_core::base::ids::ItemId>().is_ok());
 const ENCRYPTED: Rule = |value| value.as_str().is_some_and(|text| Scheme::of(text).is_ok());
 const DIGITS: Rule = |value| value.as_str().is_some_and(|text| text.parse::<u64>().is_ok());
 const DATE: Rule = |value| {

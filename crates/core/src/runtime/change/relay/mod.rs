@@ -1,0 +1,38 @@
+//! Carries notices between the processes that share a database. Each tells its own sockets directly.
+
+mod channel;
+mod table;
+
+use std::sync::atomic::Ordering;
+
+pub(crate) use self::table::delete_old_notices;
+use super::Change;
+use crate::base::error::Result;
+use crate::runtime::handle::Core;
+use crate::runtime::notices::Notice;
+
+pub(super) fn send(change: &Change<'_>, notices: &[Notice]) -> Result<()> {
+    match notices {
+        [] => Ok(()),
+        _ if change.core.db().is_postgres() => channel::send(change, notices),
+        // A SQLite file has one server, and so nobody else to tell.
+        _ if change.core.0.is_serving.load(Ordering::Relaxed) => Ok(()),
+        _ => table::send(change, notices),
+    }
+}
+
+impl Core {
+    /// Marks this process as a server. The future passes on other processes' notices for as long as it is polled.
+    pub async fn relay_notices(&self) -> impl Future<Output = ()> + use<> {
+        self.0.is_serving.store(true, Ordering::Relaxed);
+        // Subscribing before the first socket opens leaves no gap.
+        let (core, subscription) = (self.clone(), channel::subscribe(self).await);
+        async move {
+            if core.db().is_postgres() {
+                channel::pass_on(&core, subscription).await;
+            } else {
+                table::pass_on(&core).await;
+            }
+        }
+    }
+}

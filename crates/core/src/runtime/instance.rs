@@ -1,0 +1,76 @@
+//! The `instance` table, whose one row describes the installation itself.
+
+use std::time::Duration;
+
+use strongroom_db::{params, sql};
+
+use crate::base::db::{Reader, Writer};
+use crate::base::error::Result;
+use crate::base::secrets::RandomToken;
+use crate::base::time::{Timestamp, days};
+use crate::runtime::handle::Core;
+
+/// The longest that a token of the server that the vault was moved in from lasts.
+const FORMER_TOKEN_LIFETIME: Duration = days(90);
+
+pub(crate) fn insert(db: &Writer, key_fingerprint: &Vec<u8>, now: Timestamp) -> Result<()> {
+    let sql = sql!("INSERT INTO instance (singleton, key_fingerprint, created_at) VALUES (1, $1, $2)");
+    db.execute(sql, params![key_fingerprint, now]).map(drop)
+}
+
+/// `None` until the installation has been set up.
+pub(crate) fn key_fingerprint(db: &Reader) -> Result<Option<Vec<u8>>> {
+    if db.has_table("instance")? { db.value(sql!("SELECT key_fingerprint FROM instance"), &[]) } else { Ok(None) }
+}
+
+pub(crate) fn backed_up_at(db: &Reader) -> Result<Option<Timestamp>> {
+    db.one(sql!("SELECT backed_up_at FROM instance"), &[])
+}
+
+pub(crate) fn set_backed_up_at(db: &Writer, at: Timestamp) -> Result<()> {
+    db.execute(sql!("UPDATE instance SET backed_up_at = $1"), params![at]).map(drop)
+}
+
+pub(crate) fn set_first_account_link(db: &Writer, token: &RandomToken, expires_at: Timestamp) -> Result<()> {
+    let sql = sql!("UPDATE instance SET first_account_token_hash = $1, first_account_expires_at = $2");
+    db.execute(sql, params![token.hash(), expires_at]).map(drop)
+}
+
+/// Says whether there was a link to end. Of two changes that race, only one hears yes.
+pub(crate) fn end_first_account_link(db: &Writer) -> Result<bool> {
+    let sql = sql!(
+        "UPDATE instance SET first_account_token_hash = NULL, first_account_expires_at = NULL
+         WHERE first_account_token_hash IS NOT NULL"
+    );
+    Ok(db.execute(sql, &[])? == 1)
+}
+
+/// It locks the row until the commit, and so waits for anyone who is using the link for the first account.
+pub(crate) fn set_moved_in_at(db: &Writer, at: Timestamp) -> Result<()> {
+    db.execute(sql!("UPDATE instance SET moved_in_at = $1"), params![at]).map(drop)
+}
+
+pub(crate) fn former_token_key(db: &Reader) -> Result<Option<Vec<u8>>> {
+    db.one(sql!("SELECT former_token_key FROM instance"), &[])
+}
+
+pub(crate) fn set_former_token_key(db: &Writer, key: Option<&Vec<u8>>) -> Result<()> {
+    db.execute(sql!("UPDATE instance SET former_token_key = $1"), params![key]).map(drop)
+}
+
+pub(crate) fn forget_expired_token_key(db: &Writer, now: Timestamp) -> Result<()> {
+    let sql =
+        sql!("UPDATE instance SET former_token_key = NULL WHERE former_token_key IS NOT NULL AND moved_in_at <= $1");
+    db.execute(sql, params![now - FORMER_TOKEN_LIFETIME]).map(drop)
+}
+
+impl Core {
+    /// What is older has had its term. The server that a vault came from may have kept things for ever, so their term
+    /// starts no earlier than the move.
+    pub(crate) async fn cutoff(&self, term: Option<Duration>) -> Result<Option<Timestamp>> {
+        let Some(cutoff) = term.map(|term| self.now() - term) else { return Ok(None) };
+        let moved_in_at: Option<Timestamp> =
+            self.db().look_up_inline(|db| db.one(sql!("SELECT moved_in_at FROM instance"), &[])).await?;
+        Ok(moved_in_at.is_none_or(|at| at <= cutoff).then_some(cutoff))
+    }
+}

@@ -1,0 +1,103 @@
+//! Opening an installation: its data folder, its key and its database, which must all belong together.
+
+use std::sync::Arc;
+
+use secrecy::SecretString;
+
+use crate::base::db::{Database, MIGRATIONS};
+use crate::base::error::{Error, Result};
+use crate::base::ids::NodeId;
+use crate::base::time::Timestamp;
+use crate::runtime::budget::Budget;
+use crate::runtime::commits::OpenCommits;
+use crate::runtime::config::Config;
+use crate::runtime::data_folder::{DataFolder, KeyState, OpenError};
+use crate::runtime::file_store::{Bucket, FileStore};
+use crate::runtime::handle::{Core, Parts};
+use crate::runtime::instance;
+use crate::runtime::keys::{InstanceKeys, fingerprint};
+use crate::runtime::notices::Broadcaster;
+
+/// Where an installation keeps its data.
+#[derive(Clone)]
+pub struct Location {
+    pub folder: DataFolder,
+    /// Without one, the database is a SQLite file in the folder.
+    pub postgres_url: Option<SecretString>,
+    /// Without one, files are in the folder.
+    pub bucket: Option<Bucket>,
+}
+
+impl Location {
+    pub(crate) fn file_store(&self) -> FileStore {
+        self.bucket.clone().map_or_else(|| FileStore::on_disk(self.folder.files()), FileStore::Bucket)
+    }
+}
+
+/// What to do where there is no installation yet.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum IfAbsent {
+    Create,
+    Fail,
+}
+
+impl Core {
+    /// Opens an installation and brings its schema up to date.
+    ///
+    /// A first set-up writes the key under a provisional name, then the database, then renames the key. So a folder
+    /// with a settled key has had a database, and a set-up that was cut short can simply run again.
+    pub async fn open(location: &Location, config: Config, if_absent: IfAbsent) -> Result<Self, OpenError> {
+        let folder = &location.folder;
+        if if_absent == IfAbsent::Fail && !folder.has_been_used() {
+            return Err(OpenError::NoInstallation(folder.path().to_owned()));
+        }
+        let _only_opener = folder.lock_for_opening().await?;
+        let key = folder.read_key()?;
+        let may_create = !matches!(key, KeyState::Settled(_)) && !folder.holds_files();
+
+        let db = match &location.postgres_url {
+            Some(url) => Database::postgres(url)?,
+            None => Database::sqlite(&folder.require_database(may_create)?)?,
+        };
+        let root = match (key, db.read(instance::key_fingerprint).await?) {
+            (KeyState::Absent, Some(_)) => return Err(OpenError::KeyVanished(folder.key_file())),
+            (KeyState::Settled(root) | KeyState::Provisional(root), Some(stored)) if stored == fingerprint(&root) => {
+                root
+            }
+            (_, Some(_)) => return Err(OpenError::WrongKey(folder.key_file())),
+            (_, None) if may_create => folder.create_provisional_key()?,
+            (_, None) => return Err(OpenError::DatabaseVanished(folder.path().to_owned())),
+        };
+        MIGRATIONS.keep_a_copy(&db).await?;
+        if !bring_up_to_date(&db, fingerprint(&root), config.clock.now()).await? {
+            return Err(OpenError::WrongKey(folder.key_file()));
+        }
+        folder.settle_key()?;
+
+        Ok(Self(Arc::new(Parts {
+            folder: folder.clone(),
+            keys: InstanceKeys::derive(&root)?,
+            files: location.file_store(),
+            budget: Budget::new(!db.is_postgres(), config.automation.kdf_memory_mib),
+            commits: OpenCommits::default(),
+            notices: Broadcaster::default(),
+            outbox_filled: tokio::sync::Notify::new(),
+            node: NodeId::generate(),
+            is_serving: false.into(),
+            config,
+            db,
+        })))
+    }
+}
+
+/// Returns false if another node has just set this database up with a key of its own.
+async fn bring_up_to_date(db: &Database, fingerprint: Vec<u8>, now: Timestamp) -> Result<bool, Error> {
+    db.write(move |db| {
+        MIGRATIONS.apply(db)?;
+        match instance::key_fingerprint(db)? {
+            Some(stored) => Ok(stored == fingerprint),
+            None => instance::insert(db, &fingerprint, now).map(|()| true),
+        }
+    })
+    .await
+}

@@ -1,0 +1,172 @@
+//! Reading another server's database without changing it.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use rustix::process::{Flock, FlockType, fcntl_getlk};
+use secrecy::SecretString;
+use strongroom_db::{FromSql, Statement, Value, sql};
+
+use super::scratch::Scratch;
+use super::{MoveError, Result};
+use crate::base::db::{Database, Reader};
+use crate::base::error::{self, Error, Fault};
+use crate::base::time::Timestamp;
+
+/// A SQLite file, and the logs that a crash leaves beside it.
+const SUFFIXES: [&str; 3] = ["", "-wal", "-journal"];
+
+#[derive(Clone)]
+pub enum SourceDatabase {
+    Sqlite(PathBuf),
+    Postgres(SecretString),
+}
+
+type FileStates = [Option<(u64, SystemTime)>; SUFFIXES.len()];
+
+pub(super) struct Snapshot {
+    database: Database,
+    /// A SQLite file, as it was before it was copied.
+    original: Option<(PathBuf, FileStates)>,
+    scratch: Scratch,
+}
+
+fn with_suffix(file: &Path, suffix: &str) -> PathBuf {
+    let mut name = file.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+fn states_of(file: &Path) -> FileStates {
+    let state = |metadata: fs::Metadata| Some((metadata.len(), metadata.modified().ok()?));
+    SUFFIXES.map(|suffix| fs::metadata(with_suffix(file, suffix)).ok().and_then(state))
+}
+
+/// Even a reader writes to a SQLite file when it replays a log, so only a copy is ever opened.
+fn copy_with_logs(file: &Path, copy: &Path) -> Result<()> {
+    for suffix in SUFFIXES {
+        let (from, to) = (with_suffix(file, suffix), with_suffix(copy, suffix));
+        let mut content = match File::open(&from) {
+            Err(cause) if cause.kind() == ErrorKind::NotFound && !suffix.is_empty() => continue,
+            opened => opened.map_err(MoveError::at(from))?,
+        };
+        File::create(to).and_then(|mut copy| io::copy(&mut content, &mut copy)).map_err(MoveError::in_scratch)?;
+    }
+    Ok(())
+}
+
+impl Snapshot {
+    pub(super) fn take(source: &SourceDatabase) -> Result<Self> {
+        let scratch = Scratch::new()?;
+        Ok(match source {
+            SourceDatabase::Postgres(url) => Self { database: Database::postgres(url)?, original: None, scratch },
+            SourceDatabase::Sqlite(file) => {
+                // SQLite keeps its logs beside the file itself, not beside a link to it.
+                let file = file.canonicalize().map_err(MoveError::at(file))?;
+                let (states, copy) = (states_of(&file), scratch.path().join("source.db"));
+                copy_with_logs(&file, &copy)?;
+                Self { database: Database::sqlite(&copy)?, original: Some((file, states)), scratch }
+            }
+        })
+    }
+
+    /// A database that cannot be opened, or is damaged, is refused before `work` begins.
+    pub(super) fn read<T>(&self, work: impl FnOnce(&Reader) -> Result<T>) -> Result<T> {
+        let checked = self.database.read_blocking(|from| {
+            // SQLite opens the log at the first query, which must therefore come before the unlinking.
+            from.table_names()?;
+            self.scratch.unlink();
+            if let Some(damage) = from.find_damaged_page()? {
+                return Err(Fault::internal(format_args!("it is damaged: {}", damage.replace('\n', " "))).into());
+            }
+            Ok(work(from))
+        });
+        checked.map_err(|error| MoveError::Refused(format!("cannot read the source's database: {error}")))?
+    }
+
+    /// What a running server is sent from now on would be lost. Even while idle, Vaultwarden holds a lock on a file in
+    /// WAL mode, and on PostgreSQL connections that give no application's name.
+    pub(super) fn require_stopped(&self, from: &Reader, server: &str) -> Result<()> {
+        let is_in_use = match &self.original {
+            Some((path, _)) => {
+                let file = File::open(path).map_err(MoveError::at(path))?;
+                matches!(fcntl_getlk(&file, &Flock::from(FlockType::WriteLock)), Ok(Some(_)))
+            }
+            None => from.one(
+                sql!(
+                    "SELECT EXISTS (SELECT 1 FROM pg_stat_activity WHERE datname = current_database()
+                     AND backend_type = 'client backend' AND application_name = '')"
+                ),
+                &[],
+            )?,
+        };
+        let refusal = || format!("the source's database is in use: stop {server} first, and whatever else has it open");
+        if is_in_use { Err(MoveError::Refused(refusal())) } else { Ok(()) }
+    }
+
+    pub(super) fn require_unchanged(&self, server: &str) -> error::Result<()> {
+        match &self.original {
+            Some((path, states)) if states_of(path) != *states => {
+                Err(Error::invalid(path.display().to_string(), format_args!("changed meanwhile: stop {server} first")))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+pub(super) fn unreadable(path: &Path, cause: &io::Error) -> Error {
+    Error::invalid(path.display().to_string(), format_args!("cannot be read: {cause}"))
+}
+
+/// A time in UTC, as a source stores it: text on SQLite, a timestamp on PostgreSQL.
+#[derive(Clone, Copy)]
+pub(super) struct SourceTime(pub(super) Timestamp);
+
+impl FromSql for SourceTime {
+    fn from_sql(value: Value<'_>) -> Option<Self> {
+        match value {
+            Value::Text(text) => text.parse().ok(),
+            value => Timestamp::from_sql(value),
+        }
+        .map(Self)
+    }
+}
+
+impl From<SourceTime> for Timestamp {
+    fn from(when: SourceTime) -> Self {
+        when.0
+    }
+}
+
+/// For a reference that the source never checked. Null and malformed text are both `None`.
+pub(super) struct Unchecked<T>(pub(super) Option<T>);
+
+impl<T: std::str::FromStr> FromSql for Unchecked<T> {
+    fn from_sql(value: Value<'_>) -> Option<Self> {
+        Some(Self(Option::<String>::from_sql(value)?.and_then(|text| text.parse().ok())))
+    }
+}
+
+/// Refuses a database whose newest migration, which `newest` reads from `table`, is not one of `known`.
+pub(super) fn require_schema(
+    from: &Reader,
+    server: &str,
+    (table, newest): (&str, &Statement),
+    known: &[&str],
+    advice: &str,
+) -> error::Result<()> {
+    if !from.has_table(table)? {
+        return Err(Error::invalid("the source", format_args!("is not {server}'s database: it has no table {table}")));
+    }
+    let newest: Option<String> = from.one(newest, &[])?;
+    let newest = newest.unwrap_or_else(|| "0".to_owned());
+    if known.contains(&newest.as_str()) {
+        return Ok(());
+    }
+    let advice = if known.iter().all(|known| **known < *newest) { "Use a newer Strongroom" } else { advice };
+    let problem =
+        format_args!("has {server}'s schema {newest}, and this release knows {}. {advice}", known.join(" and "));
+    Err(Error::invalid("the source", problem))
+}

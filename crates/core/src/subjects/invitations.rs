@@ -1,0 +1,70 @@
+//! Single-use secrets that let one address register while sign-up is closed.
+
+use std::time::Duration;
+
+use secrecy::{ExposeSecret, SecretString};
+use strongroom_db::{params, sql};
+
+use crate::base::db::{Reader, Writer};
+use crate::base::error::{Entity, Error, Refusal, Result};
+use crate::base::ids::AccountId;
+use crate::base::secrets::RandomToken;
+use crate::base::text::Email;
+use crate::base::time::{Timestamp, days};
+use crate::identity::accounts::account_id_of;
+use crate::runtime::change::Change;
+use crate::runtime::handle::Core;
+use crate::runtime::messages::Letter;
+
+pub(crate) const INVITATION_LIFETIME: Duration = days(7);
+
+pub struct Invitation {
+    pub link: SecretString,
+    pub expires_at: Timestamp,
+}
+
+/// Replaces any earlier invitation to the same address. One made `by` an account lasts while that is an operator.
+pub(crate) fn invite(change: &Change<'_>, email: &Email, by: Option<AccountId>) -> Result<Invitation> {
+    if account_id_of(change, email)?.is_some() {
+        return Err(Error::Refused(Refusal::AddressTaken));
+    }
+    let (token, expires_at) = (RandomToken::generate(), change.now + INVITATION_LIFETIME);
+    change.execute(
+        sql!(
+            "INSERT INTO invitations (email, token_hash, expires_at, invited_by) VALUES ($1, $2, $3, $4)
+             ON CONFLICT (email) DO UPDATE SET token_hash = $2, expires_at = $3, invited_by = $4"
+        ),
+        params![email, token.hash(), expires_at, by],
+    )?;
+    let link = signup_link(change.core, email, token.expose_secret());
+    change.mail(email, Letter::Invited { link: link.clone() })?;
+    Ok(Invitation { link: link.into(), expires_at })
+}
+
+pub(crate) fn withdraw_invitation(change: &Change<'_>, email: &Email) -> Result<()> {
+    remove(change, email)?.then_some(()).ok_or(Error::NotFound(Entity::Invitation))
+}
+
+pub(crate) fn signup_link(core: &Core, email: &Email, token: &str) -> String {
+    core.config()
+        .public_url
+        .page("finish-signup", &[("token", token), ("email", email.as_str()), ("fromEmail", "true")])
+}
+
+pub(crate) fn is_valid(db: &Reader, email: &Email, token: &RandomToken, now: Timestamp) -> Result<bool> {
+    db.one(
+        sql!(
+            "SELECT EXISTS (SELECT 1 FROM invitations WHERE email = $1 AND token_hash = $2 AND expires_at > $3 AND (
+             invited_by IS NULL OR invited_by IN (SELECT id FROM accounts WHERE is_operator AND NOT disabled)))"
+        ),
+        params![email, token.hash(), now],
+    )
+}
+
+pub(crate) fn remove(change: &Change<'_>, email: &Email) -> Result<bool> {
+    Ok(change.execute(sql!("DELETE FROM invitations WHERE email = $1"), params![email])? == 1)
+}
+
+pub(crate) fn delete_expired(db: &Writer, now: Timestamp) -> Result<()> {
+    db.execute(sql!("DELETE FROM invitations WHERE expires_at <= $1"), params![now]).map(drop)
+}

@@ -1,0 +1,182 @@
+//! An item's encrypted content, validated and normalised once, when it is written.
+//!
+//! The phones decode a sync as one document, so one bad item would take the whole vault from them. What is stored is
+//! therefore JSON that every client accepts, and reading an item never parses it again.
+
+mod salvage;
+mod schema;
+#[cfg(test)]
+mod tests;
+mod writer;
+
+use serde::Deserialize;
+use strongroom_db::{FromRow, FromSql, ToRow, ToSql, Value};
+use strongroom_json::{Error, Node, Object};
+
+use self::schema::Field;
+use self::writer::ObjectWriter;
+use crate::base::error::Result;
+use crate::base::text::TextError;
+
+const MAX_BYTES: usize = 1024 * 1024;
+const MAX_SEALED_LENGTH: usize = 500_000;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[serde(try_from = "u8")]
+pub enum Kind {
+    Login = 1,
+    SecureNote,
+    Card,
+    Identity,
+    SshKey,
+    BankAccount,
+    DriversLicense,
+    Passport,
+}
+
+impl Kind {
+    const ALL: [Self; 8] = [
+        Self::Login,
+        Self::SecureNote,
+        Self::Card,
+        Self::Identity,
+        Self::SshKey,
+        Self::BankAccount,
+        Self::DriversLicense,
+        Self::Passport,
+    ];
+
+    /// The key of the object that holds this kind's own fields.
+    pub fn section(self) -> &'static str {
+        self.layout().0
+    }
+
+    fn layout(self) -> (&'static str, &'static [Field]) {
+        match self {
+            Self::Login => ("login", schema::LOGIN),
+            Self::SecureNote => ("secureNote", schema::SECURE_NOTE),
+            Self::Card => ("card", schema::CARD),
+            Self::Identity => ("identity", schema::IDENTITY),
+            Self::SshKey => ("sshKey", schema::SSH_KEY),
+            Self::BankAccount => ("bankAccount", schema::BANK_ACCOUNT),
+            Self::DriversLicense => ("driversLicense", schema::DRIVERS_LICENSE),
+            Self::Passport => ("passport", schema::PASSPORT),
+        }
+    }
+}
+
+impl TryFrom<u8> for Kind {
+    type Error = &'static str;
+
+    fn try_from(number: u8) -> Result<Self, Self::Error> {
+        Self::ALL.into_iter().find(|&kind| kind as u8 == number).ok_or("must be an item type from 1 to 8")
+    }
+}
+
+impl ToSql for Kind {
+    fn to_sql(&self) -> Value<'_> {
+        Value::Int(*self as i64)
+    }
+}
+
+impl FromSql for Kind {
+    fn from_sql(value: Value<'_>) -> Option<Self> {
+        u8::from_sql(value)?.try_into().ok()
+    }
+}
+
+#[derive(Clone, FromRow, ToRow)]
+pub struct Content {
+    kind: Kind,
+    #[column("content")]
+    json: String,
+}
+
+impl Content {
+    /// Takes everything that is left in `item`. Fields that the schema lacks are kept as they came.
+    pub fn normalize(mut item: Object<'_>) -> Result<Self, Error> {
+        check_size(item.size())?;
+        let kind: Kind = item.required("type")?;
+        let mut json = String::with_capacity(item.size() + 512);
+        let mut out = ObjectWriter::open(&mut json);
+        out.member("type").push_str(&(kind as u8).to_string());
+        out.known(schema::OUTER, &mut item)?;
+
+        // Clients send the sections of other kinds too, as null or as empty templates.
+        let sections = Kind::ALL.map(|other| (other, item.take(other.section())));
+        if let Some(sealed) = item.take_with("data", sealed_blob)?.flatten() {
+            out.member("data").push_str(&sealed);
+            for field in schema::COMMON {
+                item.take(field.name);
+                out.member(field.name).push_str("null");
+            }
+        } else {
+            out.known(schema::COMMON, &mut item)?;
+            let section = sections.into_iter().find_map(|(other, section)| section.filter(|_| other == kind));
+            write_section(kind, section, out.member(kind.section())).map_err(|error| error.in_field(kind.section()))?;
+        }
+        out.close_with_unknown(item)?;
+        // The budget counts its length, and an import holds many.
+        json.shrink_to_fit();
+        // Filling in defaults has made it larger, and what is stored must be fit to be saved again.
+        check_size(json.len()).map(|()| Self { kind, json })
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// Whether the item has a key of its own, which then wraps its attachments' keys too.
+    pub(crate) fn has_own_key(&self) -> bool {
+        let members = Node::parse(self.json.as_bytes()).and_then(Node::object);
+        members.is_ok_and(|mut members| members.take("key").is_some_and(|key| !key.is_nothing()))
+    }
+
+    /// One JSON object, never empty.
+    pub fn as_json(&self) -> &str {
+        &self.json
+    }
+}
+
+fn check_size(bytes: usize) -> Result<(), Error> {
+    if bytes > MAX_BYTES { Err(Error::new(format_args!("is an item of more than {MAX_BYTES} bytes"))) } else { Ok(()) }
+}
+
+/// A newer account seals a whole item into the string `data`. Any other `data` repeats the other fields.
+fn sealed_blob(data: Node<'_>) -> Result<Option<String>, Error> {
+    let Ok(text) = data.text() else { return Ok(None) };
+    let blob = Node::parse(text.as_bytes()).and_then(Node::object);
+    if !blob.is_ok_and(|mut blob| blob.take("format_version").is_some()) {
+        return Ok(None);
+    }
+    if text.len() > MAX_SEALED_LENGTH {
+        return Err(Error::new(TextError::TooLong(MAX_SEALED_LENGTH)));
+    }
+    Ok(Some(serde_json::Value::from(text).to_string()))
+}
+
+fn write_section(kind: Kind, section: Option<Node<'_>>, json: &mut String) -> Result<(), Error> {
+    let mut section = section.filter(|node| !node.is_nothing()).map(Node::object).transpose()?.unwrap_or_default();
+    let mut out = ObjectWriter::open(json);
+    if kind == Kind::Login {
+        write_uris(&mut section, &mut out)?;
+    }
+    out.known(kind.layout().1, &mut section)?;
+    out.close_with_unknown(section)
+}
+
+/// Clients of 2017 know a lone `uri`, and later ones a list. Both are stored, so either can read the other's.
+fn write_uris(login: &mut Object<'_>, out: &mut ObjectWriter<'_>) -> Result<(), Error> {
+    let lone = login.take("uri").filter(|uri| !uri.is_nothing());
+    let list = login.take("uris").filter(|list| !list.is_nothing());
+    if let (Some(lone), None) = (lone, list) {
+        let mut uri = String::new();
+        writer::write_field(&schema::LONE_URI, Some(lone), &mut uri)?;
+        out.member("uris").extend([r#"[{"uri":"#, &uri, r#","match":null,"uriChecksum":null}]"#]);
+        out.member("uri").push_str(&uri);
+        return Ok(());
+    }
+    writer::write_field(&schema::URIS, list, out.member("uris"))?;
+    let first = list.and_then(|list| list.list(usize::MAX).ok()?.first()?.object().ok()?.take("uri"));
+    writer::write_field(&schema::LONE_URI, first, out.member("uri"))
+}

@@ -1,0 +1,21 @@
+//! Floor 4: one module for each kind of thing that is stored. Each alone writes its tables.
+//!
+//! A subject may use the floors below, and call another subject that does not call it back.
+
+pub mod application_keys;
+pub mod attachments;
+pub mod devices;
+pub mod domains;
+pub mod emergency;
+pub mod event_log;
+pub mod files;
+pub mod folders;
+pub mod invitations;
+pub mod items;
+pub mod login_requests;
+pub mod organizations;
+pub mod passkeys;
+pub mod second_factors;
+pub mod sends;
+pub(crate) mod storage;
+pub mod webauthn;

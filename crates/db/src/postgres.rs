@@ -1,0 +1,268 @@
+//! PostgreSQL. Writes run at READ COMMITTED and take turns by locking their owner's row first.
+
+use std::cell::Cell;
+use std::error::Error as StdError;
+use std::fmt;
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bytes::BytesMut;
+use deadpool_postgres::{Manager, Object, PoolError, Runtime, TimeoutType};
+use futures_util::TryStreamExt;
+use secrecy::{ExposeSecret, SecretString};
+use tokio::runtime::Handle;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio_postgres::NoTls;
+use tokio_postgres::config::SslMode;
+use tokio_postgres::error::SqlState;
+use tokio_postgres::types::{self, IsNull, Type};
+use tokio_postgres_rustls::MakeRustlsConnect;
+
+use crate::driver::{Columns, Driver, Mode, Visit, WAIT_TIMEOUT};
+use crate::error::{Error, Result};
+use crate::subscription::Subscription;
+use crate::value::Value;
+
+const CONNECTIONS: usize = 16;
+/// A write may wait for a lock while it holds its connection, so some are kept for token checks and syncs.
+const WRITING_CONNECTIONS: usize = 10;
+/// PostgreSQL counts microseconds from the year 2000.
+const MILLIS_AT_2000: i64 = 946_684_800_000;
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
+
+pub(crate) struct Pool {
+    clients: deadpool_postgres::Pool,
+    writers: Arc<Semaphore>,
+    config: tokio_postgres::Config,
+    tls: Option<MakeRustlsConnect>,
+}
+
+impl Pool {
+    pub(crate) fn new(url: &SecretString) -> Result<Self> {
+        let mut config: tokio_postgres::Config = url.expose_secret().parse()?;
+        config.application_name("strongroom").connect_timeout(CONNECT_TIMEOUT);
+        // `prefer` would fail on the self-signed certificate that most local servers have, and proves nothing anyway.
+        let tls = (config.get_ssl_mode() == SslMode::Require).then(verifying_tls).transpose()?;
+        let manager = match tls.clone() {
+            Some(tls) => Manager::new(config.clone(), tls),
+            None => Manager::new(config.clone(), NoTls),
+        };
+        let pool = deadpool_postgres::Pool::builder(manager)
+            .max_size(CONNECTIONS)
+            .wait_timeout(Some(WAIT_TIMEOUT))
+            .create_timeout(Some(CONNECT_TIMEOUT))
+            .runtime(Runtime::Tokio1);
+        let writers = Arc::new(Semaphore::new(WRITING_CONNECTIONS));
+        Ok(Self { clients: pool.build().map_err(Error::internal)?, writers, config, tls })
+    }
+
+    pub(crate) async fn subscribe(&self, channel: &str) -> Result<Subscription> {
+        let open = async {
+            match self.tls.clone() {
+                Some(tls) => Subscription::open(self.config.connect(tls).await?, channel).await,
+                None => Subscription::open(self.config.connect(NoTls).await?, channel).await,
+            }
+        };
+        tokio::time::timeout(CONNECT_TIMEOUT, open)
+            .await
+            .map_err(|_| Error::unavailable("PostgreSQL did not answer in time"))?
+    }
+
+    pub(crate) async fn connection(&self, mode: Mode) -> Result<Connection> {
+        let mut writer = None;
+        if mode == Mode::Write {
+            let waited = tokio::time::timeout(WAIT_TIMEOUT, Arc::clone(&self.writers).acquire_owned()).await;
+            writer = Some(waited.ok().and_then(Result::ok).ok_or(Error::Busy)?);
+        }
+        let client = self.clients.get().await.map_err(|error| match error {
+            PoolError::Backend(error) => Error::unavailable(describe(&error)),
+            PoolError::Timeout(TimeoutType::Wait) => Error::Busy,
+            other => Error::unavailable(format_args!("PostgreSQL: {other}")),
+        })?;
+        Ok(Connection {
+            client: Some(client),
+            runtime: Handle::current(),
+            state: Cell::new(State::Idle),
+            _writer: writer,
+        })
+    }
+
+    pub(crate) fn close(&self) {
+        self.clients.close();
+    }
+}
+
+fn verifying_tls() -> Result<MakeRustlsConnect> {
+    let mut roots = rustls::RootCertStore::empty();
+    roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
+    let config = rustls::ClientConfig::builder_with_provider(Arc::new(rustls::crypto::aws_lc_rs::default_provider()))
+        .with_safe_default_protocol_versions()
+        .map_err(Error::internal)?;
+    Ok(MakeRustlsConnect::new(config.with_root_certificates(roots).with_no_client_auth()))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Idle,
+    InTransaction,
+    Unresponsive,
+}
+
+pub(crate) struct Connection {
+    /// Present until dropped.
+    client: Option<Object>,
+    runtime: Handle,
+    state: Cell<State>,
+    _writer: Option<OwnedSemaphorePermit>,
+}
+
+impl Connection {
+    fn client(&self) -> Result<&Object> {
+        self.client.as_ref().ok_or_else(|| Error::internal("the connection is closed"))
+    }
+
+    /// Blocks this thread on one exchange, so that a server that has gone silent holds nothing up for long.
+    fn wait<T>(&self, exchange: impl Future<Output = Result<T, tokio_postgres::Error>>) -> Result<T> {
+        let Ok(outcome) = self.runtime.block_on(async { tokio::time::timeout(WAIT_TIMEOUT, exchange).await }) else {
+            self.state.set(State::Unresponsive);
+            return Err(Error::unavailable("PostgreSQL did not answer in time"));
+        };
+        Ok(outcome?)
+    }
+}
+
+impl Driver for Connection {
+    fn is_sqlite(&self) -> bool {
+        false
+    }
+
+    fn begin(&self, mode: Mode) -> Result<()> {
+        self.state.set(State::InTransaction);
+        self.script(if mode == Mode::Write {
+            "BEGIN ISOLATION LEVEL READ COMMITTED"
+        } else {
+            "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+        })
+    }
+
+    fn commit(&self) -> Result<()> {
+        self.script("COMMIT")?;
+        self.state.set(State::Idle);
+        Ok(())
+    }
+
+    fn script(&self, sql: &str) -> Result<()> {
+        self.wait(self.client()?.batch_execute(sql))
+    }
+
+    fn prepare(&self, sql: &str) -> Result<()> {
+        self.wait(self.client()?.prepare(sql)).map(drop)
+    }
+
+    fn execute(&self, sql: &str, params: &[Value<'_>]) -> Result<u64> {
+        let client = self.client()?;
+        self.wait(async { client.execute_raw(&client.prepare_cached(sql).await?, params).await })
+    }
+
+    fn query(&self, sql: &str, params: &[Value<'_>], visit: Visit<'_>) -> Result<()> {
+        const ROWS_PER_WAIT: usize = 256;
+        let client = self.client()?;
+        let rows = self.wait(async { client.query_raw(&client.prepare_cached(sql).await?, params).await })?;
+        let mut chunks = pin!(rows.try_ready_chunks(ROWS_PER_WAIT).map_err(|error| error.1));
+        while let Some(chunk) = self.wait(chunks.try_next())?
+            && chunk.iter().try_for_each(|row| visit(row)).is_continue()
+        {}
+        Ok(())
+    }
+}
+
+impl Drop for Connection {
+    fn drop(&mut self) {
+        let reusable = match self.state.get() {
+            State::Idle => true,
+            State::InTransaction => self.script("ROLLBACK").is_ok(),
+            State::Unresponsive => false,
+        };
+        if !reusable {
+            drop(self.client.take().map(Object::take));
+        }
+    }
+}
+
+/// Parameters may be secrets, and the driver logs them through this.
+impl fmt::Debug for Value<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("…")
+    }
+}
+
+impl types::ToSql for Value<'_> {
+    fn to_sql(&self, column: &Type, out: &mut BytesMut) -> Result<IsNull, Box<dyn StdError + Sync + Send>> {
+        match self {
+            Self::Null => Ok(IsNull::Yes),
+            Self::Bool(flag) => flag.to_sql_checked(column, out),
+            Self::Int(number) => number.to_sql_checked(column, out),
+            Self::Text(text) => text.to_sql_checked(column, out),
+            Self::Bytes(bytes) => bytes.to_sql_checked(column, out),
+            Self::List(list) => list.to_sql_checked(column, out),
+        }
+    }
+
+    fn accepts(_: &Type) -> bool {
+        true
+    }
+
+    types::to_sql_checked!();
+}
+
+impl<'a> types::FromSql<'a> for Value<'a> {
+    fn from_sql(column: &Type, raw: &'a [u8]) -> Result<Self, Box<dyn StdError + Sync + Send>> {
+        Ok(match *column {
+            Type::BOOL => Self::Bool(types::FromSql::from_sql(column, raw)?),
+            Type::INT4 => Self::Int(i32::from_sql(column, raw)?.into()),
+            Type::INT8 => Self::Int(types::FromSql::from_sql(column, raw)?),
+            Type::BYTEA => Self::Bytes(raw),
+            Type::TIMESTAMP => Self::Int(i64::from_sql(column, raw)?.div_euclid(1000) + MILLIS_AT_2000),
+            _ => Self::Text(str::from_utf8(raw)?.into()),
+        })
+    }
+
+    fn from_sql_null(_: &Type) -> Result<Self, Box<dyn StdError + Sync + Send>> {
+        Ok(Self::Null)
+    }
+
+    fn accepts(column: &Type) -> bool {
+        let is_ours = matches!(*column, Type::BOOL | Type::INT4 | Type::INT8 | Type::BYTEA | Type::TEXT);
+        // These are in the databases that vaults are moved in from.
+        is_ours || matches!(*column, Type::VARCHAR | Type::BPCHAR | Type::TIMESTAMP)
+    }
+}
+
+impl Columns for tokio_postgres::Row {
+    fn column(&self, index: usize) -> Option<Value<'_>> {
+        self.try_get(index).ok()
+    }
+}
+
+/// The message alone: the detail of a database error can quote a whole row.
+fn describe(error: &tokio_postgres::Error) -> String {
+    match (error.as_db_error(), error.source()) {
+        (Some(reported), _) => format!("PostgreSQL: {}", reported.message()),
+        (None, Some(cause)) => format!("PostgreSQL: {error}: {cause}"),
+        (None, None) => format!("PostgreSQL: {error}"),
+    }
+}
+
+impl From<tokio_postgres::Error> for Error {
+    fn from(error: tokio_postgres::Error) -> Self {
+        // By class: connection, rolled back, out of resources, shutting down, system; then a read-only standby.
+        const PASSING: [&str; 6] = ["08", "40", "53", "57", "58", "25006"];
+        let kind = match error.code() {
+            Some(&SqlState::DATA_CORRUPTED | &SqlState::INDEX_CORRUPTED) => Self::Damaged,
+            Some(state) if !PASSING.iter().any(|class| state.code().starts_with(class)) => Self::Internal,
+            _ => Self::Unavailable,
+        };
+        kind(describe(&error))
+    }
+}
