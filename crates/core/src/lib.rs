@@ -6,7 +6,7 @@
 //! |---|---|
 //! | [`services`] | Backup, moving in, doctor, housekeeping, and what the operator and scripts do |
 //! | [`workflows`] | Work across subjects: a login, a sync, a rotation, a takeover, deleting an account |
-//! | [`subjects`] | Items, folders, Sends, organisations, devices and so on. Each alone writes its tables |
+//! | [`subjects`] | Items, folders, Sends, organisations, devices and so on. Each owns its tables |
 //! | [`identity`] | Accounts, the caller and its proof, and the access decision |
 //! | [`runtime`] | The open installation and its transactions, with their budget, notices and outbox |
 //! | [`base`] | Ids, times, text and errors |

@@ -44,6 +44,9 @@ impl Record {
                 Ok(())
             })?;
         }
+        if let (Some(clause), None) = (&record.on_conflict, &record.into) {
+            return Err(Error::new(clause.span(), "`on_conflict` needs `into`"));
+        }
         Ok(record)
     }
 }

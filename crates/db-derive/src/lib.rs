@@ -64,7 +64,8 @@ fn from_row(input: &DeriveInput, record: &Record) -> TokenStream {
 }
 
 fn to_row(input: &DeriveInput, record: &Record) -> TokenStream {
-    let write = |Field { name, mapping, .. }: &Field| match mapping {
+    let write = |Field { name, mapping, is_converted, .. }: &Field| match mapping {
+        _ if *is_converted => quote!(compile_error!("`via` works only for reading");),
         Mapping::Column(_) => quote!(values.push(::strongroom_db::ToSql::to_sql(&self.#name));),
         Mapping::Flattened => quote!(::strongroom_db::ToRow::to_row(&self.#name, values);),
         Mapping::Skipped => quote!(),

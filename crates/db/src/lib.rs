@@ -3,8 +3,8 @@
 //! A transaction is a plain closure that runs on a blocking thread. It therefore cannot await the network, and it
 //! finishes even if its request is dropped.
 //!
-//! A statement is made by [`sql!`], [`select!`] or [`returning!`], none of which can take a value from a running
-//! program: values go in as [`params!`]. Write it in PostgreSQL's spelling, using only what SQLite also has,
+//! A statement is made by [`sql!`], [`select!`] or [`returning!`], none of which can capture a local
+//! variable: values go in as [`params!`]. Write it in PostgreSQL's spelling, using only what SQLite also has,
 //! `= ANY($1)` and a final `FOR NO KEY UPDATE`. [`FromRow`] and [`ToRow`] tie columns to fields.
 
 // The derive macros name this crate as its users do.

@@ -15,7 +15,7 @@ pub use crate::refusals::refusal;
 /// What a client is told. Of a fault it says only the kind, since the detail is for the operator.
 pub fn describe(error: &Error) -> String {
     let sentence = match *error {
-        Error::Invalid { .. } => return error.to_string(),
+        Error::Invalid { .. } | Error::Busy => return error.to_string(),
         Error::NotFound(what) => return format!("{} not found.", name_of(what)),
         Error::OverLimit(limit) => return limits::limit(limit),
         Error::OverBudget { resource, share, retry_after } => {
@@ -34,7 +34,7 @@ pub fn describe(error: &Error) -> String {
              step. Log in again with the master password."
         }
         Error::SessionEnded => "The session has ended. Log in again.",
-        Error::Busy => "The server is busy. Try again in a moment.",
+
         Error::Fault(ref fault) => match fault.kind {
             FaultKind::Unavailable => "The server's storage is full or cannot be reached. Try again later.",
             FaultKind::Outside => "A service that this server relies on is not working. Try again later.",

@@ -30,7 +30,7 @@ pub(crate) fn check(input: &[u8]) {
 
     let target = request.uri().path_and_query().unwrap().as_str();
     let tenant = claim.tenant.map(|id| format!("tenant-{id}/")).unwrap_or_default();
-    for reading in claim.readings {
+    for reading in claim.canonical_forms {
         let text = String::from_utf8_lossy(&reading.text);
         let lines: Vec<_> = text.split('\n').collect();
         let signed = |name: &str| {

@@ -74,7 +74,7 @@ impl<'a> Received<'a> {
         // The Java client signs GET and sends POST.
         let may_mean_get = self.method == Method::POST && self.body.is_empty();
         let methods = [self.method].into_iter().chain(may_mean_get.then_some(&Method::GET));
-        let readings = methods.flat_map(|method| {
+        let canonical_forms = methods.flat_map(|method| {
             targets.map(|target| CanonicalRequest {
                 text: canonical_text(method, target, &headers),
                 is_write: method != Method::GET,
@@ -85,7 +85,7 @@ impl<'a> Received<'a> {
             tenant: tenant.map(str::to_owned),
             date,
             signature,
-            readings: readings.collect(),
+            canonical_forms: canonical_forms.collect(),
         })
     }
 

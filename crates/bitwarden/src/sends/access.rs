@@ -8,7 +8,7 @@ use secrecy::ExposeSecret;
 use serde::Serialize;
 use strongroom_core::base::ids::SendId;
 use strongroom_core::subjects::attachments::AttachmentId;
-use strongroom_core::subjects::sends::{SendProof, SendRecipient, SendRefusal};
+use strongroom_core::subjects::sends::{SendProof, SendRefusal, SendVisitor};
 use strongroom_core::{Core, Error};
 
 use super::reply::{AccessId, OpenedReply};
@@ -26,7 +26,7 @@ pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[GET], "/api/sends/{send}/{file}", download);
 }
 
-struct Recipient(Core, SendRecipient);
+struct Recipient(Core, SendVisitor);
 
 impl Declares for Recipient {
     const AUDIENCE: Audience = Audience::SendRecipient;

@@ -7,6 +7,7 @@ pub mod error;
 pub mod ids;
 pub mod key_material;
 pub(crate) mod login_method;
+pub(crate) mod outcome;
 pub mod patch;
 pub mod progress;
 pub mod public_url;

@@ -102,8 +102,9 @@ impl TryFrom<String> for Email {
 
     fn try_from(text: String) -> Result<Self, TextError> {
         let Line::<256>(address) = text.trim().to_lowercase().try_into()?;
-        let is_plain =
-            |part: &str| !part.is_empty() && !part.contains(|c: char| c.is_whitespace() || "<>()[],;:\\\"".contains(c));
+        let is_plain = |part: &str| {
+            !part.is_empty() && !part.contains(|c: char| c.is_whitespace() || "@<>()[],;:\\\"".contains(c))
+        };
         match address.split_once('@') {
             Some((local, domain)) if is_plain(local) && domain.split('.').all(is_plain) => Ok(Self(address)),
             _ => Err(TextError::NotAnAddress),
@@ -188,7 +189,7 @@ mod tests {
     #[test]
     fn addresses_are_normalised_or_refused() {
         assert_eq!("  Zoë.O'Neil+x@Example.COM ".parse::<Email>().unwrap().as_str(), "zoë.o'neil+x@example.com");
-        for text in ["", "a", "b", "a@", "a@b@c", "a b@c", "a@b..c", "a@b\r\nBcc: c", "<a@b>", "a\0@b"] {
+        for text in ["", "a", "@b", "a@", "a@b@c", "a b@c", "a@b..c", "a@b\r\nBcc: c", "<a@b>", "a\0@b"] {
             assert!(text.parse::<Email>().is_err(), "{text:?}");
         }
     }

@@ -57,7 +57,7 @@ pub(crate) struct InstanceKeys {
 
 impl InstanceKeys {
     pub(crate) fn derive(root: &RootKey) -> Result<Self> {
-        let (tokens, passes) = (root.derive("access tokens"), root.derive("passes"));
+        let (tokens, scoped) = (root.derive("access tokens"), root.derive("passes"));
         Ok(Self {
             sealing: root.sealing_key("sealed columns")?,
             api_keys: root.mac_key("api keys of applications"),
@@ -65,8 +65,8 @@ impl InstanceKeys {
             script_devices: root.mac_key("script devices"),
             token_signing: EncodingKey::from_secret(&*tokens).map_err(Fault::internal)?,
             token_checking: DecodingKey::from_secret(&*tokens).map_err(Fault::internal)?,
-            scoped_token_signing: EncodingKey::from_secret(&*passes).map_err(Fault::internal)?,
-            scoped_token_checking: DecodingKey::from_secret(&*passes).map_err(Fault::internal)?,
+            scoped_token_signing: EncodingKey::from_secret(&*scoped).map_err(Fault::internal)?,
+            scoped_token_checking: DecodingKey::from_secret(&*scoped).map_err(Fault::internal)?,
             scoped_token_states: root.mac_key("pass states"),
             mailed_codes: root.mac_key("mailed codes"),
             access_codes: root.mac_key("access codes"),

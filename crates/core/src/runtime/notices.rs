@@ -107,7 +107,7 @@ impl Broadcaster {
             let (share, retry_after) = (MAX_LISTENERS_PER_ACCOUNT, Duration::from_mins(1));
             return Err(Error::OverBudget { resource: Resource::Sockets, share, retry_after });
         }
-        Ok(NoticeReceiver { board: self.clone(), account, receiver: Some(channel.subscribe()) })
+        Ok(NoticeReceiver { broadcaster: self.clone(), account, receiver: Some(channel.subscribe()) })
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -121,7 +121,7 @@ impl Broadcaster {
 
 /// One socket's place on an account's channel.
 pub(crate) struct NoticeReceiver {
-    board: Broadcaster,
+    broadcaster: Broadcaster,
     account: AccountId,
     /// Present until dropped.
     receiver: Option<broadcast::Receiver<Arc<Notice>>>,
@@ -136,7 +136,7 @@ impl NoticeReceiver {
 
 impl Drop for NoticeReceiver {
     fn drop(&mut self) {
-        let mut channels = self.board.channels();
+        let mut channels = self.broadcaster.channels();
         self.receiver = None;
         if channels.get(&self.account).is_some_and(|channel| channel.receiver_count() == 0) {
             channels.remove(&self.account);

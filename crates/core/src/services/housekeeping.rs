@@ -41,7 +41,7 @@ impl Core {
             invitations::delete_expired,
             codes::delete_expired,
             second_factors::delete_expired_challenges,
-            passkeys::delete_spent_challenges,
+            passkeys::forget_old_challenges,
             login_requests::delete_expired,
             rate_limits::delete_expired,
             relay::delete_old_notices,

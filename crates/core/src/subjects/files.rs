@@ -36,7 +36,7 @@ pub struct Upload {
     size: u64,
     bound: Bound,
     arrived: Reservation,
-    _place: Reservation,
+    _slot: Reservation,
 }
 
 /// A whole file on disk that nothing refers to yet.
@@ -117,7 +117,7 @@ pub struct Download {
     pub size: u64,
     pub content: Box<dyn AsyncRead + Send + Unpin>,
     /// Keep it for as long as the content.
-    pub place: Vec<Reservation>,
+    pub reservations: Vec<Reservation>,
 }
 
 impl Core {
@@ -127,14 +127,14 @@ impl Core {
         caller: &Caller,
         admit: impl FnOnce(&Change<'_>, AccountId) -> Result<Bound> + Send + 'static,
     ) -> Result<Upload> {
-        let (place, arrived) = self.budget().begin_upload(caller.account())?;
+        let (slot, arrived) = self.budget().begin_upload(caller.account())?;
         let recorded = self.change_as(caller, move |change, caller| {
             let (bound, name) = (admit(change, caller.account())?, FileStore::new_name());
             loose_files::record(change, std::slice::from_ref(&name), change.now + UPLOAD_DEADLINE)?;
             Ok((name, bound))
         });
         let (name, bound) = recorded.await?;
-        Ok(Upload { file: self.0.files.create(name).await?, size: 0, bound, arrived, _place: place })
+        Ok(Upload { file: self.0.files.create(name).await?, size: 0, bound, arrived, _slot: slot })
     }
 
     pub(crate) async fn sweep_loose_files(&self) -> Result<()> {
@@ -144,7 +144,7 @@ impl Core {
         self.change(move |change| loose_files::forget(change, &gone).map(drop)).await
     }
 
-    pub(crate) async fn open_file(&self, place: Vec<Reservation>, name: &str, size: u64) -> Result<Download> {
-        Ok(Download { size, content: self.0.files.open(name, size).await?, place })
+    pub(crate) async fn open_file(&self, reservations: Vec<Reservation>, name: &str, size: u64) -> Result<Download> {
+        Ok(Download { size, content: self.0.files.open(name, size).await?, reservations })
     }
 }

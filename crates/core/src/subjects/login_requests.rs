@@ -227,7 +227,7 @@ impl Core {
         .await
     }
 
-    /// A waiter learns only that there is an answer, so the request's id is all that it must show.
+    /// Whoever waits learns only that there is an answer, so the request's id is all that it must show.
     pub async fn wait_for_approval(&self, id: LoginRequestId) -> Result<ApprovalWatch> {
         let now = self.now();
         let account = self.db().look_up(move |db| find(db, id, now)).await?.account;

@@ -1,4 +1,4 @@
-//! Floor 4: one module for each kind of thing that is stored. Each alone writes its tables.
+//! Floor 4: one module for each kind of thing that is stored. Each has all the SQL that writes its tables.
 //!
 //! A subject may use the floors below, and call another subject that does not call it back.
 

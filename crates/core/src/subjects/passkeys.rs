@@ -198,7 +198,7 @@ pub(crate) fn delete_since(db: &Writer, account: AccountId, since: Timestamp) ->
         > 0)
 }
 
-pub(crate) fn delete_spent_challenges(db: &Writer, now: Timestamp) -> Result<()> {
+pub(crate) fn forget_old_challenges(db: &Writer, now: Timestamp) -> Result<()> {
     db.execute(sql!("DELETE FROM spent_challenges WHERE expires_at <= $1"), params![now]).map(drop)
 }
 

@@ -105,7 +105,7 @@ pub(crate) fn require_room_for_items(db: &Reader, owner: Owner, adding: i64) -> 
 
 /// Records that an owner's items have grown or shrunk. Only growth can fail the change.
 pub(crate) fn add_weight(change: &Change<'_>, owner: Owner, bytes: i64) {
-    change.add_to_total(owner, bytes, store_weight);
+    change.add_weight(owner, bytes, store_weight);
 }
 
 fn store_weight(change: &Change<'_>, owner: Owner, bytes: i64) -> Result<()> {

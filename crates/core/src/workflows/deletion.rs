@@ -29,7 +29,7 @@ pub(crate) fn delete_account(change: &Change<'_>, account: AccountId) -> Result<
 pub(crate) fn delete_organization(change: &Change<'_>, organization: OrganizationId) -> Result<()> {
     change.announce_to(audience::of_organization(change, organization)?, &Event::Membership);
     attachments::discard_files_of(change, Owner::Organization(organization))?;
-    organizations::delete(change, organization)
+    organizations::delete_row(change, organization)
 }
 
 impl Core {

@@ -45,7 +45,8 @@ pub enum Error {
     SessionEnded,
     #[error("too many attempts")]
     Throttled { retry_after: Duration },
-    #[error("the server is busy")]
+    /// An operator meets this one too, inside other errors, so it is a whole sentence.
+    #[error("The server is busy. Try again in a moment.")]
     Busy,
     #[error(transparent)]
     Fault(#[from] Fault),

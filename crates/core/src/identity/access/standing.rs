@@ -36,9 +36,20 @@ pub(crate) const IN_GOOD_STANDING: &str = concat!(
 );
 
 /// Only a membership in good standing yields one.
-#[derive(Clone, FromRow)]
-#[row(from = "members JOIN organizations ON organizations.id = organization_id")]
+#[derive(Clone)]
 pub(crate) struct Standing {
+    organization: OrganizationId,
+    member: MemberId,
+    role: Role,
+    custom: Permissions,
+    rules: CollectionRules,
+    grants: HashMap<CollectionId, Grant>,
+}
+
+/// Private, so that no query elsewhere can make a [`Standing`].
+#[derive(FromRow)]
+#[row(from = "members JOIN organizations ON organizations.id = organization_id")]
+struct StandingRow {
     #[column("organization_id")]
     organization: OrganizationId,
     #[column("members.id")]
@@ -48,8 +59,6 @@ pub(crate) struct Standing {
     custom: Permissions,
     #[column(flatten)]
     rules: CollectionRules,
-    #[column(skip)]
-    grants: HashMap<CollectionId, Grant>,
 }
 
 #[derive(FromRow)]
@@ -63,7 +72,7 @@ struct HeldGrant {
 
 impl Standing {
     pub(super) fn load_all(db: &Reader, account: AccountId) -> Result<BTreeMap<OrganizationId, Self>> {
-        Self::load(db, select!(Standing, "WHERE account_id = $1 AND {IN_GOOD_STANDING}"), account)
+        Self::load(db, select!(StandingRow, "WHERE account_id = $1 AND {IN_GOOD_STANDING}"), account)
     }
 
     /// What an account has been given on a collection, even while that is withheld from it. This permits nothing.
@@ -72,13 +81,16 @@ impl Standing {
         account: AccountId,
         (organization, collection): (OrganizationId, CollectionId),
     ) -> Result<Option<Grant>> {
-        let standings = Self::load(db, select!(Standing, "WHERE account_id = $1 AND {CONFIRMED}"), account)?;
+        let standings = Self::load(db, select!(StandingRow, "WHERE account_id = $1 AND {CONFIRMED}"), account)?;
         Ok(standings.get(&organization).and_then(|it| it.grant_on(collection)))
     }
 
-    fn load(db: &Reader, query: &Query<Self>, account: AccountId) -> Result<BTreeMap<OrganizationId, Self>> {
-        let mut standings: BTreeMap<_, _> =
-            db.all(query, params![account])?.into_iter().map(|it| (it.organization, it)).collect();
+    fn load(db: &Reader, query: &Query<StandingRow>, account: AccountId) -> Result<BTreeMap<OrganizationId, Self>> {
+        let standings =
+            db.map(query, params![account], |StandingRow { organization, member, role, custom, rules }| {
+                Ok((organization, Self { organization, member, role, custom, rules, grants: HashMap::new() }))
+            })?;
+        let mut standings: BTreeMap<_, _> = standings.into_iter().collect();
         if standings.is_empty() {
             return Ok(standings);
         }

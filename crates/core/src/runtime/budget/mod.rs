@@ -4,10 +4,10 @@
 //! |---|---|
 //! | The writer, and PostgreSQL's connections | [`writing`], and a turn for each read |
 //! | Memory for bodies, rows and replies | A request's [`RequestBudget`], or a [`LargeTransfer`] |
-//! | Password hashing | [`hashing`] |
-//! | Rows written by one request | [`Work`] |
-//! | Rows, mail and guesses over time | A [`RateLimit`], in the database |
-//! | Disk | [`storage`] |
+//! | Password hashing, and deriving keys for scripts | [`hashing`] and [`derivation`] |
+//! | Rows written by one request | [`Change::spend`](super::change::Change::spend) |
+//! | Rows, mail and guesses over time | A [`RateLimit`](super::change::RateLimit), in the database |
+//! | Disk | `subjects::storage` |
 //!
 //! Turns and memory are this node's own. `docs/limits.md` states the same figures.
 

@@ -191,7 +191,7 @@ mod tests {
     }
 
     #[tokio::test]
-    async fn a_wait_ends_when_room_is_freed_or_patience_runs_out() {
+    async fn a_wait_ends_when_room_is_freed_or_the_time_runs_out() {
         let (pool, payer) = (Pool::new(CAPACITY, Resource::Memory), Payer::Target(String::new()));
         let all = pool.take(&payer, 60).unwrap();
         assert!(matches!(pool.wait_for(&payer, 1, 0, Duration::ZERO).await, Err(Error::OverBudget { .. })));

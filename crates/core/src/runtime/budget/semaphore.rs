@@ -95,7 +95,7 @@ mod tests {
     use crate::base::error::Error;
 
     #[tokio::test]
-    async fn a_full_line_holds_up_its_own_payer_alone_and_leaves_nothing_behind() {
+    async fn a_full_queue_holds_up_its_own_payer_alone_and_leaves_nothing_behind() {
         let turns = FairSemaphore::new(1, Resource::Memory).with_queues_of_at_most(2);
         let take = |name: &str| Box::pin(turns.take(Payer::Target(name.to_owned())));
         let (first, mut second) = (take("a").await.unwrap(), take("a"));

@@ -18,6 +18,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 use std::time::{Duration, Instant};
 
+use futures_util::future::BoxFuture;
 use strongroom_db::{Statement, Value, params, sql};
 
 pub(crate) use self::outbox::NO_MAIL;
@@ -28,6 +29,7 @@ use crate::base::db::Writer;
 use crate::base::error::{Entity, Error, Fault, Result};
 use crate::base::ids::{AccountId, OrganizationId, Owner, Stamp};
 use crate::base::login_method::LoginMethod;
+use crate::base::outcome::{AnyValue, Outcome, boxed};
 use crate::base::time::Timestamp;
 use crate::runtime::budget::{Payer, RequestBudget, Size, WriteTurn};
 use crate::runtime::commits::OpenCommit;
@@ -65,15 +67,16 @@ pub(crate) struct Author {
     pub(crate) budget: RequestBudget,
 }
 
-/// Applies what a change has added to, or taken from, an owner's total.
-type ApplyTotal = fn(&Change<'_>, Owner, i64) -> Result<()>;
-type BoxedWork = Box<dyn FnOnce(&Change<'_>) -> Result<()> + Send>;
+/// Stores what a change has added to an owner's weight, or refuses it.
+type StoreWeight = fn(&Change<'_>, Owner, i64) -> Result<()>;
+pub(crate) type BoxedWork = Box<dyn FnOnce(&Change<'_>) -> Result<AnyValue> + Send>;
 
 /// What is settled once the work itself is done.
 #[derive(Default)]
 struct Pending {
     events: BTreeMap<AccountId, Vec<Event>>,
-    totals: BTreeMap<Owner, (i64, ApplyTotal)>,
+    weights: BTreeMap<Owner, i64>,
+    store_weight: Option<StoreWeight>,
     discarded_files: Vec<String>,
     has_queued: bool,
     commit: Option<OpenCommit>,
@@ -140,9 +143,11 @@ impl Change<'_> {
         }
     }
 
-    /// Sums amounts for each owner, and hands each sum to `apply` at the end, so that only the net amount is judged.
-    pub(crate) fn add_to_total(&self, owner: Owner, amount: i64, apply: ApplyTotal) {
-        self.pending.borrow_mut().totals.entry(owner).or_insert((0, apply)).0 += amount;
+    /// Sums the bytes for each owner, and hands each sum to `store` at the end, so that only net growth is judged.
+    pub(crate) fn add_weight(&self, owner: Owner, bytes: i64, store: StoreWeight) {
+        let mut pending = self.pending.borrow_mut();
+        *pending.weights.entry(owner).or_default() += bytes;
+        pending.store_weight = Some(store);
     }
 
     /// For a statement that must change a row. If it changes none, `what` was not found.
@@ -176,10 +181,7 @@ impl Change<'_> {
         let revised = events.iter().filter(|(_, events)| events.iter().any(Event::moves_revision));
         self.charge_for_rows()?;
         let at = self.advance_revisions(&revised.map(|(account, _)| *account).collect())?;
-        let totals = std::mem::take(&mut self.pending.borrow_mut().totals);
-        for (owner, (amount, apply)) in totals.into_iter().filter(|(_, (amount, _))| *amount != 0) {
-            apply(self, owner, amount)?;
-        }
+        self.store_weights()?;
         let device =
             |account| self.author().filter(|it| it.account == account).map(|it| it.device_identifier.to_string());
         let each =
@@ -199,6 +201,11 @@ impl Change<'_> {
         Ok(notices)
     }
 
+    fn store_weights(&self) -> Result<()> {
+        let Pending { weights, store_weight: Some(store), .. } = &*self.pending.borrow() else { return Ok(()) };
+        weights.iter().filter(|(_, bytes)| **bytes != 0).try_for_each(|(&owner, &bytes)| store(self, owner, bytes))
+    }
+
     /// Clients compare the revision with their own clocks, so it follows real time, and never stands still.
     fn advance_revisions(&self, accounts: &BTreeSet<AccountId>) -> Result<Timestamp> {
         if accounts.is_empty() {
@@ -215,35 +222,33 @@ impl Change<'_> {
 
 impl Core {
     /// A change that someone without a session causes.
-    pub(crate) async fn change_for<T: Send + 'static>(
+    pub(crate) fn change_for<T: Send + 'static>(
         &self,
         payer: Payer,
         size: Size,
         work: impl FnOnce(&Change<'_>) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        self.change_from(Cause { payer: Some((payer, size)), author: None }, work).await
+    ) -> Outcome<'_, T> {
+        Outcome::of(
+            self.run_change(
+                Cause { payer: Some((payer, size)), author: None },
+                Box::new(|change| work(change).map(boxed)),
+            ),
+        )
     }
 
     /// A change made by the server or the operator, or by someone who holds a turn at hashing.
-    pub(crate) async fn change<T: Send + 'static>(
+    pub(crate) fn change<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Change<'_>) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        self.change_from(Cause::default(), work).await
+    ) -> Outcome<'_, T> {
+        Outcome::of(self.run_change(Cause::default(), Box::new(|change| work(change).map(boxed))))
     }
 
-    /// The closure is boxed here, so that what follows is compiled once and not for each operation.
-    pub(crate) async fn change_from<T: Send + 'static>(
-        &self,
-        cause: Cause,
-        work: impl FnOnce(&Change<'_>) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        let (sender, value) = tokio::sync::oneshot::channel();
-        self.run_change(cause, Box::new(|change| work(change).map(|value| drop(sender.send(value))))).await?;
-        Ok(value.await.map_err(Fault::internal)?)
+    pub(crate) fn run_change(&self, cause: Cause, work: BoxedWork) -> BoxFuture<'_, Result<AnyValue>> {
+        Box::pin(self.commit_change(cause, work))
     }
 
-    async fn run_change(&self, cause: Cause, work: BoxedWork) -> Result<()> {
+    async fn commit_change(&self, cause: Cause, work: BoxedWork) -> Result<AnyValue> {
         let turn = self.budget().turn_to_write(cause.payer.clone()).await?;
         let (core, publisher) = (self.clone(), self.clone());
         let transaction = move |db: &Writer| {
@@ -251,11 +256,11 @@ impl Core {
             let (core, now) = (&core, core.now());
             let change = Change { db, core, now, spending, cause: &cause, locked_accounts, waited, pending };
             let meter = cause.author.as_ref().map(|author| author.budget.meter());
-            let notices = db.metered(meter, || work(&change)).and_then(|()| change.settle());
+            let done = db.metered(meter, || work(&change)).and_then(|value| Ok((value, change.settle()?)));
             turn.took(started.elapsed().saturating_sub(change.waited.get()));
-            Ok((notices?, change.pending.take(), turn))
+            Ok((done?, change.pending.take(), turn))
         };
-        let after_commit = move |(notices, pending, _turn): (Vec<_>, Pending, WriteTurn)| {
+        let after_commit = move |((value, notices), pending, _turn): ((AnyValue, Vec<_>), Pending, WriteTurn)| {
             drop(pending.commit);
             for notice in notices {
                 publisher.0.notices.publish(notice);
@@ -263,10 +268,10 @@ impl Core {
             if pending.has_queued {
                 publisher.0.outbox_filled.notify_waiters();
             }
-            pending.discarded_files
+            (value, pending.discarded_files)
         };
-        let discarded = self.db().write_then(transaction, after_commit).await?;
+        let (value, discarded) = self.db().write_then(transaction, after_commit).await?;
         self.0.files.discard(discarded).await;
-        Ok(())
+        Ok(value)
     }
 }

@@ -100,8 +100,8 @@ impl Core {
         StoredFile { name, attachment, key }: StoredFile,
     ) -> Result<File> {
         let mut encrypted = Vec::with_capacity(usize::try_from(attachment.size).unwrap_or_default());
-        let place = self.budget().begin_download(&script.caller.payer(), None)?;
-        let mut download = self.open_attachment(place, attachment).await?;
+        let reservations = self.budget().begin_download(&script.caller.payer(), None)?;
+        let mut download = self.open_attachment(reservations, attachment).await?;
         download.content.read_to_end(&mut encrypted).await.map_err(Fault::unavailable)?;
         let content = tokio::task::spawn_blocking(move || key.decrypt_file(encrypted)).await?;
         Ok(File { name, content: content.map_err(|_| UNREADABLE)? })

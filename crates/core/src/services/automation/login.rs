@@ -54,7 +54,10 @@ fn finish(change: &Change<'_>, logged_in: &LoggedIn, key: ApiKeyId, master_key: 
     if !application_keys::note_login(change, key)? {
         return Err(Error::WrongCredentials);
     }
-    Ok((session::take_over(change, &logged_in.tokens, key, &user_key)?, users::load_one(change, logged_in.account.id)?))
+    Ok((
+        session::adopt_session(change, &logged_in.tokens, key, &user_key)?,
+        users::load_one(change, logged_in.account.id)?,
+    ))
 }
 
 impl Core {

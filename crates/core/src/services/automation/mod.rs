@@ -37,6 +37,7 @@ pub use self::vaults::{Level, Vault, VaultEdit, VaultMember};
 use crate::base::db::Reader;
 use crate::base::error::Result;
 use crate::base::ids::SessionId;
+use crate::base::outcome::Outcome;
 use crate::base::text::Email;
 use crate::identity::caller::Caller;
 use crate::runtime::audit::AuditRecord;
@@ -81,13 +82,13 @@ impl Script {
 }
 
 impl Core {
-    async fn read_with_keys<T: Send + 'static>(
+    fn read_with_keys<T: Send + 'static>(
         &self,
         script: &Script,
         queries: impl FnOnce(&Reader, &Keyring) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
+    ) -> Outcome<'_, T> {
         let owned = script.clone();
-        self.read_as(&script.caller, move |db| queries(db, &Keyring::load(db, &owned)?)).await
+        self.read_as(&script.caller, move |db| queries(db, &Keyring::load(db, &owned)?))
     }
 
     /// A read that decrypts. Its result is handed over only once the audit log has recorded it.
@@ -104,12 +105,12 @@ impl Core {
         recorded.await.map(|()| value)
     }
 
-    async fn change_by<T: Send + 'static>(
+    fn change_by<T: Send + 'static>(
         &self,
         script: &Script,
         work: impl FnOnce(&Change<'_>, &Script) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
+    ) -> Outcome<'_, T> {
         let owned = script.clone();
-        self.change_as(&script.caller, move |change, _| work(change, &owned)).await
+        self.change_as(&script.caller, move |change, _| work(change, &owned))
     }
 }

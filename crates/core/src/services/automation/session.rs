@@ -76,7 +76,7 @@ fn issue(change: &Change<'_>, scope: TokenScope, user_key: &SymmetricKey) -> Res
 }
 
 /// Makes a script's session of the one that the pipeline has just opened. Its own tokens never leave the server.
-pub(super) fn take_over(
+pub(super) fn adopt_session(
     change: &Change<'_>,
     opened: &Tokens,
     api_key: ApiKeyId,

@@ -123,7 +123,7 @@ struct Job {
 }
 
 /// What a rehearsal found that the real pass will need.
-struct DryRun {
+struct Rehearsal {
     report: Report,
     files: usize,
     bytes: u64,
@@ -137,8 +137,8 @@ impl Job {
             if !self.plan.dry_run {
                 snapshot.require_stopped(from, self.plan.source.name())?;
             }
-            let rehearsed = self.rehearse(from)?;
-            if self.plan.dry_run { Ok(rehearsed.report) } else { self.perform(from, &snapshot, &rehearsed) }
+            let rehearsal = self.rehearse(from)?;
+            if self.plan.dry_run { Ok(rehearsal.report) } else { self.perform(from, &snapshot, &rehearsal) }
         })
     }
 
@@ -153,7 +153,7 @@ impl Job {
         is_empty?.then_some(()).ok_or_else(|| MoveError::Occupied(self.location.folder.path().to_owned()))
     }
 
-    fn rehearse(&self, from: &Reader) -> Result<DryRun> {
+    fn rehearse(&self, from: &Reader) -> Result<Rehearsal> {
         let (scratch, keys) = (Scratch::new()?, InstanceKeys::derive(&RootKey::generate())?);
         let database = Database::sqlite(&DataFolder::new(scratch.path().to_owned()).require_database(true)?)?;
         let tell = |bytes| (self.progress)(Stage::Verifying, bytes, None);
@@ -170,14 +170,14 @@ impl Job {
         if self.plan.lost_factor.is_none() && !report.without_factor.is_empty() {
             return Err(MoveError::NeedsChoice(report.without_factor));
         }
-        Ok(DryRun { report, files: files.count(), bytes: files.bytes() })
+        Ok(Rehearsal { report, files: files.count(), bytes: files.bytes() })
     }
 
-    fn perform(&self, from: &Reader, snapshot: &Snapshot, rehearsed: &DryRun) -> Result<Report> {
+    fn perform(&self, from: &Reader, snapshot: &Snapshot, rehearsal: &Rehearsal) -> Result<Report> {
         let _no_server = self.location.folder.lock_for_serving()?;
         let core = Handle::current().block_on(Core::open(&self.location, self.config.clone(), IfAbsent::Create))?;
-        let tell = |bytes| (self.progress)(Stage::Importing, bytes, Some(rehearsed.bytes));
-        let files = FileSink::reserve(&core, rehearsed.files, &tell)?;
+        let tell = |bytes| (self.progress)(Stage::Importing, bytes, Some(rehearsal.bytes));
+        let files = FileSink::reserve(&core, rehearsal.files, &tell)?;
         let outcome = core.db().write_blocking(|db| {
             claim(db, core.now())?;
             let report = self.load(from, db, core.keys(), &files)?;

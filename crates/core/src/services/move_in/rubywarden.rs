@@ -130,7 +130,7 @@ impl Rubywarden {
         accounts(from, importer)?;
         devices(from, importer)?;
         from.each(select!(SourceFolder), &[], |folder| {
-            importer.folder(folder.uuid, folder.user_uuid.0, folder.name, folder.updated_at.0)
+            importer.folder(folder.uuid, folder.user_uuid.0, folder.name, folder.updated_at.get()?)
         })?;
         items(from, importer)?;
         attachments(from, importer)
@@ -150,7 +150,7 @@ fn accounts(from: &Reader, importer: &Importer<'_>) -> Result<()> {
             password: PasswordHash::new(user.login_hash.as_bytes(), importer.config.hash_cost)?,
             kdf: Kdf::Pbkdf2 { iterations: user.kdf_iterations },
             stamp: user.security_stamp.0,
-            created_at: user.created_at.0,
+            created_at: user.created_at.get()?,
             email_verified: user.email_verified,
             name: user.name,
             hint: user.password_hint,
@@ -184,8 +184,8 @@ fn devices(from: &Reader, importer: &Importer<'_>) -> Result<()> {
             name: device.name,
             kind: device.kind,
             push_token: device.push_token,
-            created_at: device.created_at.0,
-            active_at: device.updated_at.0,
+            created_at: device.created_at.get()?,
+            active_at: device.updated_at.get()?,
             remembered: None,
             sessions: device.refresh_token.map(session).into_iter().collect(),
         })
@@ -204,9 +204,9 @@ fn items(from: &Reader, importer: &Importer<'_>) -> Result<()> {
         let mut item = IncomingItem {
             id,
             owner: Owner::Account(account),
-            created_at: cipher.created_at.0,
+            created_at: cipher.created_at.get()?,
             // Its clients were told whole seconds, and a later revision would make their next edit stale.
-            revised_at: Timestamp::from_millis(cipher.updated_at.0.seconds() * 1000),
+            revised_at: Timestamp::from_millis(cipher.updated_at.get()?.seconds() * 1000),
             trashed_at: None,
             kind: cipher.kind,
             key: None,

@@ -121,22 +121,23 @@ pub(super) fn unreadable(path: &Path, cause: &io::Error) -> Error {
 }
 
 /// A time in UTC, as a source stores it: text on SQLite, a timestamp on PostgreSQL.
+///
+/// A bad one is an error only once it is needed, since its row may be one that is left behind anyway.
 #[derive(Clone, Copy)]
-pub(super) struct SourceTime(pub(super) Timestamp);
+pub(super) struct SourceTime(Option<Timestamp>);
 
 impl FromSql for SourceTime {
     fn from_sql(value: Value<'_>) -> Option<Self> {
-        match value {
+        Some(Self(match value {
             Value::Text(text) => text.parse().ok(),
             value => Timestamp::from_sql(value),
-        }
-        .map(Self)
+        }))
     }
 }
 
-impl From<SourceTime> for Timestamp {
-    fn from(when: SourceTime) -> Self {
-        when.0
+impl SourceTime {
+    pub(super) fn get(self) -> error::Result<Timestamp> {
+        self.0.ok_or_else(|| Error::invalid("the source", "has a date that cannot be read"))
     }
 }
 

@@ -23,6 +23,7 @@ use crate::base::address::ClientAddress;
 use crate::base::db::Reader;
 use crate::base::error::{Error, Result};
 use crate::base::ids::AccountId;
+use crate::base::outcome::Outcome;
 use crate::runtime::audit::AuditRecord;
 use crate::runtime::change::Change;
 use crate::runtime::handle::Core;
@@ -61,19 +62,18 @@ impl Operator {
 
 impl Core {
     /// A change that the audit log records as `action`.
-    pub(crate) async fn operate<T: Send + 'static>(
+    pub(crate) fn operate<T: Send + 'static>(
         &self,
         operator: &Operator,
         action: &'static str,
         subject: Option<String>,
         work: impl FnOnce(&Change<'_>) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
+    ) -> Outcome<'_, T> {
         let operator = operator.clone();
         self.change(move |change| {
             let value = work(change)?;
             operator.entry(action, subject.as_deref()).record(change).map(|()| value)
         })
-        .await
     }
 
     /// A read, which holds up no writer. Its result is handed over only once the audit log has recorded it.

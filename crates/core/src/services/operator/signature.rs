@@ -37,7 +37,7 @@ pub struct SignedRequest {
     pub tenant: Option<String>,
     pub date: Timestamp,
     pub signature: Signature,
-    pub readings: Vec<CanonicalRequest>,
+    pub canonical_forms: Vec<CanonicalRequest>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -54,7 +54,10 @@ impl SignedRequest {
         }
         [(KeySlot::Primary, &keys.primary), (KeySlot::Secondary, &keys.secondary)].into_iter().find_map(
             |(slot, key)| {
-                Some((slot, self.readings.iter().find(|reading| key.has_signed(&reading.text, &self.signature))?))
+                Some((
+                    slot,
+                    self.canonical_forms.iter().find(|reading| key.has_signed(&reading.text, &self.signature))?,
+                ))
             },
         )
     }

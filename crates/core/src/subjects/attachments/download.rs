@@ -92,9 +92,9 @@ impl Core {
     /// The caller decides who may read it.
     pub(crate) async fn open_attachment(
         &self,
-        place: Vec<Reservation>,
+        reservations: Vec<Reservation>,
         Attachment { file, size, .. }: Attachment,
     ) -> Result<Download> {
-        self.open_file(place, &file.ok_or(Error::NotFound(Entity::Attachment))?, size).await
+        self.open_file(reservations, &file.ok_or(Error::NotFound(Entity::Attachment))?, size).await
     }
 }

@@ -14,7 +14,7 @@ use strongroom_db::{FromRow, FromSql, ToSql, Value, params, select, sql};
 
 pub use self::download::LinkSigner;
 pub(crate) use self::staged::{adopt_staged, expire_staged_files, staged_files};
-pub(crate) use self::table::{AttachmentRow, delete, drop_unfinished, end_bare_links, rekey, set_file};
+pub(crate) use self::table::{AttachmentRow, delete, drop_unfinished, end_bare_links, insert, rekey, set_file};
 use crate::base::db::Reader;
 use crate::base::error::{Entity, Error, Result};
 use crate::base::ids::{ItemId, Owner};

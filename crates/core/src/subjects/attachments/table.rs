@@ -28,9 +28,19 @@ pub(crate) struct AttachmentRow<'a> {
     pub(crate) created_at: Timestamp,
 }
 
+pub(crate) fn insert(change: &Change<'_>, permit: &Permit<Edit>, attachment: &AttachmentRow<'_>) -> Result<()> {
+    permit.place(attachment.item_id)?;
+    change.insert(attachment).map(drop)
+}
+
 /// Finishes an upload.
-pub(crate) fn set_file(change: &Change<'_>, id: &AttachmentId, file: &str) -> Result<()> {
-    change.update(Entity::Attachment, sql!("UPDATE attachments SET file = $2 WHERE id = $1"), params![id, file])
+pub(crate) fn set_file(change: &Change<'_>, permit: &Permit<Edit>, attachment: &Attachment, file: &str) -> Result<()> {
+    permit.place(attachment.item)?;
+    change.update(
+        Entity::Attachment,
+        sql!("UPDATE attachments SET file = $2 WHERE id = $1"),
+        params![attachment.id, file],
+    )
 }
 
 pub(super) fn replace_file(db: &Writer, id: &AttachmentId, new: &StagedFile) -> Result<()> {
@@ -38,11 +48,13 @@ pub(super) fn replace_file(db: &Writer, id: &AttachmentId, new: &StagedFile) -> 
     db.execute(sql, params![id, new.loose_file, new.file_key, new.size]).map(drop)
 }
 
-pub(crate) fn end_bare_links(db: &Writer, item: ItemId) -> Result<()> {
+pub(crate) fn end_bare_links(db: &Writer, permit: &Permit<Edit>, item: ItemId) -> Result<()> {
+    permit.place(item)?;
     db.execute(sql!("UPDATE attachments SET has_bare_link = FALSE WHERE item_id = $1"), params![item]).map(drop)
 }
 
-pub(crate) fn delete(change: &Change<'_>, attachment: Attachment) -> Result<()> {
+pub(crate) fn delete(change: &Change<'_>, permit: &Permit<Edit>, attachment: Attachment) -> Result<()> {
+    permit.place(attachment.item)?;
     change.discard_files(attachment.file.into_iter().collect())?;
     change.execute(sql!("DELETE FROM attachments WHERE id = $1"), params![attachment.id]).map(drop)
 }

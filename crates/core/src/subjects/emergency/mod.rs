@@ -17,6 +17,7 @@ pub(crate) use self::table::{ContactRow, unconfirm_contacts_since};
 use crate::base::db::Reader;
 use crate::base::error::{Entity, Error, Refusal, Result};
 use crate::base::ids::{AccountId, ContactId};
+use crate::base::outcome::Outcome;
 use crate::base::text::{Email, Name, WrappedKey};
 use crate::base::time::{Timestamp, days};
 use crate::identity::accounts::Account;
@@ -169,18 +170,17 @@ pub(crate) fn approved(
 }
 
 impl Core {
-    async fn change_contact<T: Send + 'static>(
+    fn change_contact<T: Send + 'static>(
         &self,
         caller: &Caller,
         party: Party,
         id: ContactId,
         work: impl FnOnce(&Change<'_>, Contact) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
+    ) -> Outcome<'_, T> {
         self.change_as(caller, move |change, caller| {
             lock(change, id)?;
             work(change, find_as(change, (party, caller.account()), id, change.now)?)
         })
-        .await
     }
 
     /// Those in which the caller is `party`.
@@ -251,5 +251,5 @@ fn follow_up(change: &Change<'_>, contact: &Contact) -> Result<()> {
     } else {
         return Ok(());
     }
-    table::note_reminder(change, contact.id, contact.state)
+    table::note_follow_up(change, contact.id, contact.state)
 }

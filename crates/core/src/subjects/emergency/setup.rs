@@ -123,7 +123,7 @@ impl Core {
             } else if existing.len() >= MAX_CONTACTS {
                 return Err(Error::OverLimit(Limit::EmergencyContacts(MAX_CONTACTS)));
             }
-            change.insert(&ContactRow {
+            let row = ContactRow {
                 id,
                 grantor_id: grantor,
                 grantee_id: None,
@@ -133,7 +133,8 @@ impl Core {
                 wrapped_key: None,
                 requested_at: None,
                 reminded_at: None,
-            })?;
+            };
+            change.insert(&row)?.then_some(()).ok_or(Error::Refused(Refusal::ContactExists))?;
             Ok((id, send(change, &find_as(change, (Party::Grantor, grantor), id, change.now)?)?))
         })
         .await
@@ -176,7 +177,7 @@ impl Core {
         .await
     }
 
-    /// Only the grantor sets the terms. The key changes only if one is given, and only for a confirmed contact.
+    /// Only the grantor changes the settings. The key changes only if one is given, and only for a confirmed contact.
     pub async fn update_contact(
         &self,
         caller: &RecentPassword,

@@ -70,7 +70,7 @@ pub(super) fn take_step(change: &Change<'_>, id: ContactId, next: State) -> Resu
     change.execute(sql, params![id, next, requested_at]).map(drop)
 }
 
-pub(super) fn note_reminder(change: &Change<'_>, id: ContactId, state: State) -> Result<()> {
+pub(super) fn note_follow_up(change: &Change<'_>, id: ContactId, state: State) -> Result<()> {
     let sql = sql!("UPDATE emergency_contacts SET state = $2, reminded_at = $3 WHERE id = $1");
     change.execute(sql, params![id, state, change.now]).map(drop)
 }

@@ -1,6 +1,6 @@
 //! Reading the log, a page at a time.
 
-use strongroom_db::{FromRow, ToSql, params, select};
+use strongroom_db::{FromRow, params, select};
 
 use super::kinds::EventKind;
 use crate::base::db::Reader;
@@ -70,17 +70,17 @@ pub(crate) fn read_page(
     };
     let (sql, value) = match scope {
         EventScope::All => {
-            (select!(LoggedEvent, "{PAGE} AND organization_id = $2 {NEWEST_FIRST}"), organization.to_sql())
+            (select!(LoggedEvent, "{PAGE} AND organization_id = $2 {NEWEST_FIRST}"), Some(organization.to_string()))
         }
-        EventScope::ByAccount(ref actor) => {
-            (select!(LoggedEvent, "{PAGE} AND actor_id = $2 {NEWEST_FIRST}"), actor.to_sql())
+        EventScope::ByAccount(actor) => {
+            (select!(LoggedEvent, "{PAGE} AND actor_id = $2 {NEWEST_FIRST}"), actor.map(|id| id.to_string()))
         }
-        EventScope::OfItem(ref item) => {
-            (select!(LoggedEvent, "{PAGE} AND subject_id = $2 {NEWEST_FIRST}"), item.to_sql())
+        EventScope::OfItem(item) => {
+            (select!(LoggedEvent, "{PAGE} AND subject_id = $2 {NEWEST_FIRST}"), Some(item.to_string()))
         }
     };
     let start = filter.start.map_or(i64::MIN, Timestamp::millis);
-    let events = db.all(sql, params![organization, value.as_text(), start, before.0, before.1, PAGE_LENGTH])?;
+    let events = db.all(sql, params![organization, value, start, before.0, before.1, PAGE_LENGTH])?;
     let last = events.last().filter(|_| events.len() == PAGE_LENGTH);
     Ok(EventPage { continuation: last.map(|last| format!("{}.{}", last.at.millis(), last.serial)), events })
 }

@@ -7,7 +7,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use strongroom_db::{FromRow, ToRow, params, returning, select, sql};
 
 pub use self::placements::Placement;
-pub(crate) use self::placements::set;
 use crate::base::db::Reader;
 use crate::base::error::{Entity, Error, Limit, Result, missing_from_rotation};
 use crate::base::ids::{AccountId, FolderId};

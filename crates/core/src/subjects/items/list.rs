@@ -13,6 +13,7 @@ use super::read::{self, Item, Selection, load};
 use crate::base::db::Reader;
 use crate::base::error::{Entity, Error, Result};
 use crate::base::ids::{AccountId, ItemId, OrganizationId};
+use crate::base::outcome::Outcome;
 use crate::identity::access::{NOT_PERMITTED, Reach, Standing, Viewer};
 use crate::identity::caller::Caller;
 use crate::runtime::budget::Reservation;
@@ -163,12 +164,12 @@ impl Core {
         self.list_as(caller, move |listing| listing.organization(id, reach)).await
     }
 
-    pub(crate) async fn list_as<T: Send + 'static>(
+    pub(crate) fn list_as<T: Send + 'static>(
         &self,
         caller: &Caller,
         queries: impl FnOnce(Listing<'_>) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
+    ) -> Outcome<'_, T> {
         let (core, owned) = (self.clone(), caller.clone());
-        self.read_as(caller, move |db| queries(Listing { core: &core, db, caller: &owned })).await
+        self.read_as(caller, move |db| queries(Listing { core: &core, db, caller: &owned }))
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use strongroom_db::{params, sql};
 
 use super::collections::{self, add_to_collections};
-use super::draft::{Draft, check_encryption, require_current};
+use super::draft::{Draft, check_encryption};
 use super::read::{Item, Selection, load, load_permitted, only_item};
 use super::revisions::{item_event, revise};
 use super::table::{self, ItemRow};
@@ -57,14 +57,12 @@ pub(crate) fn insert(change: &Change<'_>, author: AccountId, owner: Owner, draft
 
 /// Writes a draft over the item that it was made from. Its owner, revision and notice are the caller's to see to.
 pub(crate) fn overwrite(change: &Change<'_>, permit: &Permit<Edit>, before: &Item, draft: &Draft) -> Result<()> {
-    require_current(before, draft.guards.known_revision)?;
-    let owner = draft.organization.map_or(before.owner, Owner::Organization);
-    table::replace_content(change, permit, before, &draft.content, owner)?;
+    table::replace_content(change, permit, before, draft)?;
     attachments::rekey(change, permit, before.id, &draft.attachments)?;
     let placement = draft.placement(before.placement.archived_at);
     // An administrator's view of an item has no folder or star, so an edit from there says nothing of them.
     if placement != before.placement && permit.reach() == Reach::Vault {
-        folders::set(change, permit, before.id, placement)?;
+        placements::set(change, permit, before.id, placement)?;
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use strongroom_db::{FromRow, ToRow, params, returning, sql};
 
 use super::content::Content;
-use super::draft::weight_of;
+use super::draft::{Draft, require_current, weight_of};
 use super::read::Item;
 use crate::base::error::Result;
 use crate::base::ids::{AccountId, ItemId, OrganizationId, Owner};
@@ -25,15 +25,11 @@ pub(crate) struct ItemRow<'a> {
     pub(crate) trashed_at: Option<Timestamp>,
 }
 
-/// The one place where an item's content is replaced. `owner` is whose item it is once the change is complete.
-pub(crate) fn replace_content(
-    change: &Change<'_>,
-    permit: &Permit<Edit>,
-    before: &Item,
-    content: &Content,
-    owner: Owner,
-) -> Result<()> {
+/// The one place where an item's content is replaced. It refuses a draft that was made from an older one.
+pub(crate) fn replace_content(change: &Change<'_>, permit: &Permit<Edit>, before: &Item, draft: &Draft) -> Result<()> {
     permit.place(before.id)?;
+    require_current(before, draft.guards.known_revision)?;
+    let (content, owner) = (&draft.content, draft.organization.map_or(before.owner, Owner::Organization));
     let sql = sql!("UPDATE items SET kind = $2, content = $3 WHERE id = $1");
     change.execute(sql, params![before.id, content.kind(), content.as_json()])?;
     storage::add_weight(change, before.owner, -before.content.weight());

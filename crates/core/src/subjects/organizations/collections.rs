@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use strongroom_db::{FromRow, ToRow, params, select, sql};
 
 use super::grants::{self, Holder};
-use super::{ExternalId, Part, SHARING_A_QUOTA, standing_of};
+use super::{ExternalId, SHARING_A_QUOTA, Table, standing_of};
 use crate::base::db::Reader;
 use crate::base::error::{Entity, Error, Limit, Result, Work};
 use crate::base::ids::{CollectionId, GroupId, MemberId, OrganizationId};
@@ -100,7 +100,7 @@ pub(crate) fn require_collections(
     organization: OrganizationId,
     ids: &BTreeSet<CollectionId>,
 ) -> Result<()> {
-    Part::Collections.require_all(db, organization, ids)
+    Table::Collections.require_all(db, organization, ids)
 }
 
 /// Their creator manages them, so that nobody makes a collection that they then cannot see.
@@ -110,7 +110,7 @@ pub(crate) fn insert_collections(
     new: &[(CollectionId, CollectionFields)],
 ) -> Result<()> {
     let organization = creator.organization();
-    Part::Collections.require_room(change, organization, new.len())?;
+    Table::Collections.require_room(change, organization, new.len())?;
     let sql = sql!(
         "SELECT count(*) FROM collections JOIN organizations ON organizations.id = organization_id
          WHERE {SHARING_A_QUOTA}"
@@ -191,8 +191,8 @@ fn set_access(
     let members: BTreeSet<_> = access.members.iter().flat_map(BTreeMap::keys).collect();
     let groups: BTreeSet<_> = access.groups.iter().flat_map(BTreeMap::keys).collect();
     change.require_affordable(Work::Grant, ids.len().saturating_mul(members.len() + groups.len()))?;
-    Part::Members.require_all(change, organization, &members)?;
-    Part::Groups.require_all(change, organization, &groups)?;
+    Table::Members.require_all(change, organization, &members)?;
+    Table::Groups.require_all(change, organization, &groups)?;
 
     change.announce_to(audience::of_collections(change, organization, ids)?, &Event::Vault);
     let members = access.members.iter().flatten().map(|(id, grant)| (Holder::Member(*id), *grant));

@@ -45,16 +45,16 @@ fn sync_members(change: &Change<'_>, organization: OrganizationId, directory: &D
     let by_external_id: HashMap<_, _> =
         existing.iter().filter_map(|member| Some((member.external_id.as_ref()?, member))).collect();
     let (mut listed, mut new_addresses, mut newcomers) = (HashSet::new(), HashSet::new(), Vec::new());
-    let take = |member, step| machine::apply(change, &Actor::Directory, member, step);
+    let apply = |member, step| machine::apply(change, &Actor::Directory, member, step);
     for entry in &directory.members {
         let known = by_external_id.get(&entry.external_id).or_else(|| by_email.get(entry.email.as_ref()?));
         match (known, &entry.email) {
             (Some(member), _) if !listed.insert(member.id) => {}
             (Some(member), _) if entry.deleted && member.role != Role::Owner && !member.revoked => {
-                take(member, Step::Revoke)?;
+                apply(member, Step::Revoke)?;
             }
             (Some(member), _) if member.external_id.as_ref() != Some(&entry.external_id) => {
-                take(member, Step::Identify(&entry.external_id))?;
+                apply(member, Step::Identify(&entry.external_id))?;
             }
             (None, Some(email)) if !entry.deleted && new_addresses.insert(email) => {
                 newcomers.push((email, Some(&entry.external_id)));
@@ -64,7 +64,7 @@ fn sync_members(change: &Change<'_>, organization: OrganizationId, directory: &D
     }
     if directory.overwrite && !directory.members.is_empty() {
         let unlisted = existing.iter().filter(|member| member.external_id.is_some() && !listed.contains(&member.id));
-        unlisted.filter(|member| member.role != Role::Owner).try_for_each(|member| take(member, Step::Remove))?;
+        unlisted.filter(|member| member.role != Role::Owner).try_for_each(|member| apply(member, Step::Remove))?;
     }
     invitations::invite(change, &Actor::Directory, organization, Rank::of_role(Role::User), &newcomers).map(drop)
 }
@@ -81,7 +81,7 @@ fn sync_groups(change: &Change<'_>, organization: OrganizationId, directory: &Di
     let (mut listed, mut moved) = (BTreeSet::new(), BTreeSet::new());
     for entry in &directory.groups {
         let id = match known.get(&entry.external_id) {
-            Some(&id) => groups::rename(change, id, &entry.name, Some(&entry.external_id)).map(|()| id)?,
+            Some(&id) => groups::set_details(change, id, &entry.name, Some(&entry.external_id)).map(|()| id)?,
             None => groups::insert(change, organization, &entry.name, Some(&entry.external_id))?,
         };
         known.insert(entry.external_id.clone(), id);

@@ -142,8 +142,8 @@ impl<'a> Grantable<'a> {
 
     /// Refuses unless that includes every collection that a member holds in person.
     pub(super) fn require_covers(&self, db: &Reader, member: MemberId) -> Result<()> {
-        let has_say = held_by(db, Holder::Member(member))?.into_keys().all(|id| self.includes(id));
-        has_say.then_some(()).ok_or(Error::Refused(Refusal::MemberHoldsUngrantableCollection))
+        let covers_all = held_by(db, Holder::Member(member))?.into_keys().all(|id| self.includes(id));
+        covers_all.then_some(()).ok_or(Error::Refused(Refusal::MemberHoldsUngrantableCollection))
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use strongroom_db::{FromRow, ToRow, params, select, sql};
 
 use super::grants::{self, Holder};
-use super::{ExternalId, Part};
+use super::{ExternalId, Table};
 use crate::base::db::{Reader, Writer};
 use crate::base::error::{Entity, Error, Result, Work};
 use crate::base::ids::{CollectionId, GroupId, MemberId, OrganizationId};
@@ -128,14 +128,14 @@ pub(super) fn insert(
     name: &GroupName,
     external_id: Option<&ExternalId>,
 ) -> Result<GroupId> {
-    Part::Groups.require_room(change, organization, 1)?;
+    Table::Groups.require_room(change, organization, 1)?;
     change.spend(Work::Group, 1)?;
     let id = GroupId::generate();
     change.insert(&GroupRow { id, organization_id: organization, name, external_id })?;
     record(change, organization, EventKind::GROUP_CREATED, &id).map(|()| id)
 }
 
-pub(super) fn rename(db: &Writer, id: GroupId, name: &GroupName, external_id: Option<&ExternalId>) -> Result<()> {
+pub(super) fn set_details(db: &Writer, id: GroupId, name: &GroupName, external_id: Option<&ExternalId>) -> Result<()> {
     let sql = sql!("UPDATE member_groups SET name = $2, external_id = $3 WHERE id = $1");
     db.execute(sql, params![id, name, external_id]).map(drop)
 }
@@ -175,13 +175,13 @@ pub(super) fn delete(change: &Change<'_>, organization: OrganizationId, ids: &BT
 fn apply(change: &Change<'_>, standing: &Standing, before: Group, fields: GroupFields) -> Result<Group> {
     let Group { id, organization, .. } = before;
     let (name, external_id) = (fields.name.unwrap_or(before.name), fields.external_id.applied_to(before.external_id));
-    rename(change, id, &name, external_id.as_ref())?;
+    set_details(change, id, &name, external_id.as_ref())?;
     if let Some(grants) = &fields.grants {
         grants::set_for(change, standing, &[Holder::Group(id)], grants, Permission::ManageGroups)?;
         change.announce_to(audience::of_members(change, &before.members)?, &Event::Vault);
     }
     if let Some(members) = &fields.members {
-        Part::Members.require_all(change, organization, members)?;
+        Table::Members.require_all(change, organization, members)?;
         tell_moved(change, organization, &set_members(change, organization, id, members)?)?;
     }
     find(change, organization, id)
@@ -252,7 +252,7 @@ impl Core {
             if ids.is_empty() {
                 return Err(Error::invalid("ids", "must name at least one group"));
             }
-            Part::Groups.require_all(change, organization, &ids)?;
+            Table::Groups.require_all(change, organization, &ids)?;
             delete(change, organization, &ids)
         })
         .await

@@ -9,7 +9,7 @@ use super::grants::{self, Grantable};
 use super::members::{self, Actor, Manager, MemberOutcome, MemberSettings, Rank, Step, machine, outcome_of};
 use super::policies::{self, Policy, require_compliance};
 use super::roster::{self, Member, Stage};
-use super::{ExternalId, Organization, Part, api_key, consent};
+use super::{ExternalId, Organization, Table, api_key, consent};
 use crate::base::db::Reader;
 use crate::base::error::{Error, Refusal, Result, Work};
 use crate::base::ids::{AccountId, MemberId, OrganizationId};
@@ -50,7 +50,7 @@ pub(super) fn invite(
     rank: Rank,
     people: &[(&Email, Option<&ExternalId>)],
 ) -> Result<Vec<InvitedMember>> {
-    Part::Members.require_room(change, organization, people.len())?;
+    Table::Members.require_room(change, organization, people.len())?;
     RateLimit::charge_for_invitations(change, people.iter().map(|(email, _)| *email))?;
     let details = Organization::load(change, organization)?;
     let invite_one = |&(email, external_id): &(&Email, _)| {
@@ -152,10 +152,8 @@ pub(crate) fn member_invitation_is_valid(
 
 /// For an account that has shown a good link. Policies are checked when it is confirmed.
 pub(crate) fn join_by_invitation(change: &Change<'_>, invitation: &MemberInvitation, account: AccountId) -> Result<()> {
-    let member = change
-        .all(select!(Member, "WHERE members.id = $1"), params![invitation.member])?
-        .pop()
-        .ok_or(BAD_INVITATION)?;
+    let member =
+        change.optional(select!(Member, "WHERE members.id = $1"), params![invitation.member])?.ok_or(BAD_INVITATION)?;
     machine::apply(change, &Actor::Member, &member, Step::Accept(account))?;
     let organization = Organization::load(change, member.organization)?.name;
     roster::load_admins(change, member.organization)?.iter().try_for_each(|admin| {
@@ -185,7 +183,7 @@ pub(crate) fn add_confirmed_member(
     let member = if let Some(member) = known {
         member
     } else {
-        Part::Members.require_room(change, organization, 1)?;
+        Table::Members.require_room(change, organization, 1)?;
         machine::add(change, &actor, organization, (email.clone(), Rank::of_role(Role::User)), None)?
     };
     if member.stage == Stage::Invited {

@@ -77,7 +77,7 @@ pub(crate) fn rename(
 ) -> Result<Organization> {
     let id = standing.organization();
     standing.require_owner()?;
-    table::set_names(change, id, name, billing_email)?;
+    table::set_details(change, id, name, billing_email)?;
     changed(change, id, EventKind::ORGANIZATION_UPDATED)
 }
 

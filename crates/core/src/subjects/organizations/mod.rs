@@ -54,11 +54,12 @@ pub(crate) use self::recovery::{
     end_enrolments_since, lock_recoverable, recovering_organizations, rotate_recovery_keys, suspend_elsewhere,
 };
 pub use self::roster::{Member, Stage};
-pub(crate) use self::table::{OrganizationRow, add_item_bytes, delete, set_allows_automation, set_api_key};
+pub(crate) use self::table::{OrganizationRow, add_item_bytes, delete_row, set_allows_automation, set_api_key};
 use crate::base::db::Reader;
 use crate::base::error::{Entity, Error, Limit, Refusal, Result};
 use crate::base::ids::{AccountId, OrganizationId};
 use crate::base::key_material::{KeyPair, KeyPairColumns};
+use crate::base::outcome::Outcome;
 use crate::base::text::{Email, Line, OrganizationName};
 use crate::identity::access::{CollectionRules, Standing, Viewer};
 use crate::identity::caller::Caller;
@@ -95,15 +96,15 @@ pub(crate) fn standing_of(db: &Reader, caller: &Caller, organization: Organizati
     Viewer::load(db, caller.account())?.standing_in(organization).cloned()
 }
 
-/// What an organisation has many of.
+/// The tables in which an organisation has many rows.
 #[derive(Clone, Copy)]
-enum Part {
+enum Table {
     Members,
     Groups,
     Collections,
 }
 
-impl Part {
+impl Table {
     /// Refuses to let an organisation have more than its limit.
     fn require_room(self, db: &Reader, organization: OrganizationId, adding: usize) -> Result<()> {
         let (count, max, limit): (_, _, fn(usize) -> Limit) = match self {
@@ -148,38 +149,37 @@ pub(crate) fn charged_to(db: &Reader, organization: OrganizationId) -> Result<Op
 }
 
 impl Core {
-    pub(crate) async fn read_organization<T: Send + 'static>(
+    pub(crate) fn read_organization<T: Send + 'static>(
         &self,
         caller: &Caller,
         organization: OrganizationId,
         queries: impl FnOnce(&Reader, &Standing) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
+    ) -> Outcome<'_, T> {
         let reader = caller.clone();
-        self.read_as(caller, move |db| queries(db, &standing_of(db, &reader, organization)?)).await
+        self.read_as(caller, move |db| queries(db, &standing_of(db, &reader, organization)?))
     }
 
     /// Changes to one organisation take turns, so what `work` checks stays true until the commit.
-    pub(crate) async fn change_organization<T: Send + 'static>(
+    pub(crate) fn change_organization<T: Send + 'static>(
         &self,
         caller: &Caller,
         organization: OrganizationId,
         work: impl FnOnce(&Change<'_>, &Standing) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
+    ) -> Outcome<'_, T> {
         self.change_as(caller, move |change, caller| {
             change.lock_organizations(&[organization].into())?;
             work(change, &standing_of(change, caller, organization)?)
         })
-        .await
     }
 
     /// As [`change_organization`](Self::change_organization), for changes to members and groups, by which the caller
     /// must not gain any grant that they could not have given themselves on the collection.
-    async fn change_roster<T: Send + 'static>(
+    fn change_roster<T: Send + 'static>(
         &self,
         caller: &Caller,
         organization: OrganizationId,
         work: impl FnOnce(&Change<'_>, &Standing) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
+    ) -> Outcome<'_, T> {
         let account = caller.account();
         self.change_organization(caller, organization, move |change, before| {
             let orphans = grants::orphans(change, organization)?;
@@ -191,6 +191,5 @@ impl Core {
             }
             Ok(value)
         })
-        .await
     }
 }

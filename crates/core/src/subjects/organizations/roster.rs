@@ -103,9 +103,8 @@ pub(super) fn load_one(db: &Reader, organization: OrganizationId, id: MemberId) 
 
 /// An account's own membership, at whatever stage.
 pub(super) fn load_own(db: &Reader, organization: OrganizationId, account: AccountId) -> Result<Member> {
-    let found = db
-        .all(select!(Member, "WHERE organization_id = $1 AND account_id = $2"), params![organization, account])?
-        .pop();
+    let found =
+        db.optional(select!(Member, "WHERE organization_id = $1 AND account_id = $2"), params![organization, account])?;
     found.ok_or(Error::NotFound(Entity::Organization))
 }
 

@@ -25,13 +25,13 @@ pub(crate) struct OrganizationRow<'a> {
     pub(crate) charged_to: Option<AccountId>,
 }
 
-/// Every other row of the organisation goes with it, by its foreign key.
-pub(crate) fn delete(change: &Change<'_>, id: OrganizationId) -> Result<()> {
+/// Every other row of the organisation goes with it, by its foreign key. Its files and its members' notices do not.
+pub(crate) fn delete_row(change: &Change<'_>, id: OrganizationId) -> Result<()> {
     change.update(Entity::Organization, sql!("DELETE FROM organizations WHERE id = $1"), params![id])
 }
 
 /// `None` leaves that part as it is.
-pub(super) fn set_names(
+pub(super) fn set_details(
     db: &Writer,
     id: OrganizationId,
     name: Option<&OrganizationName>,

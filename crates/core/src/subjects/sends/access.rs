@@ -44,7 +44,7 @@ pub enum SendRefusal {
 }
 
 /// Proof that someone has met a Send's lock as it was at the time.
-pub struct SendRecipient(VerifiedToken<SendId>);
+pub struct SendVisitor(VerifiedToken<SendId>);
 
 pub struct OpenedSend {
     pub send: StoredSend,
@@ -127,14 +127,14 @@ impl Core {
         )
     }
 
-    pub fn visitor(&self, token: &str) -> Result<SendRecipient> {
-        self.verify_token(TokenPurpose::Send, token).map(SendRecipient).ok_or(Error::SessionEnded)
+    pub fn visitor(&self, token: &str) -> Result<SendVisitor> {
+        self.verify_token(TokenPurpose::Send, token).map(SendVisitor).ok_or(Error::SessionEnded)
     }
 
     /// The sender's lock makes the check and the count one step.
     async fn visit<T: Send + 'static>(
         &self,
-        SendRecipient(scoped): SendRecipient,
+        SendVisitor(scoped): SendVisitor,
         work: impl FnOnce(&Change<'_>, StoredSend) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let id = scoped.subject;
@@ -154,7 +154,7 @@ impl Core {
     }
 
     /// A text counts as opened here, and a file when its link is asked for.
-    pub async fn open_send(&self, visitor: SendRecipient) -> Result<OpenedSend> {
+    pub async fn open_send(&self, visitor: SendVisitor) -> Result<OpenedSend> {
         self.visit(visitor, move |change, send| {
             if let SendBody::Text { .. } = send.body {
                 count_opening(change, &send)?;
@@ -166,7 +166,7 @@ impl Core {
     }
 
     /// Returns the Send's id and a token for [`download_send`](Self::download_send).
-    pub async fn open_send_file(&self, visitor: SendRecipient, file: AttachmentId) -> Result<(SendId, ScopedToken)> {
+    pub async fn open_send_file(&self, visitor: SendVisitor, file: AttachmentId) -> Result<(SendId, ScopedToken)> {
         self.visit(visitor, move |change, send| {
             if !matches!(&send.body, SendBody::File { id, .. } if *id == file) {
                 return Err(GONE);
@@ -193,8 +193,8 @@ impl Core {
             (SendBody::File { id, size, .. }, Some(stored))
                 if *id == file && presented.is_bound_to(self, &send.lock_state()) =>
             {
-                let place = self.budget().begin_download(&Payer::visitors_of(send.account), Some(from))?;
-                self.open_file(place, stored, *size).await
+                let reservations = self.budget().begin_download(&Payer::visitors_of(send.account), Some(from))?;
+                self.open_file(reservations, stored, *size).await
             }
             _ => Err(GONE),
         }

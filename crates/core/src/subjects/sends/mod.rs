@@ -6,7 +6,7 @@ mod table;
 
 use strongroom_db::{FromRow, FromSql, ToRow, Value, params, select, sql};
 
-pub use self::access::{OpenedSend, SendProof, SendRecipient, SendRefusal};
+pub use self::access::{OpenedSend, SendProof, SendRefusal, SendVisitor};
 pub(crate) use self::manage::rotate_send_keys;
 pub use self::manage::{Lock, SendDraft};
 pub(crate) use self::table::{EditedColumns, SendRow};

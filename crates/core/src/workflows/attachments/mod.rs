@@ -26,7 +26,7 @@ impl Core {
     ) -> Result<Item> {
         self.change_as(caller, move |change, caller| {
             let permit = Permit::<Edit>::obtain(change, caller.account(), [item], reach)?;
-            attachments::delete(change, Attachment::load(change, item, &id)?)?;
+            attachments::delete(change, &permit, Attachment::load(change, item, &id)?)?;
             revise(change, &permit, EventKind::ATTACHMENT_DELETED)?;
             only_item(load_permitted(change, &permit)?)
         })

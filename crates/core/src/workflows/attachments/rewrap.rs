@@ -17,7 +17,7 @@ pub(crate) fn rewrap_for_sharing(
 ) -> Result<()> {
     permit.place(item.id)?;
     require_rewrapped(item, draft, |attachment| adopt_staged(change, attachment, organization))?;
-    attachments::end_bare_links(change, item.id)
+    attachments::end_bare_links(change, permit, item.id)
 }
 
 pub(crate) fn rewrap_for_rotation(

@@ -44,7 +44,7 @@ fn add(
         return Err(Error::OverLimit(Limit::AttachmentsOfItem(MAX_ATTACHMENTS_PER_ITEM)));
     }
     let (id, has_bare_link) = (AttachmentId::generate(), file.is_some() && item.owner.account().is_some());
-    change.insert(&AttachmentRow {
+    let row = AttachmentRow {
         id: &id,
         item_id: item.id,
         file_name: new.file_name.as_str(),
@@ -53,7 +53,8 @@ fn add(
         file,
         has_bare_link,
         created_at: change.now,
-    })?;
+    };
+    attachments::insert(change, permit, &row)?;
     revise(change, permit, EventKind::ATTACHMENT_CREATED)?;
     Attachment::load(change, item.id, &id)
 }
@@ -65,8 +66,8 @@ pub(crate) fn add_whole(
     new: &NewAttachment,
     received: Received,
 ) -> Result<()> {
-    let id = add(change, permit, new, received.size, None)?.id;
-    attachments::set_file(change, &id, received.name())?;
+    let attachment = add(change, permit, new, received.size, None)?;
+    attachments::set_file(change, permit, &attachment, received.name())?;
     received.claim(change)
 }
 
@@ -134,8 +135,9 @@ impl Core {
     ) -> Result<()> {
         self.change_as(caller, move |change, caller| {
             let permit = Permit::obtain(change, caller.account(), [item], SECOND_STEP)?;
-            received.require_length(load_unfinished(change, &permit, item, &id)?.size)?;
-            attachments::set_file(change, &id, received.name())?;
+            let attachment = load_unfinished(change, &permit, item, &id)?;
+            received.require_length(attachment.size)?;
+            attachments::set_file(change, &permit, &attachment, received.name())?;
             change.announce_to(audience::of_places(change, [permit.place(item)?])?, &Event::Vault);
             received.claim(change)
         })

@@ -7,7 +7,7 @@ use crate::base::ids::{AccountId, ItemId};
 use crate::identity::access::{Edit, Permit, Reach, Viewer};
 use crate::runtime::change::Change;
 use crate::subjects::attachments;
-use crate::subjects::items::{self, Draft, Selection, check_encryption, for_each_permitted, read, require_current};
+use crate::subjects::items::{self, Draft, Selection, check_encryption, for_each_permitted, read};
 use crate::workflows::attachments::rewrap_for_rotation;
 
 /// Only what is encrypted changes: every item keeps its folder and star, and its place in the trash or the archive.
@@ -26,10 +26,8 @@ pub(super) fn rotate_items(change: &Change<'_>, account: AccountId, drafts: &BTr
         if draft.organization.is_some() {
             return Err(Error::invalid("organizationId", format_args!("is set on the personal item {}", before.id)));
         }
-        // Otherwise an edit made since the client's last sync would be undone.
-        require_current(&before, draft.guards.known_revision)?;
+        items::replace_content(change, &permit, &before, draft)?;
         rewrap_for_rotation(change, &permit, &before, draft)?;
-        items::replace_content(change, &permit, &before, &draft.content, before.owner)?;
         rotated.push(draft);
         Ok(())
     })?;

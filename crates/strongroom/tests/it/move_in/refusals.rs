@@ -152,3 +152,16 @@ async fn a_write_to_the_source_during_the_import_stops_it() {
     assert_says(&String::from_utf8(import.wait_with_output().unwrap().stderr).unwrap(), &["changed meanwhile"]);
     assert_eq!(target.sql("SELECT count(*) FROM accounts").await, ["0"]);
 }
+
+#[tokio::test]
+async fn a_bad_date_stops_the_move_only_in_a_row_that_would_arrive() {
+    // PostgreSQL would not store such a date.
+    let former = Former::vaultwarden_in(Installation::on_sqlite()).await;
+    let owner = former.user("a", json!({})).await;
+    let orphan = former.item(json!({"created_at": "never"})).await;
+    let (_, notes) = former.moved_in(&[]).await;
+    assert_says(&notes, &[&format!("item {}", orphan.text()), "its owner is gone"]);
+
+    former.item(json!({"user_uuid": owner, "created_at": "never"})).await;
+    assert_says(&former.refused_by(&Installation::new().await, &[]), &["has a date that cannot be read"]);
+}

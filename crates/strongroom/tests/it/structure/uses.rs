@@ -12,74 +12,114 @@ pub type Uses = BTreeMap<String, BTreeMap<String, String>>;
 
 type ModulePath = Vec<String>;
 
+/// What one file says.
 #[derive(Default)]
-struct Found {
+pub struct Source {
+    pub file: String,
+    /// Its path, cut to the depth that was asked for.
+    pub module: String,
+    pub words: BTreeSet<String>,
+    /// Those that derive an `INSERT`.
+    pub row_types: BTreeSet<String>,
     paths: Vec<ModulePath>,
-    /// Any module can add a method to `Core`, and any can call it without naming that module.
-    core_methods: BTreeSet<String>,
-    core_calls: BTreeSet<String>,
+    types: BTreeSet<String>,
+    functions: Vec<String>,
+    /// With the type of each. Any module can add a method to `Core`, and any can call it without naming that module.
+    methods: Vec<(String, String)>,
+    calls: BTreeSet<String>,
+    calls_on_core: BTreeSet<String>,
 }
 
-pub fn of_crate(name: &str, depth: usize) -> Uses {
+pub fn sources_of(name: &str, depth: usize) -> Vec<Source> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(name).join("src");
     let read = |file: std::path::PathBuf| {
-        (file.strip_prefix(&root).unwrap().to_str().unwrap().to_owned(), std::fs::read_to_string(&file).unwrap())
+        let name = file.strip_prefix(&root).unwrap().to_str().unwrap();
+        Source::of(name, &std::fs::read_to_string(&file).unwrap(), depth)
     };
-    of_files(files_under(&root).into_iter().map(read), depth)
+    // The crate's root gathers every module.
+    files_under(&root).into_iter().map(read).filter(|source| source.file != "lib.rs").collect()
 }
 
-/// A module is named by the first `depth` parts of its path. The crate's root, which gathers them all, is left out.
-pub fn of_files(files: impl IntoIterator<Item = (String, String)>, depth: usize) -> Uses {
-    let name = |path: &[String]| path[..depth.min(path.len())].join("::");
-    let mut scanned = Vec::new();
-    for (file, source) in files.into_iter().filter(|(file, _)| file != "lib.rs") {
-        let module: ModulePath =
+impl Source {
+    pub fn of(file: &str, text: &str, depth: usize) -> Self {
+        let path: ModulePath =
             file.trim_end_matches(".rs").split('/').filter(|it| *it != "mod").map(Into::into).collect();
-        let mut found = Found::default();
-        scan(source.parse().unwrap(), &module, false, &mut found);
-        scanned.push((name(&module), file, found));
+        let module = path[..depth.min(path.len())].join("::");
+        let mut source = Self { file: file.to_owned(), module, ..Self::default() };
+        source.scan(text.parse().unwrap(), &path, None);
+        source
     }
-    let modules: BTreeSet<_> = scanned.iter().map(|(module, ..)| module.clone()).collect();
-    // An item of a folder's own `mod.rs`, or of the root, belongs to the longest prefix that is a module.
-    let owner = |path: &ModulePath| {
-        let prefixes = (1..=path.len().min(depth)).rev().map(|length| name(&path[..length]));
-        prefixes.into_iter().find(|prefix| modules.contains(prefix)).unwrap_or_else(|| "the crate's root".to_owned())
-    };
-    let mut uses = Uses::new();
-    for (module, file, found) in &scanned {
-        let defining = scanned.iter().filter(|(.., other)| !other.core_methods.is_disjoint(&found.core_calls));
-        let targets = found.paths.iter().map(owner).chain(defining.map(|(module, ..)| module.clone()));
-        uses.entry(module.clone()).or_default().extend(targets.filter(|it| it != module).map(|it| (it, file.clone())));
-    }
-    uses
-}
 
-fn scan(stream: TokenStream, module: &[String], in_core: bool, found: &mut Found) {
-    let tokens: Vec<_> = stream.into_iter().collect();
-    let word = |index: usize| match tokens.get(index) {
-        Some(TokenTree::Group(_)) | None => String::new(),
-        Some(token) => token.to_string(),
-    };
-    let before = |index: usize, distance: usize| index.checked_sub(distance).map(word).unwrap_or_default();
-    for (index, token) in tokens.iter().enumerate() {
-        match token {
-            TokenTree::Group(group) if before(index, 2) == "mod" => {
-                scan(group.stream(), &[module, &[before(index, 1)]].concat(), false, found);
+    /// `within` is the type of the inherent `impl` block that the tokens are in.
+    fn scan(&mut self, stream: TokenStream, module: &[String], within: Option<&str>) {
+        let tokens: Vec<_> = stream.into_iter().collect();
+        let word = |index: usize| match tokens.get(index) {
+            Some(TokenTree::Group(_)) | None => String::new(),
+            Some(token) => token.to_string(),
+        };
+        let (mut header, mut is_row) = (None::<Vec<String>>, false);
+        for (index, token) in tokens.iter().enumerate() {
+            let before = |distance: usize| index.checked_sub(distance).map(word).unwrap_or_default();
+            if let TokenTree::Group(group) = token {
+                is_row |= before(1) == "#" && group.stream().to_string().contains("into =");
+                let header = header.take().filter(|words| !words.contains(&"for".to_owned()));
+                let opened = header
+                    .and_then(|words| words.into_iter().find(|it| it.len() > 1 && it.starts_with(char::is_uppercase)));
+                let inner = if before(2) == "mod" { [module, &[before(1)]].concat() } else { module.to_vec() };
+                self.scan(group.stream(), &inner, opened.as_deref().or(within));
+                continue;
             }
-            TokenTree::Group(group) => {
-                let opens_core = before(index, 2) == "impl" && before(index, 1) == "Core";
-                scan(group.stream(), module, in_core || opens_core, found);
+            let this = word(index);
+            match (before(1).as_str(), this.as_str()) {
+                ("" | ";", "impl") => header = Some(Vec::new()),
+                (previous, "crate" | "super") if previous != ":" && word(index + 1) == ":" => {
+                    self.paths.extend(paths_in(&tokens[index..], module.to_vec()))
+                }
+                ("struct" | "enum", _) => {
+                    self.types.insert(this.clone());
+                    self.row_types.extend(std::mem::take(&mut is_row).then(|| this.clone()));
+                }
+                ("fn", _) => {
+                    self.functions.push(this.clone());
+                    self.methods.extend(within.map(|owner| (owner.to_owned(), this.clone())));
+                }
+                ("." | ":", _) => {
+                    let on_core =
+                        before(2) == "core" || before(3) == "Core" || (before(2) == "self" && within == Some("Core"));
+                    self.calls_on_core.extend(on_core.then(|| this.clone()));
+                    self.calls.insert(this.clone());
+                }
+                _ => {}
             }
-            _ if ["crate", "super"].contains(&&*word(index)) && word(index + 1) == ":" && before(index, 1) != ":" => {
-                found.paths.extend(paths_in(&tokens[index..], module.to_vec()));
-            }
-            _ if in_core && before(index, 1) == "fn" => drop(found.core_methods.insert(word(index))),
-            _ if before(index, 1) == "." && (before(index, 2) == "core" || (in_core && before(index, 2) == "self")) => {
-                found.core_calls.insert(word(index));
-            }
-            _ => {}
+            header.iter_mut().for_each(|words| words.push(this.clone()));
+            self.words.insert(this);
         }
     }
+}
+
+pub fn between(sources: &[Source]) -> Uses {
+    let modules: BTreeSet<_> = sources.iter().map(|source| &source.module).collect();
+    // An item of a folder's own `mod.rs`, or of the root, belongs to the longest prefix that is a module.
+    let owner = |path: &ModulePath| {
+        let mut prefixes = (1..=path.len()).rev().map(|length| path[..length].join("::"));
+        prefixes.find(|prefix| modules.contains(prefix)).unwrap_or_else(|| "the crate's root".to_owned())
+    };
+    let mut definitions = BTreeMap::<&String, usize>::new();
+    sources.iter().flat_map(|source| &source.functions).for_each(|name| *definitions.entry(name).or_default() += 1);
+    // Without types, a call is known by its receiver, or by a name of several words that only one function has.
+    let calls = |caller: &Source, callee: &Source| {
+        callee.methods.iter().filter(|(owner, _)| !callee.types.contains(owner)).any(|(owner, name)| {
+            (owner == "Core" && caller.calls_on_core.contains(name))
+                || (name.contains('_') && definitions[name] == 1 && caller.calls.contains(name))
+        })
+    };
+    let mut uses = Uses::new();
+    for source in sources {
+        let called = sources.iter().filter(|other| calls(source, other)).map(|other| other.module.clone());
+        let others = source.paths.iter().map(owner).chain(called).filter(|other| *other != source.module);
+        uses.entry(source.module.clone()).or_default().extend(others.map(|other| (other, source.file.clone())));
+    }
+    uses
 }
 
 /// The paths that `tokens` begin with, which are several if they end in braces.

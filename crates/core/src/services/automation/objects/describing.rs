@@ -113,10 +113,10 @@ impl<'a> Describer<'a> {
 
     fn add_parents_and_children(&self, objects: &mut [Object]) -> Result<()> {
         let ids: BTreeSet<_> = objects.iter().map(|object| object.id).collect();
-        let family = ParentLinks::load(self.db, &self.keyring.viewer, &ids)?;
+        let parent_links = ParentLinks::load(self.db, &self.keyring.viewer, &ids)?;
         for object in objects {
-            object.parent = family.parent_of(object.id).map_or(Number::NONE, Number::from);
-            object.children = family.children_of(object.id).count();
+            object.parent = parent_links.parent_of(object.id).map_or(Number::NONE, Number::from);
+            object.children = parent_links.children_of(object.id).count();
         }
         Ok(())
     }

@@ -83,18 +83,18 @@ impl ParentLinks {
             "FROM ({LINKS} AND item_id = ANY($1) UNION {LINKS} AND parent_id = ANY($1)) AS links"
         );
         let links = db.map(sql, params![items], |link| Ok([link.item_id, link.parent_id]))?;
-        let mut family = Self::default();
+        let mut parent_links = Self::default();
         if links.is_empty() {
-            return Ok(family);
+            return Ok(parent_links);
         }
         let places = Targets::load(db, &links.iter().flatten().copied().collect())?;
         for [child, parent] in links {
             if share_a_vault(viewer, places.place(child)?, places.place(parent)?) {
-                family.parents.insert(child, parent);
-                family.children.entry(parent).or_default().insert(child);
+                parent_links.parents.insert(child, parent);
+                parent_links.children.entry(parent).or_default().insert(child);
             }
         }
-        Ok(family)
+        Ok(parent_links)
     }
 
     pub(super) fn parent_of(&self, item: ItemId) -> Option<ItemId> {

@@ -11,7 +11,7 @@ use crate::base::secrets::RandomToken;
 use crate::base::text::{DeviceIdentifier, Email, Hint, Line, Name};
 use crate::base::time::Timestamp;
 use crate::identity::accounts::{self, AccountRow, account_id_of};
-use crate::identity::sessions::{self, SessionRow};
+use crate::identity::sessions::SessionRow;
 use crate::identity::tokens::former_session;
 use crate::subjects::devices::{DeviceInfo, DeviceRow};
 use crate::subjects::second_factors::authenticator;
@@ -71,7 +71,7 @@ fn client_of(kind: u8) -> &'static str {
 
 impl Importer<'_> {
     pub(crate) fn email_of(&self, account: AccountId) -> Option<Email> {
-        self.accounts.borrow().get(&account).map(|arrived| arrived.email.clone())
+        self.accounts.borrow().get(&account).map(|imported| imported.email.clone())
     }
 
     pub(crate) fn has_account(&self, account: AccountId) -> bool {
@@ -79,7 +79,7 @@ impl Importer<'_> {
     }
 
     pub(crate) fn is_left_on_password(&self, account: AccountId) -> bool {
-        self.accounts.borrow().get(&account).is_some_and(|arrived| arrived.is_left_on_password)
+        self.accounts.borrow().get(&account).is_some_and(|imported| imported.is_left_on_password)
     }
 
     /// Nobody could log in to an account whose address is unusable, so that stops the move rather than lose a vault.
@@ -122,9 +122,9 @@ impl Importer<'_> {
         };
         // Its revision is later than any device's last sync, so that each fetches its links and rights anew.
         accounts::insert(self.db, &row, self.now)?;
-        let arrived =
+        let imported =
             ImportedAccount { email: email.clone(), stamp, disabled: new.disabled, is_left_on_password: false };
-        self.accounts.borrow_mut().insert(new.id, arrived);
+        self.accounts.borrow_mut().insert(new.id, imported);
         Ok(email)
     }
 
@@ -137,17 +137,17 @@ impl Importer<'_> {
     /// For an account that had more than a password, and now has not. It comes before the account's devices.
     pub(crate) fn left_without_factor(&self, account: AccountId, had: &str) -> Result<()> {
         let mut accounts = self.accounts.borrow_mut();
-        let Some(arrived) = accounts.get_mut(&account) else { return Ok(()) };
-        let subject = format!("account {}", arrived.email);
-        if !arrived.disabled {
-            self.report.borrow_mut().without_factor.push(format!("{} ({had})", arrived.email));
+        let Some(imported) = accounts.get_mut(&account) else { return Ok(()) };
+        let subject = format!("account {}", imported.email);
+        if !imported.disabled {
+            self.report.borrow_mut().without_factor.push(format!("{} ({had})", imported.email));
         }
         if self.lost_factor == Some(LostFactor::PasswordOnly) {
-            arrived.is_left_on_password = true;
+            imported.is_left_on_password = true;
             self.to_do(subject, "it now has a password alone, and should add a second factor");
             return Ok(());
         }
-        arrived.disabled = true;
+        imported.disabled = true;
         self.to_do(subject, "it is disabled; `strongroom account enable` lets it in with its password alone");
         accounts::set_disabled(self.db, account, true)
     }
@@ -188,7 +188,7 @@ impl Importer<'_> {
                 skipped_second_step: refresh.is_none(),
                 password_given_at: None,
             };
-            sessions::insert(self.db, &session)?;
+            self.db.insert(&session)?;
         }
         Ok(true)
     }

@@ -30,7 +30,7 @@ struct SourceUser {
     email: String,
     password_hash: Vec<u8>,
     salt: Vec<u8>,
-    password_iterations: u32,
+    password_iterations: i64,
     #[column(flatten)]
     kdf: SourceKdf,
     security_stamp: Unchecked<Stamp>,
@@ -51,7 +51,7 @@ struct SourceUser {
 #[derive(FromRow)]
 struct SourceKdf {
     client_kdf_type: i64,
-    client_kdf_iter: u32,
+    client_kdf_iter: i64,
     client_kdf_memory: Option<i64>,
     client_kdf_parallelism: Option<i64>,
 }
@@ -86,7 +86,7 @@ struct SourceDevice {
 
 impl SourceKdf {
     fn ours(&self) -> Option<Kdf> {
-        let iterations = self.client_kdf_iter;
+        let iterations = self.client_kdf_iter.try_into().ok()?;
         match self.client_kdf_type {
             0 => Some(Kdf::Pbkdf2 { iterations }),
             1 => Some(Kdf::Argon2id {
@@ -109,14 +109,16 @@ pub(super) fn load(from: &Reader, importer: &Importer<'_>) -> Result<Invited> {
         }
         let unknown =
             |what| Error::invalid(format!("the account {email:?}"), format_args!("has an unknown kind of {what}"));
-        let password = PasswordHash::inherited(user.password_iterations, &user.salt, &user.password_hash);
+        let password = u32::try_from(user.password_iterations)
+            .ok()
+            .and_then(|iterations| PasswordHash::inherited(iterations, &user.salt, &user.password_hash));
         let email = importer.account(IncomingAccount {
             id,
             password: password.ok_or_else(|| unknown("password hash"))?,
             kdf: user.kdf.ours().ok_or_else(|| unknown("key derivation"))?,
             email,
             stamp: user.security_stamp.0,
-            created_at: user.created_at.0,
+            created_at: user.created_at.get()?,
             email_verified: user.is_verified,
             name: user.name,
             hint: user.password_hint,
@@ -171,7 +173,7 @@ pub(super) fn load_devices(source: &Vaultwarden, from: &Reader, importer: &Impor
     let carried = from.map(select!(SourceDevice), &[], |device| {
         // The push relay knows a phone by this id.
         let id = device.push_uuid.0.filter(|id| ids.insert(*id));
-        let (kind, active_at) = (device.kind, device.updated_at.0);
+        let (kind, active_at) = (device.kind, device.updated_at.get()?);
         let secret =
             Some(device.refresh_token).filter(|it| checks_tokens && !it.is_empty() && secrets.insert(it.clone()));
         // Its token was issued no later than the device was last seen.
@@ -191,7 +193,7 @@ pub(super) fn load_devices(source: &Vaultwarden, from: &Reader, importer: &Impor
             identifier: device.identifier,
             name: device.name,
             push_token: device.push_token,
-            created_at: device.created_at.0,
+            created_at: device.created_at.get()?,
         })
     })?;
     importer.left_behind("devices", &carried, "have no account, or no usable identifier");

@@ -1,16 +1,15 @@
 //! Emergency contacts. A request under way keeps its clock.
 
-use strongroom_db::{FromRow, select};
+use strongroom_db::{FromRow, FromSql, Value, select};
 
 use super::super::importer::Importer;
 use super::super::source::{SourceTime, Unchecked};
 use super::Vaultwarden;
 use super::accounts::Invited;
 use crate::base::db::Reader;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::ids::{AccountId, ContactId};
 use crate::base::text::{Email, WrappedKey};
-use crate::base::time::Timestamp;
 use crate::subjects::emergency::{ContactRow, ContactSettings, State};
 
 #[derive(FromRow)]
@@ -21,7 +20,7 @@ struct SourceContact {
     grantee_uuid: Option<AccountId>,
     email: Unchecked<Email>,
     key_encrypted: Unchecked<WrappedKey>,
-    status: State,
+    status: i64,
     recovery_initiated_at: Option<SourceTime>,
     last_notification_at: Option<SourceTime>,
     #[column("atype = 1")]
@@ -44,7 +43,8 @@ pub(super) fn load(source: &Vaultwarden, from: &Reader, importer: &Importer<'_>,
             return Ok(());
         }
         let key = contact.key_encrypted.0;
-        let state = match contact.status {
+        let unknown = || Error::invalid(&subject, "has an unknown status");
+        let state = match State::from_sql(Value::Int(contact.status)).ok_or_else(unknown)? {
             _ if !grantee.is_some_and(|id| importer.has_account(id)) => State::Invited,
             state if state >= State::Confirmed && key.is_none() => {
                 importer.repaired(&subject, "their copy of the key was unusable: confirm them again");
@@ -70,8 +70,10 @@ pub(super) fn load(source: &Vaultwarden, from: &Reader, importer: &Importer<'_>,
             },
             state,
             wrapped_key: key.as_ref().filter(|_| state >= State::Confirmed),
-            requested_at: is_asked.then(|| contact.recovery_initiated_at.map_or(importer.now, Timestamp::from)),
-            reminded_at: contact.last_notification_at.filter(|_| is_asked).map(Timestamp::from),
+            requested_at: is_asked
+                .then(|| contact.recovery_initiated_at.map_or(Ok(importer.now), SourceTime::get))
+                .transpose()?,
+            reminded_at: contact.last_notification_at.filter(|_| is_asked).map(SourceTime::get).transpose()?,
         };
         if !importer.db.insert(&row)? {
             importer.not_carried(subject, "it was listed twice");

@@ -50,7 +50,7 @@ pub(super) fn load(from: &Reader, importer: &Importer<'_>, organizations: &Organ
         serial += 1;
         importer.db.insert(&EventRow {
             organization_id: organization,
-            happened_at: event.event_date.0,
+            happened_at: event.event_date.get()?,
             serial,
             kind,
             actor_id: event.act_user_uuid.0,

@@ -9,7 +9,6 @@ use super::{Vaultwarden, require_folder};
 use crate::base::db::Reader;
 use crate::base::error::Result;
 use crate::base::ids::{AccountId, CollectionId, FolderId, ItemId, OrganizationId, Owner};
-use crate::base::time::Timestamp;
 use crate::subjects::folders::Placement;
 use crate::subjects::items::CollectionItemRow;
 
@@ -63,7 +62,7 @@ pub(super) fn load(
     organizations: &Organizations,
 ) -> Result<()> {
     from.each(select!(SourceFolder), &[], |folder| {
-        importer.folder(folder.uuid, folder.user_uuid, folder.name, folder.updated_at.0)
+        importer.folder(folder.uuid, folder.user_uuid, folder.name, folder.updated_at.get()?)
     })?;
     load_items(from, importer, organizations)?;
     load_placements(from, importer)?;
@@ -105,9 +104,9 @@ fn load_items(from: &Reader, importer: &Importer<'_>, organizations: &Organizati
         importer.item(IncomingItem {
             id,
             owner,
-            created_at: cipher.created_at.0,
-            revised_at: cipher.updated_at.0,
-            trashed_at: cipher.deleted_at.map(Timestamp::from),
+            created_at: cipher.created_at.get()?,
+            revised_at: cipher.updated_at.get()?,
+            trashed_at: cipher.deleted_at.map(SourceTime::get).transpose()?,
             kind: cipher.kind,
             key: cipher.key,
             reprompt: cipher.reprompt,
@@ -136,7 +135,7 @@ fn load_placements(from: &Reader, importer: &Importer<'_>) -> Result<()> {
     importer.left_behind("favorites", &starred, DANGLING);
     let sql = select!({ cipher_uuid: ItemId, user_uuid: AccountId, archived_at: SourceTime }, "FROM archives");
     let archived = from.map(sql, &[], |it| {
-        let placement = Placement { archived_at: Some(it.archived_at.0), ..Placement::default() };
+        let placement = Placement { archived_at: Some(it.archived_at.get()?), ..Placement::default() };
         Ok(importer.place(it.cipher_uuid, it.user_uuid, placement))
     })?;
     importer.left_behind("archives", &archived, DANGLING);

@@ -10,7 +10,6 @@ use super::{Vaultwarden, require_folder};
 use crate::base::db::Reader;
 use crate::base::error::Result;
 use crate::base::ids::{AccountId, SendId};
-use crate::base::time::Timestamp;
 use crate::identity::hashing::StoredPassword;
 use crate::subjects::attachments::AttachmentId;
 use crate::subjects::sends::{EditedColumns, SendLimits, SendRow};
@@ -35,7 +34,7 @@ struct SourceSend {
     user_uuid: Option<AccountId>,
     password_hash: Option<Vec<u8>>,
     password_salt: Option<Vec<u8>>,
-    password_iter: Option<u32>,
+    password_iter: Option<i64>,
     #[column("atype")]
     kind: i64,
     data: String,
@@ -77,7 +76,8 @@ fn carry(
     send: SourceSend,
 ) -> Result<Result<(), &'static str>> {
     let SourceSend { uuid: id, kind, data, .. } = send;
-    let inherit = |digest: Vec<u8>| PasswordHash::inherited(send.password_iter?, &send.password_salt?, &digest);
+    let inherit =
+        |digest: Vec<u8>| PasswordHash::inherited(send.password_iter?.try_into().ok()?, &send.password_salt?, &digest);
     let password = match send.password_hash.map(inherit) {
         Some(None) => return Ok(Err("the hash of its password is unusable")),
         hash => hash.flatten().map(StoredPassword::from),
@@ -108,8 +108,8 @@ fn carry(
         max_opened: send.max_access_count.map(|limit| limit.max(0).try_into().unwrap_or(u32::MAX)),
         disabled: send.disabled,
         hide_email: send.hide_email.unwrap_or(false),
-        expires_at: send.expiration_date.map(Timestamp::from),
-        deletes_at: send.deletion_date.0,
+        expires_at: send.expiration_date.map(SourceTime::get).transpose()?,
+        deletes_at: send.deletion_date.get()?,
     };
     let edited = EditedColumns {
         send_key: &importer.encrypted(subject, "key", send.key),
@@ -130,8 +130,8 @@ fn carry(
         file_size: size,
         file: stored_name.as_deref(),
         opened: send.access_count.try_into().unwrap_or(0),
-        created_at: send.creation_date.0,
-        revised_at: send.revision_date.0,
+        created_at: send.creation_date.get()?,
+        revised_at: send.revision_date.get()?,
     })?;
     Ok(Ok(()))
 }

@@ -10,7 +10,7 @@ pub(crate) use self::rules::{Actor, Manager, Rank, Step};
 pub(crate) use self::table::{MemberRow, new_token, replace_recovery_key, spend_token};
 use super::grants::{self, Holder};
 use super::roster::{self, Member};
-use super::{Part, groups};
+use super::{Table, groups};
 use crate::base::error::{Error, Refusal, Result};
 use crate::base::ids::{CollectionId, GroupId, MemberId, OrganizationId};
 use crate::base::text::WrappedKey;
@@ -70,7 +70,7 @@ impl MemberSettings {
             grants::set_for(change, standing, &holders, grants, Permission::ManageUsers)?;
         }
         if let Some(groups) = &self.groups {
-            Part::Groups.require_all(change, standing.organization(), groups)?;
+            Table::Groups.require_all(change, standing.organization(), groups)?;
             groups::set_groups_of(change, standing.organization(), members, groups)?;
         }
         Ok(())
