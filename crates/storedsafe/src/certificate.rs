@@ -1,5 +1,7 @@
 //! What an X.509 certificate says of itself, as the certificate template's fields. Nothing is verified.
 
+use schemars::JsonSchema;
+use serde::Serialize;
 use x509_parser::extensions::GeneralName;
 use x509_parser::objects::{oid_registry, oid2sn};
 use x509_parser::pem::Pem;
@@ -10,8 +12,20 @@ use crate::objects::date_and_time;
 /// Far above any chain. A larger file is not searched.
 const MAX_BYTES: usize = 256 * 1024;
 
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct Details {
+    cn: String,
+    issuer: String,
+    validfrom: String,
+    validto: String,
+    algorithm: String,
+    keylength: String,
+    keyusage: String,
+    altnamedns: String,
+}
+
 /// Of the first certificate in a PEM file, or of one in DER. `None` for any other file.
-pub(crate) fn details(file: &[u8]) -> Option<[(&'static str, String); 8]> {
+pub(crate) fn details(file: &[u8]) -> Option<Details> {
     if file.len() > MAX_BYTES {
         return None;
     }
@@ -27,14 +41,14 @@ pub(crate) fn details(file: &[u8]) -> Option<[(&'static str, String); 8]> {
         GeneralName::DNSName(host) => Some(*host),
         _ => None,
     });
-    Some([
-        ("cn", common_name.unwrap_or_default().to_owned()),
-        ("issuer", certificate.issuer().to_string()),
-        ("validfrom", date_and_time(certificate.validity().not_before.timestamp())),
-        ("validto", date_and_time(certificate.validity().not_after.timestamp())),
-        ("algorithm", oid2sn(algorithm, oid_registry()).map_or_else(|_| algorithm.to_id_string(), str::to_owned)),
-        ("keylength", key_bits.map(|bits| bits.to_string()).unwrap_or_default()),
-        ("keyusage", usage.unwrap_or_default()),
-        ("altnamedns", hosts.collect::<Vec<_>>().join(", ")),
-    ])
+    Some(Details {
+        cn: common_name.unwrap_or_default().to_owned(),
+        issuer: certificate.issuer().to_string(),
+        validfrom: date_and_time(certificate.validity().not_before.timestamp()),
+        validto: date_and_time(certificate.validity().not_after.timestamp()),
+        algorithm: oid2sn(algorithm, oid_registry()).map_or_else(|_| algorithm.to_id_string(), str::to_owned),
+        keylength: key_bits.map(|bits| bits.to_string()).unwrap_or_default(),
+        keyusage: usage.unwrap_or_default(),
+        altnamedns: hosts.collect::<Vec<_>>().join(", "),
+    })
 }

@@ -4,6 +4,7 @@ mod auth;
 mod certificate;
 mod http;
 mod objects;
+mod openapi;
 mod status;
 mod templates;
 mod users;
@@ -32,7 +33,7 @@ pub enum Transport {
     Plain,
 }
 
-struct Door {
+struct AppState {
     core: Core,
 }
 
@@ -46,14 +47,18 @@ fn table() -> Routes {
 
 /// Every route that is served, and whether it needs a token.
 pub fn routes() -> Vec<Route> {
-    table().declared
+    table().declared.into_iter().map(|operation| operation.route).collect()
+}
+
+/// The OpenAPI 3.1 document.
+pub fn openapi() -> strongroom_openapi::Document {
+    openapi::document(&table().declared)
 }
 
 /// Expects paths without the public URL's prefix, and a [`Transport`] and a
 /// [`ClientAddress`](strongroom_core::base::address::ClientAddress) among each request's extensions.
 pub fn router(core: Core) -> Router {
-    let door = Door { core };
-    table().finish().layer(cors()).with_state(Arc::new(door))
+    table().finish().layer(cors()).with_state(Arc::new(AppState { core }))
 }
 
 /// For StoredSafe's browser extension. No web page may call this API.

@@ -2,8 +2,11 @@
 
 use std::str::FromStr;
 
-use strongroom_core::services::automation::{Level, UserState};
+use schemars::{Schema, SchemaGenerator, json_schema};
+use strongroom_core::services::automation::{Level, Text, UserState};
 use strongroom_json::Scalar;
+
+use crate::http::{self, Failure, Value};
 
 /// By position.
 pub(crate) const NAMES: [&str; 12] = [
@@ -52,15 +55,27 @@ pub(crate) fn of_level(level: Level) -> (u32, &'static str) {
     }
 }
 
-pub(crate) fn level_of(status: u32) -> Option<Level> {
-    [Level::Read, Level::Write, Level::Admin].into_iter().find(|&level| of_level(level).0 == status)
+const LEVELS: [Level; 3] = [Level::Read, Level::Write, Level::Admin];
+
+impl Value for Level {
+    const IF_MISSING: &'static str = "must be 1 (Read), 2 (Write) or 4 (Admin)";
+
+    fn read(name: &str, text: Text) -> http::Result<Self> {
+        let status: u32 = http::whole_number(name, &text)?;
+        let level = LEVELS.into_iter().find(|&level| of_level(level).0 == status);
+        level.ok_or_else(|| Failure::invalid(name, Self::IF_MISSING))
+    }
+
+    fn schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({"type": "integer", "enum": LEVELS.map(|level| of_level(level).0)})
+    }
 }
 
 /// The status that a request wants for a user.
 #[derive(Clone, Copy)]
-pub(crate) struct Wanted(u32);
+pub(crate) struct RequestedStatus(u32);
 
-impl Wanted {
+impl RequestedStatus {
     pub(crate) const ORDINARY: Self = Self(WRITE | ACTIVE);
 
     pub(crate) fn state(self) -> UserState {
@@ -69,7 +84,7 @@ impl Wanted {
     }
 
     /// Names the bits that were wanted and that the account does not have.
-    pub(crate) fn shortfall(self, actual: UserState) -> Option<String> {
+    pub(crate) fn unapplied_notice(self, actual: UserState) -> Option<String> {
         let missing = self.0 & !of_user(actual);
         let names: Vec<_> = (0..).zip(NAMES).filter(|(bit, _)| missing >> bit & 1 == 1).map(|(_, name)| name).collect();
         (!names.is_empty())
@@ -78,7 +93,7 @@ impl Wanted {
 }
 
 /// A mask, or a JSON list of positions.
-impl FromStr for Wanted {
+impl FromStr for RequestedStatus {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
@@ -98,6 +113,17 @@ impl FromStr for Wanted {
     }
 }
 
+impl Value for RequestedStatus {
+    fn read(name: &str, text: Text) -> http::Result<Self> {
+        http::parse(name, &text)
+    }
+
+    fn schema(_: &mut SchemaGenerator) -> Schema {
+        let below = |limit: usize| json_schema!({"type": "integer", "minimum": 0, "maximum": limit - 1});
+        json_schema!({"anyOf": [below(1 << NAMES.len()), {"type": "array", "items": below(NAMES.len())}]})
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -110,14 +136,14 @@ mod tests {
         #[test]
         fn a_list_of_positions_means_its_mask(positions in prop::collection::vec(prop_oneof![9 => 0..12_u64, 1 => 12..99_u64], 0..6)) {
             let expected = positions.iter().try_fold(0, |mask, &position| (position < 12).then(|| mask | 1_u32 << position));
-            prop_assert_eq!(format!("{positions:?}").parse().ok().map(|Wanted(mask)| mask), expected);
+            prop_assert_eq!(format!("{positions:?}").parse().ok().map(|RequestedStatus(mask)| mask), expected);
         }
 
         #[test]
         fn a_users_own_status_changes_nothing(is_enabled: bool, is_operator: bool, must_change_password: bool) {
             let state = UserState { is_enabled, is_operator, must_change_password };
-            let wanted: Wanted = of_user(state).to_string().parse().unwrap();
-            prop_assert_eq!((wanted.state(), wanted.shortfall(state)), (state, None));
+            let wanted: RequestedStatus = of_user(state).to_string().parse().unwrap();
+            prop_assert_eq!((wanted.state(), wanted.unapplied_notice(state)), (state, None));
         }
     }
 }

@@ -2,50 +2,67 @@
 
 use std::collections::BTreeMap;
 
+use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Serialize, Serializer};
-use strongroom_core::services::automation::{Field, Input, Object, Template};
+use strongroom_core::services::automation::{Field, Input, Object, Template, Text};
 
-use crate::http::{Call, Failure, GET, Nothing, Reply, Result, Routes};
+use crate::http::{Call, Digits, Empty, Failure, GET, NoParameters, Reply, Result, Routes, Value};
 
 pub(crate) fn routes(routes: &mut Routes) {
     routes.handler = "TemplateHandler";
-    routes.on(GET, "/template", list);
-    routes.on(GET, "/template/{id}", show);
+    routes.on(GET, "/template", list, "listTemplates", "List the templates and their fields");
+    routes.on(GET, "/template/{Template}", show, "getTemplate", "Show a template and its fields");
 }
 
-pub(crate) fn named(id: &str) -> Result<&'static Template> {
+fn find_by_id(id: &str) -> Result<&'static Template> {
     // The protocol's own words.
     id.parse().ok().and_then(Template::with_id).ok_or_else(|| Failure::bad_request("NO SUCH TEMPLATE"))
+}
+
+impl Value for &'static Template {
+    fn read(_: &str, text: Text) -> Result<Self> {
+        find_by_id(&text)
+    }
+
+    fn schema(schemas: &mut SchemaGenerator) -> Schema {
+        Digits::json_schema(schemas)
+    }
 }
 
 pub(crate) fn icon_of(template: &Template) -> String {
     format!("ico_{}", template.icon)
 }
 
-#[derive(Serialize)]
-struct Info {
+#[derive(Serialize, JsonSchema)]
+struct TemplateInfo {
+    #[schemars(with = "Digits")]
     id: String,
     name: &'static str,
     ico: String,
     active: bool,
     wb: bool,
+    /// Present if the template holds a file.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "String")]
     file: Option<&'static str>,
 }
 
-impl From<&Template> for Info {
+impl From<&Template> for TemplateInfo {
     fn from(template: &Template) -> Self {
         let (id, name, file) = (template.id.to_string(), template.name, template.is_file().then_some("*"));
         Self { id, name, ico: icon_of(template), active: true, wb: true, file }
     }
 }
 
-#[derive(Serialize)]
-struct Entry {
+#[derive(Serialize, JsonSchema)]
+struct TemplateField {
+    /// The parameter's name when an object is saved.
     fieldname: &'static str,
     translation: &'static str,
     r#type: &'static str,
+    /// Whether an object has it in `crypted` rather than in `public`.
     encrypted: bool,
+    /// Whether it may be blank.
     opt: bool,
     show: bool,
     policy: bool,
@@ -55,10 +72,11 @@ struct Entry {
     /// Counts as seen until it is changed.
     cc: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Vec<String>")]
     options: Option<&'static [&'static str]>,
 }
 
-impl From<&Field> for Entry {
+impl From<&Field> for TemplateField {
     fn from(field: &Field) -> Self {
         let (kind, options) = match field.input {
             Input::Line => ("text", None),
@@ -87,18 +105,19 @@ impl From<&Field> for Entry {
     }
 }
 
-/// As it stands beside objects.
-#[derive(Serialize)]
-pub(crate) struct ListForm {
+/// A template, as it is listed beside objects.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct ListedTemplate {
+    #[schemars(with = "Digits")]
     id: String,
-    info: Info,
-    structure: Vec<Entry>,
+    info: TemplateInfo,
+    structure: Vec<TemplateField>,
 }
 
 /// One for each template in use.
-pub(crate) fn covering<'a>(objects: impl IntoIterator<Item = &'a Object>) -> Vec<ListForm> {
+pub(crate) fn used_by<'a>(objects: impl IntoIterator<Item = &'a Object>) -> Vec<ListedTemplate> {
     let in_use: BTreeMap<_, _> = objects.into_iter().map(|object| (object.template.id, object.template)).collect();
-    let form = |template: &Template| ListForm {
+    let form = |template: &Template| ListedTemplate {
         id: template.id.to_string(),
         info: template.into(),
         structure: template.fields.iter().map(Into::into).collect(),
@@ -106,35 +125,37 @@ pub(crate) fn covering<'a>(objects: impl IntoIterator<Item = &'a Object>) -> Vec
     in_use.into_values().map(form).collect()
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "UPPERCASE")]
-struct MapForm {
-    info: Info,
+struct TemplateDefinition {
+    info: TemplateInfo,
+    /// The fields by name, in the template's order.
     #[serde(serialize_with = "in_template_order")]
+    #[schemars(with = "BTreeMap<String, TemplateField>")]
     structure: &'static [Field],
 }
 
 /// The CSV importer takes its columns from this order, and would file passwords elsewhere if it were sorted.
 fn in_template_order<S: Serializer>(fields: &[Field], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(fields.iter().map(|field| (field.name, Entry::from(field))))
+    serializer.collect_map(fields.iter().map(|field| (field.name, TemplateField::from(field))))
 }
 
-impl From<&Template> for MapForm {
+impl From<&Template> for TemplateDefinition {
     fn from(template: &Template) -> Self {
         Self { info: template.into(), structure: template.fields }
     }
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "UPPERCASE")]
 struct Templates<T> {
     template: T,
 }
 
-async fn list(_: Call) -> Result<Reply<Nothing, Templates<Vec<MapForm>>>> {
+async fn list(_: Call, _: NoParameters) -> Result<Reply<Empty, Templates<Vec<TemplateDefinition>>>> {
     Ok(Reply::payload(Templates { template: Template::ALL.iter().map(Into::into).collect() }))
 }
 
-async fn show(call: Call) -> Result<Reply<Nothing, Templates<MapForm>>> {
-    Ok(Reply::payload(Templates { template: named(call.segment("id"))?.into() }))
+async fn show(call: Call, _: NoParameters) -> Result<Reply<Empty, Templates<TemplateDefinition>>> {
+    Ok(Reply::payload(Templates { template: find_by_id(call.segment("Template"))?.into() }))
 }

@@ -1,35 +1,45 @@
 //! Vaults and their members.
 
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::Serialize;
 use strongroom_core::Entity;
-use strongroom_core::base::text::Email;
-use strongroom_core::services::automation::{Level, Number, PasswordPolicy, Vault, VaultEdit, VaultMember};
+use strongroom_core::base::text::{Email, OrganizationName};
+use strongroom_core::services::automation::{Level, Number, PasswordPolicy, Text, Vault, VaultEdit, VaultMember};
 
-use crate::http::{Call, DELETE, Failure, GET, Nothing, POST, PUT, Parameters, Reply, Result, Routes};
+use crate::http::{
+    Call, DELETE, Digits, Empty, Failure, GET, NoParameters, Optional, POST, PUT, Reply, Required, Result, Routes,
+    Value, parse, request, whole_number,
+};
 use crate::objects::ObjectReply;
 use crate::status;
-use crate::templates::{self, ListForm};
+use crate::templates::{self, ListedTemplate};
 
 pub(crate) fn routes(routes: &mut Routes) {
     routes.handler = "VaultHandler";
-    routes.on(GET, "/vault", list);
-    routes.on(POST, "/vault", create);
-    routes.on(GET, "/vault/{Vault}", show);
-    routes.on(PUT, "/vault/{Vault}", edit);
-    routes.on(DELETE, "/vault/{Vault}", delete);
+    routes.on(GET, "/vault", list, "listVaults", "List the vaults that you can open");
+    routes.on(POST, "/vault", create, "createVault", "Create a vault, as a new organisation");
+    routes.on(GET, "/vault/{Vault}", show, "getVault", "Show a vault and its objects, without their secrets");
+    routes.on(PUT, "/vault/{Vault}", edit, "editVault", "Edit a vault");
+    routes.on(DELETE, "/vault/{Vault}", delete, "deleteVault", "Delete a vault that has no objects");
     routes.handler = "VaultmembersHandler";
-    routes.on(GET, "/vault/{Vault}/members", members);
-    routes.on(POST, "/vault/{Vault}/member/{User}", add_member);
-    routes.on(PUT, "/vault/{Vault}/member/{User}", edit_member);
-    routes.on(DELETE, "/vault/{Vault}/member/{User}", remove_member);
+    routes.on(GET, "/vault/{Vault}/members", members, "listVaultMembers", "List a vault's members");
+    routes.on(POST, "/vault/{Vault}/member/{User}", add_member, "addVaultMember", "Add a member");
+    routes.on(PUT, "/vault/{Vault}/member/{User}", edit_member, "editVaultMember", "Change a member's level");
+    routes.on(DELETE, "/vault/{Vault}/member/{User}", remove_member, "removeVaultMember", "Remove a member");
 }
 
-#[derive(Clone, Serialize)]
+#[derive(Clone, Serialize, JsonSchema)]
+#[schemars(rename = "Vault")]
 struct VaultReply {
+    #[schemars(with = "Digits")]
     id: Number,
     groupname: String,
+    /// An id from `/utils/policies`.
+    #[schemars(with = "Digits")]
     policy: String,
     description: String,
+    /// Your level: 1 for Read, 2 for Write or 4 for Admin.
+    #[schemars(with = "Digits")]
     status: String,
     statustext: &'static str,
 }
@@ -48,92 +58,142 @@ impl From<Vault> for VaultReply {
     }
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "UPPERCASE")]
-struct Vaults {
+struct VaultList {
     vaults: Vec<VaultReply>,
 }
 
-async fn list(call: Call) -> Result<Reply<Nothing, Vaults>> {
+async fn list(call: Call, _: NoParameters) -> Result<Reply<Empty, VaultList>> {
     let (vaults, unreadable) = call.core.vaults(&call.who).await?;
-    Ok(Reply::payload(Vaults { vaults: vaults.into_iter().map(Into::into).collect() }).noting_unreadable(unreadable))
+    Ok(Reply::payload(VaultList { vaults: vaults.into_iter().map(Into::into).collect() })
+        .with_unreadable_count(unreadable))
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "UPPERCASE")]
-struct Contents {
+struct VaultContents {
     vault: [VaultReply; 1],
     objects: Vec<ObjectReply>,
-    templates: Vec<ListForm>,
+    templates: Vec<ListedTemplate>,
 }
 
-async fn show(call: Call) -> Result<Reply<Nothing, Contents>> {
+async fn show(call: Call, _: NoParameters) -> Result<Reply<Empty, VaultContents>> {
     let (vault, listing) = call.core.vault_contents(&call.who, call.number(Entity::Vault)?).await?;
-    let templates = templates::covering(&listing.objects);
+    let templates = templates::used_by(&listing.objects);
     let objects = listing.objects.into_iter().map(Into::into).collect();
-    Ok(Reply::payload(Contents { vault: [vault.into()], objects, templates }).noting_unreadable(listing.unreadable))
+    Ok(Reply::payload(VaultContents { vault: [vault.into()], objects, templates })
+        .with_unreadable_count(listing.unreadable))
 }
 
-/// The CSV importer tests for one of these keys, and then reads the other.
-#[derive(Serialize)]
+// The CSV importer tests for one of these keys, and then reads the other.
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "UPPERCASE")]
-struct Saved {
+struct SavedVault {
     vault: [VaultReply; 1],
     vaults: [VaultReply; 1],
 }
 
-impl From<Vault> for Saved {
+impl From<Vault> for SavedVault {
     fn from(vault: Vault) -> Self {
         let vault = [VaultReply::from(vault)];
         Self { vaults: vault.clone(), vault }
     }
 }
 
-pub(crate) fn read_policy(parameters: &mut Parameters, name: &str) -> Result<Option<PasswordPolicy>> {
-    let known = |id| PasswordPolicy::with_id(id).ok_or_else(|| Failure::invalid(name, "is not in /utils/policies"));
-    parameters.whole_number(name)?.map(known).transpose()
+impl Value for PasswordPolicy {
+    fn read(name: &str, text: Text) -> Result<Self> {
+        Self::with_id(whole_number(name, &text)?).ok_or_else(|| Failure::invalid(name, "is not in /utils/policies"))
+    }
+
+    fn schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({"type": "integer", "enum": Self::ALL.map(|policy| policy.id)})
+    }
 }
 
-fn read_edit(parameters: &mut Parameters) -> Result<VaultEdit> {
-    let name = parameters.text("groupname").map(|name| name.parse()).transpose();
-    Ok(VaultEdit {
-        name: name.map_err(|problem| Failure::invalid("groupname", problem))?,
-        description: parameters.text("description"),
-        policy: read_policy(parameters, "policy")?,
-    })
+/// A blank one reaches the core, which refuses it.
+struct VaultName(OrganizationName);
+
+impl Value for VaultName {
+    const KEEPS_BLANK: bool = true;
+
+    fn read(name: &str, text: Text) -> Result<Self> {
+        parse(name, &text).map(Self)
+    }
+
+    fn schema(schemas: &mut SchemaGenerator) -> Schema {
+        OrganizationName::json_schema(schemas)
+    }
 }
 
-async fn create(mut call: Call) -> Result<Reply<Nothing, Saved>> {
-    let vault = call.core.create_vault(&call.who, read_edit(&mut call.parameters)?).await?;
-    Ok(Reply::payload(vault.into()).saying("Vault created"))
+request! {
+    struct CreateRequest {
+        /// The vault's name, which must not be blank.
+        groupname: Required<VaultName>,
+        /// What the vault is for.
+        description: Optional<Text>,
+        /// An id from `/utils/policies`.
+        policy: Optional<PasswordPolicy>,
+    }
 }
 
-async fn edit(mut call: Call) -> Result<Reply<Nothing, Saved>> {
-    let vault = call.core.edit_vault(&call.who, call.number(Entity::Vault)?, read_edit(&mut call.parameters)?).await?;
-    Ok(Reply::payload(vault.into()).saying("Vault updated"))
+request! {
+    struct EditRequest {
+        /// The vault's name, which must not be blank.
+        groupname: Optional<VaultName>,
+        /// What the vault is for.
+        description: Optional<Text>,
+        /// An id from `/utils/policies`.
+        policy: Optional<PasswordPolicy>,
+    }
 }
 
-async fn delete(call: Call) -> Result<Reply> {
+impl EditRequest {
+    fn read(self) -> Result<VaultEdit> {
+        let name = self.groupname.get()?.map(|VaultName(name)| name);
+        Ok(VaultEdit { name, description: self.description.get()?, policy: self.policy.get()? })
+    }
+}
+
+async fn create(call: Call, request: CreateRequest) -> Result<Reply<Empty, SavedVault>> {
+    let CreateRequest { groupname, description, policy } = request;
+    let new = EditRequest { groupname: groupname.checked_by_core(), description, policy }.read()?;
+    let vault = call.core.create_vault(&call.who, new).await?;
+    Ok(Reply::payload(vault.into()).with_message("Vault created"))
+}
+
+async fn edit(call: Call, request: EditRequest) -> Result<Reply<Empty, SavedVault>> {
+    let vault = call.core.edit_vault(&call.who, call.number(Entity::Vault)?, request.read()?).await?;
+    Ok(Reply::payload(vault.into()).with_message("Vault updated"))
+}
+
+async fn delete(call: Call, _: NoParameters) -> Result<Reply> {
     call.core.delete_vault(&call.who, call.number(Entity::Vault)?).await?;
-    Ok(Reply::empty().saying("Vault deleted"))
+    Ok(Reply::empty().with_message("Vault deleted"))
 }
 
-#[derive(Serialize)]
-struct Members {
+#[derive(Serialize, JsonSchema)]
+struct MemberList {
     vaultmembers: Vec<MemberReply>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "VaultMember")]
 struct MemberReply {
+    #[schemars(with = "Digits")]
     id: Number,
     username: Email,
     fullname: String,
     email: Email,
+    /// A mask of the `userbits` in `/utils/statusvalues`.
+    #[schemars(with = "Digits")]
     status: String,
+    /// 1 for Read, 2 for Write or 4 for Admin.
+    #[schemars(with = "Digits")]
     groupstatus: String,
 }
 
-async fn members(call: Call) -> Result<Reply<Members>> {
+async fn members(call: Call, _: NoParameters) -> Result<Reply<MemberList>> {
     let members = call.core.vault_members(&call.who, call.number(Entity::Vault)?).await?;
     let reply = |VaultMember { user, level }| MemberReply {
         id: user.number(),
@@ -143,27 +203,29 @@ async fn members(call: Call) -> Result<Reply<Members>> {
         status: status::of_user(user.state).to_string(),
         groupstatus: status::of_level(level).0.to_string(),
     };
-    Ok(Reply::info(Members { vaultmembers: members.into_iter().map(reply).collect() }))
+    Ok(Reply::info(MemberList { vaultmembers: members.into_iter().map(reply).collect() }))
 }
 
-fn read_level(parameters: &mut Parameters) -> Result<Level> {
-    let level = parameters.whole_number("status")?.and_then(status::level_of);
-    level.ok_or_else(|| Failure::invalid("status", "must be 1 (Read), 2 (Write) or 4 (Admin)"))
+request! {
+    struct MemberRequest {
+        /// 1 for Read, 2 for Write or 4 for Admin.
+        status: Required<Level>,
+    }
 }
 
-async fn add_member(mut call: Call) -> Result<Reply> {
-    let level = read_level(&mut call.parameters)?;
+async fn add_member(call: Call, request: MemberRequest) -> Result<Reply> {
+    let level = request.status.get()?;
     call.core.add_vault_member(&call.who, call.number(Entity::Vault)?, call.number(Entity::User)?, level).await?;
-    Ok(Reply::empty().saying("User added"))
+    Ok(Reply::empty().with_message("User added"))
 }
 
-async fn edit_member(mut call: Call) -> Result<Reply> {
-    let level = read_level(&mut call.parameters)?;
+async fn edit_member(call: Call, request: MemberRequest) -> Result<Reply> {
+    let level = request.status.get()?;
     call.core.edit_vault_member(&call.who, call.number(Entity::Vault)?, call.number(Entity::User)?, level).await?;
-    Ok(Reply::empty().saying("User updated"))
+    Ok(Reply::empty().with_message("User updated"))
 }
 
-async fn remove_member(call: Call) -> Result<Reply> {
+async fn remove_member(call: Call, _: NoParameters) -> Result<Reply> {
     call.core.remove_vault_member(&call.who, call.number(Entity::Vault)?, call.number(Entity::User)?).await?;
-    Ok(Reply::empty().saying("User removed from vault"))
+    Ok(Reply::empty().with_message("User removed from vault"))
 }

@@ -22,9 +22,9 @@ impl Formatter for AsciiOnly {
 
 /// A buffer that wipes what it leaves behind, both when it grows and when it is dropped.
 #[derive(Default)]
-pub(super) struct Wiped(pub(super) Zeroizing<Vec<u8>>);
+pub(super) struct WipedBuffer(pub(super) Zeroizing<Vec<u8>>);
 
-impl Wiped {
+impl WipedBuffer {
     pub(super) fn append(&mut self, bytes: &[u8]) {
         let needed = self.0.len() + bytes.len();
         if needed > self.0.capacity() {
@@ -36,7 +36,7 @@ impl Wiped {
     }
 }
 
-impl Write for Wiped {
+impl Write for WipedBuffer {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.append(bytes);
         Ok(bytes.len())
@@ -47,8 +47,8 @@ impl Write for Wiped {
     }
 }
 
-pub(super) fn to_json(value: &impl Serialize) -> serde_json::Result<Wiped> {
-    let mut json = Wiped::default();
+pub(super) fn to_json(value: &impl Serialize) -> serde_json::Result<WipedBuffer> {
+    let mut json = WipedBuffer::default();
     value.serialize(&mut Serializer::with_formatter(&mut json, AsciiOnly)).map(|()| json)
 }
 

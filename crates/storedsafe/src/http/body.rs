@@ -11,7 +11,7 @@ use strongroom_core::Core;
 use strongroom_core::runtime::budget::{LargeTransfer, RequestBudget};
 use strongroom_core::services::automation::{File, MAX_FILE_BYTES};
 
-use super::ascii::Wiped;
+use super::ascii::WipedBuffer;
 use super::{Failure, Parameters, Result};
 
 /// For JSON, and for a form whose sender is not known until it has been read.
@@ -23,10 +23,10 @@ const FILE_MEMORY: usize = 4 * MAX_FILE_BYTES;
 #[derive(Default)]
 pub(super) struct Upload {
     pub(super) file: Option<File>,
-    pub(super) turn: Option<LargeTransfer>,
+    pub(super) transfer: Option<LargeTransfer>,
 }
 
-pub(super) async fn file_turn(core: &Core, budget: &RequestBudget) -> Result<LargeTransfer> {
+pub(super) async fn begin_file_transfer(core: &Core, budget: &RequestBudget) -> Result<LargeTransfer> {
     Ok(core.begin_large_transfer(budget, FILE_MEMORY).await?)
 }
 
@@ -44,21 +44,21 @@ pub(super) async fn read(
         parameters.add_json(&collect(body, ORDINARY_LIMIT).await?.0)?;
         return Ok(Upload::default());
     };
-    let (limit, turn) = if is_logged_in && announced.is_none_or(|length| length > ORDINARY_LIMIT) {
-        (MAX_FILE_BYTES + ORDINARY_LIMIT, Some(file_turn(core, budget).await?))
+    let (limit, transfer) = if is_logged_in && announced.is_none_or(|length| length > ORDINARY_LIMIT) {
+        (MAX_FILE_BYTES + ORDINARY_LIMIT, Some(begin_file_transfer(core, budget).await?))
     } else {
         (ORDINARY_LIMIT, None)
     };
-    Ok(Upload { file: read_form(collect(body, limit).await?, boundary, parameters).await?, turn })
+    Ok(Upload { file: read_form(collect(body, limit).await?, boundary, parameters).await?, transfer })
 }
 
-pub(super) async fn collect(body: Body, limit: usize) -> Result<Wiped> {
+pub(super) async fn collect(body: Body, limit: usize) -> Result<WipedBuffer> {
     let too_large =
         || Failure::new(StatusCode::PAYLOAD_TOO_LARGE, format_args!("The request body is larger than {limit} bytes."));
     if body.size_hint().lower() > limit as u64 {
         return Err(too_large());
     }
-    let (mut bytes, mut chunks) = (Wiped::default(), body.into_data_stream());
+    let (mut bytes, mut chunks) = (WipedBuffer::default(), body.into_data_stream());
     let cut_short = |_| Failure::bad_request("The request body was cut short, or arrived too slowly.");
     while let Some(chunk) = chunks.try_next().await.map_err(cut_short)? {
         if bytes.0.len() + chunk.len() > limit {
@@ -70,7 +70,11 @@ pub(super) async fn collect(body: Body, limit: usize) -> Result<Wiped> {
 }
 
 /// The file is the part that has a file name, whatever the part is called and wherever it comes.
-pub(super) async fn read_form(body: Wiped, boundary: String, parameters: &mut Parameters) -> Result<Option<File>> {
+pub(super) async fn read_form(
+    body: WipedBuffer,
+    boundary: String,
+    parameters: &mut Parameters,
+) -> Result<Option<File>> {
     let malformed = |_| Failure::bad_request("The multipart form is malformed or was cut short.");
     let whole = stream::iter([Ok::<_, Infallible>(Bytes::from_owner(body.0))]);
     // The parser can mistake a form for one that was cut, if its end is ready together with its bytes.
@@ -83,7 +87,7 @@ pub(super) async fn read_form(body: Wiped, boundary: String, parameters: &mut Pa
     );
     let (mut parts, mut file) = (multer::Multipart::new(whole, boundary), None);
     while let Some(mut part) = parts.next_field().await.map_err(malformed)? {
-        let mut content = Wiped::default();
+        let mut content = WipedBuffer::default();
         while let Some(chunk) = part.chunk().await.map_err(malformed)? {
             content.append(&chunk);
         }

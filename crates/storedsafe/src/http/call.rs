@@ -9,26 +9,24 @@ use axum::http::{Method, StatusCode};
 use secrecy::ExposeSecret;
 use strongroom_core::base::address::ClientAddress;
 use strongroom_core::runtime::budget::{LargeTransfer, RequestBudget};
-use strongroom_core::services::automation::{File, Number, Script, Token};
+use strongroom_core::services::automation::{Number, Script, Token};
 use strongroom_core::{Core, Entity, Error, Fault};
 
 use super::body::{self, Upload};
-use super::envelope::Echo;
-use super::{Failure, Parameters, Result};
-use crate::{Door, Transport};
+use super::envelope::RequestEcho;
+use super::{Failure, Input, Parameters, Result};
+use crate::{AppState, Transport};
 
 const TOKEN_HEADER: &str = "x-http-token";
 /// What a GET may also send as a header.
-const HEADER_PARAMETERS: [&str; 5] = ["children", "decrypt", "filedata", "needle", "searchstring"];
+pub(crate) const HEADER_PARAMETERS: [&str; 5] = ["children", "decrypt", "filedata", "needle", "searchstring"];
 
 /// A request that has been read. `Who` is a [`Script`] once its token has been checked.
 pub(crate) struct Call<Who = Script> {
     pub(crate) core: Core,
     pub(crate) who: Who,
-    pub(crate) parameters: Parameters,
-    pub(crate) file: Option<File>,
     path: Vec<(String, String)>,
-    turn: Option<LargeTransfer>,
+    transfer: Option<LargeTransfer>,
 }
 
 impl<Who> Call<Who> {
@@ -43,24 +41,24 @@ impl<Who> Call<Who> {
 }
 
 impl Call {
-    pub(crate) async fn file_turn(&mut self) -> Result<LargeTransfer> {
-        match self.turn.take() {
-            Some(turn) => Ok(turn),
-            None => body::file_turn(&self.core, self.who.budget()).await,
+    pub(crate) async fn begin_file_transfer(&mut self) -> Result<LargeTransfer> {
+        match self.transfer.take() {
+            Some(transfer) => Ok(transfer),
+            None => body::begin_file_transfer(&self.core, self.who.budget()).await,
         }
     }
 }
 
 /// A request whose head has been read.
-struct Arrival {
-    door: Arc<Door>,
+struct IncomingRequest {
+    state: Arc<AppState>,
     parts: Parts,
     from: ClientAddress,
     parameters: Parameters,
 }
 
-impl Arrival {
-    fn new(door: Arc<Door>, parts: Parts) -> Result<Self> {
+impl IncomingRequest {
+    fn new(state: Arc<AppState>, parts: Parts) -> Result<Self> {
         if parts.extensions.get() != Some(&Transport::Tls) {
             return Err(Failure::bad_request(
                 "This API needs HTTPS. A proxy that ends TLS must be among the trusted ones, and set X-Forwarded-Proto.",
@@ -75,74 +73,82 @@ impl Arrival {
             }
         }
         parameters.add_query(parts.uri.query().unwrap_or_default())?;
-        Ok(Self { door, parts, from, parameters })
+        Ok(Self { state, parts, from, parameters })
     }
 
-    async fn read_body(&mut self, body: Body, script: Option<&Script>, echo: &mut Echo) -> Result<Upload> {
+    async fn read_body(&mut self, body: Body, script: Option<&Script>, echo: &mut RequestEcho) -> Result<Upload> {
         let budget: RequestBudget =
-            script.map_or_else(|| self.door.core.budget_for_stranger(self.from), |script| script.budget().clone());
-        let upload =
-            body::read(&self.door.core, (&self.parts.headers, body), (&budget, script.is_some()), &mut self.parameters)
-                .await?;
-        echo.note(&self.parameters);
+            script.map_or_else(|| self.state.core.budget_for_stranger(self.from), |script| script.budget().clone());
+        let upload = body::read(
+            &self.state.core,
+            (&self.parts.headers, body),
+            (&budget, script.is_some()),
+            &mut self.parameters,
+        )
+        .await?;
+        echo.record_parameters(&self.parameters);
         Ok(upload)
     }
 
     /// `None` if no token has come so far. The header wins.
-    async fn authenticate(&mut self, echo: &mut Echo) -> Result<Option<Script>> {
+    async fn authenticate(&mut self, echo: &mut RequestEcho) -> Result<Option<Script>> {
         let in_header = self.parts.headers.get(TOKEN_HEADER).map(|token| token.to_str().unwrap_or_default());
         let Some(token) = in_header.or(self.parameters.peek("token")) else { return Ok(None) };
         let token: Token = token.parse()?;
-        let (script, next) = self.door.core.authenticate_script(token.clone(), self.from).await?;
+        let (script, next) = self.state.core.authenticate_script(token.clone(), self.from).await?;
         echo.tokens = Some((token, next));
         echo.budget = Some(script.budget().clone());
         Ok(Some(script))
     }
 
-    async fn into_call<Who>(mut self, who: Who, Upload { file, turn }: Upload) -> Result<Call<Who>> {
+    async fn into_call<Who>(mut self, who: Who, Upload { file, transfer }: Upload) -> Result<(Call<Who>, Input)> {
         let path = RawPathParams::from_request_parts(&mut self.parts, &()).await;
         let path = path.map_err(|_| Failure::bad_request("The path is not UTF-8."))?;
         let path = path.iter().map(|(slot, value)| (slot.to_owned(), value.to_owned())).collect();
-        Ok(Call { core: self.door.core.clone(), who, parameters: self.parameters, file, path, turn })
+        Ok((Call { core: self.state.core.clone(), who, path, transfer }, Input { parameters: self.parameters, file }))
     }
 }
 
 /// Who may make a call, and how that is found out.
-pub(crate) trait Audience: Sized + Send + 'static {
+pub(crate) trait Authentication: Sized + Send + 'static {
     const NEEDS_TOKEN: bool;
 
-    fn receive(door: Arc<Door>, request: Request, echo: &mut Echo) -> impl Future<Output = Result<Call<Self>>> + Send;
+    fn receive(
+        state: Arc<AppState>,
+        request: Request,
+        echo: &mut RequestEcho,
+    ) -> impl Future<Output = Result<(Call<Self>, Input)>> + Send;
 }
 
 /// Anyone, of whom only the address is known.
-impl Audience for ClientAddress {
+impl Authentication for ClientAddress {
     const NEEDS_TOKEN: bool = false;
 
-    async fn receive(door: Arc<Door>, request: Request, echo: &mut Echo) -> Result<Call<Self>> {
+    async fn receive(state: Arc<AppState>, request: Request, echo: &mut RequestEcho) -> Result<(Call<Self>, Input)> {
         let (parts, body) = request.into_parts();
-        let mut arrival = Arrival::new(door, parts)?;
-        let (upload, from) = (arrival.read_body(body, None, echo).await?, arrival.from);
-        arrival.door.core.require_automation_open().await.map_err(Failure::of_login)?;
-        arrival.into_call(from, upload).await
+        let mut incoming = IncomingRequest::new(state, parts)?;
+        let (upload, from) = (incoming.read_body(body, None, echo).await?, incoming.from);
+        incoming.state.core.require_automation_open().await.map_err(Failure::of_login)?;
+        incoming.into_call(from, upload).await
     }
 }
 
-impl Audience for Script {
+impl Authentication for Script {
     const NEEDS_TOKEN: bool = true;
 
     /// A token in the head is checked first, so that only a known caller can send a large body.
-    async fn receive(door: Arc<Door>, request: Request, echo: &mut Echo) -> Result<Call<Self>> {
+    async fn receive(state: Arc<AppState>, request: Request, echo: &mut RequestEcho) -> Result<(Call<Self>, Input)> {
         let (parts, body) = request.into_parts();
-        let mut arrival = Arrival::new(door, parts)?;
-        let early = arrival.authenticate(echo).await?;
-        let upload = arrival.read_body(body, early.as_ref(), echo).await?;
-        let script = if early.is_some() { early } else { arrival.authenticate(echo).await? };
+        let mut incoming = IncomingRequest::new(state, parts)?;
+        let early = incoming.authenticate(echo).await?;
+        let upload = incoming.read_body(body, early.as_ref(), echo).await?;
+        let script = if early.is_some() { early } else { incoming.authenticate(echo).await? };
         let script = script.ok_or_else(|| Failure::new(StatusCode::FORBIDDEN, "A token is required. Log in first."))?;
         // Any other value of that name is left for the handler: an object may have a field called `token`.
         let presented = echo.tokens.as_ref().map(|(presented, _)| presented.expose_secret());
-        if arrival.parameters.peek("token") == presented {
-            arrival.parameters.text("token");
+        if incoming.parameters.peek("token") == presented {
+            incoming.parameters.take("token");
         }
-        arrival.into_call(script, upload).await
+        incoming.into_call(script, upload).await
     }
 }

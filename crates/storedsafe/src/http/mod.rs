@@ -8,11 +8,20 @@ mod failure;
 #[cfg(feature = "fuzzing")]
 pub mod fuzzing;
 mod parameters;
+mod request;
 mod routes;
+mod schemas;
+mod values;
 
-pub(crate) use self::call::Call;
-pub(crate) use self::envelope::{Nothing, Reply};
+pub(crate) use self::call::{Call, HEADER_PARAMETERS};
+pub(crate) use self::envelope::{Empty, InData, Reply, failure_schema};
 pub(crate) use self::failure::{Failure, Result};
-pub(crate) use self::parameters::Parameters;
+use self::parameters::Parameters;
+pub(crate) use self::request::{
+    Input, NoParameters, Optional, OptionalFile, OtherParameters, Parameter, ParameterDescription, Refused,
+    RefusedFile, Request, RequestDescription, Required, RequiredFile, request,
+};
 pub use self::routes::Route;
-pub(crate) use self::routes::{DELETE, GET, POST, PUT, Routes};
+pub(crate) use self::routes::{DELETE, GET, Operation, POST, PREFIX, PUT, Routes};
+pub(crate) use self::schemas::{Digits, EmptyList};
+pub(crate) use self::values::{Value, parse, whole_number};

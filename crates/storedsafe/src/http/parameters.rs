@@ -1,10 +1,7 @@
 //! A request's parameters, wherever they came. All are text, since clients send ids as strings and as numbers.
 
 use std::collections::BTreeMap;
-use std::fmt::Display;
-use std::str::FromStr;
 
-use secrecy::SecretString;
 use serde_json::value::RawValue;
 use strongroom_core::services::automation::Text;
 
@@ -13,7 +10,7 @@ use super::{Failure, Result};
 const MAX_PARAMETERS: usize = 1_100;
 
 #[derive(Default)]
-pub(crate) struct Parameters(BTreeMap<String, Text>);
+pub(super) struct Parameters(BTreeMap<String, Text>);
 
 impl Parameters {
     pub(super) fn insert(&mut self, name: &str, value: Text) -> Result<()> {
@@ -58,39 +55,11 @@ impl Parameters {
     }
 
     /// As it was sent, even if that is blank.
-    pub(crate) fn text(&mut self, name: &str) -> Option<Text> {
+    pub(super) fn take(&mut self, name: &str) -> Option<Text> {
         self.0.remove(name)
     }
 
-    pub(crate) fn secret(&mut self, name: &str) -> Result<SecretString> {
-        let text = self.text(name).filter(|text| !text.is_empty());
-        text.map(|text| text.as_str().into()).ok_or_else(|| Failure::invalid(name, "is required"))
-    }
-
-    /// A blank value counts as none.
-    pub(crate) fn optional<T: FromStr<Err: Display>>(&mut self, name: &str) -> Result<Option<T>> {
-        let text = self.text(name).filter(|text| !text.is_empty());
-        text.map(|text| text.parse().map_err(|problem| Failure::invalid(name, problem))).transpose()
-    }
-
-    pub(crate) fn required<T: FromStr<Err: Display>>(&mut self, name: &str) -> Result<T> {
-        self.optional(name)?.ok_or_else(|| Failure::invalid(name, "is required"))
-    }
-
-    pub(crate) fn whole_number<T: FromStr>(&mut self, name: &str) -> Result<Option<T>> {
-        let text: Option<String> = self.optional(name)?;
-        text.map(|text| text.parse().map_err(|_| Failure::invalid(name, "must be a whole number"))).transpose()
-    }
-
-    pub(crate) fn flag(&mut self, name: &str) -> Result<bool> {
-        match self.text(name).map(|text| text.to_ascii_lowercase()).as_deref() {
-            Some("true" | "1") => Ok(true),
-            Some("false" | "0" | "") | None => Ok(false),
-            Some(_) => Err(Failure::invalid(name, "must be true or false")),
-        }
-    }
-
-    pub(crate) fn into_rest(self) -> BTreeMap<String, Text> {
+    pub(super) fn into_rest(self) -> BTreeMap<String, Text> {
         self.0
     }
 }

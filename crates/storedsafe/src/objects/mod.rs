@@ -4,119 +4,174 @@ mod files;
 mod reply;
 
 use data_encoding::BASE64;
+use schemars::JsonSchema;
 use serde::Serialize;
 use strongroom_core::Entity;
-use strongroom_core::services::automation::{Detail, Edit, Number, Object, ObjectDetails, Position, Saved, Text};
+use strongroom_core::services::automation::{
+    Detail, Edit, Number, Object, ObjectDetails, Position, Saved, Template, Text,
+};
 
-use self::reply::Plain;
+use self::reply::DecryptedText;
 pub(crate) use self::reply::{ObjectReply, date_and_time};
-use crate::http::{Call, DELETE, Failure, GET, Nothing, POST, PUT, Parameters, Reply, Result, Routes};
-use crate::templates::{self, ListForm};
+use crate::http::{
+    Call, DELETE, Digits, Empty, Failure, GET, NoParameters, Optional, OptionalFile, OtherParameters, POST, PUT,
+    RefusedFile, Reply, Required, Result, Routes, request,
+};
+use crate::templates::{self, ListedTemplate};
 
 pub(crate) fn routes(routes: &mut Routes) {
     routes.handler = "ObjectHandler";
-    routes.on(POST, "/object", create);
-    routes.on(GET, "/object/{Object}", show);
-    routes.on(PUT, "/object/{Object}", edit);
-    routes.on(DELETE, "/object/{Object}", delete);
-    routes.on(POST, "/filecollect", files::collect);
+    routes.on(POST, "/object", create, "createObject", "Create an object, or upload a file as one");
+    routes.on(GET, "/object/{Object}", show, "getObject", "Show an object, and optionally its secrets or file");
+    routes.on(PUT, "/object/{Object}", edit, "editObject", "Edit or move an object, keeping what is not named");
+    routes.on(DELETE, "/object/{Object}", delete, "deleteObject", "Trash an object that has no children");
+    routes.on(POST, "/filecollect", files::inspect, "inspectFile", "Read a file's details without storing it");
     routes.handler = "FindHandler";
-    routes.on(GET, "/find", find);
+    routes.on(GET, "/find", find, "findObjects", "Search the objects in every vault");
     routes.handler = "UtilsHandler";
-    routes.on(POST, "/utils/get_mime_type", files::mime_type);
+    routes.on(POST, "/utils/get_mime_type", files::mime_type, "getMimeType", "Tell a file's media type");
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "UPPERCASE")]
-struct Shown {
+struct ShowReply {
     /// The one that was asked for, and then its children.
     object: Vec<ObjectReply>,
-    templates: Vec<ListForm>,
-    breadcrumb: Vec<Crumb>,
+    templates: Vec<ListedTemplate>,
+    breadcrumb: Vec<Ancestor>,
+    /// In Base64. Only with `filedata=true`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    filedata: Option<Plain>,
+    #[schemars(with = "DecryptedText")]
+    filedata: Option<DecryptedText>,
 }
 
-#[derive(Serialize)]
-struct Crumb {
+#[derive(Serialize, JsonSchema)]
+struct Ancestor {
+    #[schemars(with = "Digits")]
     objectid: Number,
-    objectname: Plain,
+    objectname: DecryptedText,
     icon: String,
 }
 
-async fn show(mut call: Call) -> Result<Reply<Nothing, Shown>> {
+request! {
+    struct ShowRequest {
+        /// Adds the secret fields, as `crypted`.
+        decrypt: Optional<bool>,
+        /// Adds the object's children to `OBJECT`.
+        children: Optional<bool>,
+        /// Adds the object's file, as `FILEDATA`.
+        filedata: Optional<bool>,
+        /// Which file, if there are several. By default the first.
+        filename: Optional<Text>,
+    }
+}
+
+async fn show(mut call: Call, request: ShowRequest) -> Result<Reply<Empty, ShowReply>> {
     let detail = Detail {
-        secrets: call.parameters.flag("decrypt")?,
-        children: call.parameters.flag("children")?,
-        file: call.parameters.flag("filedata")?,
-        file_name: call.parameters.text("filename"),
+        secrets: request.decrypt.get()?.unwrap_or_default(),
+        children: request.children.get()?.unwrap_or_default(),
+        file: request.filedata.get()?.unwrap_or_default(),
+        file_name: request.filename.get()?,
     };
-    let turn = if detail.file { Some(call.file_turn().await?) } else { None };
+    let transfer = if detail.file { Some(call.begin_file_transfer().await?) } else { None };
     let ObjectDetails { object, ancestors, children, file } =
         call.core.object(&call.who, call.number(Entity::Object)?, detail).await?;
 
     let objects: Vec<_> = [object].into_iter().chain(children.objects).collect();
-    let crumb =
-        |it: Object| Crumb { objectid: it.number(), icon: templates::icon_of(it.template), objectname: Plain(it.name) };
-    let shown = Shown {
-        templates: templates::covering(&objects),
-        object: objects.into_iter().map(Into::into).collect(),
-        breadcrumb: ancestors.into_iter().map(crumb).collect(),
-        filedata: file.map(|file| Plain(BASE64.encode(&file.content).into())),
+    let ancestor = |it: Object| Ancestor {
+        objectid: it.number(),
+        icon: templates::icon_of(it.template),
+        objectname: DecryptedText(it.name),
     };
-    Ok(Reply { turn, ..Reply::payload(shown).noting_unreadable(children.unreadable) })
+    let payload = ShowReply {
+        templates: templates::used_by(&objects),
+        object: objects.into_iter().map(Into::into).collect(),
+        breadcrumb: ancestors.into_iter().map(ancestor).collect(),
+        filedata: file.map(|file| DecryptedText(BASE64.encode(&file.content).into())),
+    };
+    Ok(Reply { transfer, ..Reply::payload(payload).with_unreadable_count(children.unreadable) })
 }
 
-/// Every parameter that does not say where the object goes is one of its fields.
-fn read_write(mut parameters: Parameters) -> Result<(Position, Edit)> {
-    let position = Position { vault: parameters.optional("groupid")?, parent: parameters.optional("parentid")? };
-    let template = parameters.optional::<String>("templateid")?.map(|id| templates::named(&id)).transpose()?;
-    let name = parameters.text("objectname");
-    Ok((position, Edit { template, name, values: parameters.into_rest() }))
-}
-
-#[derive(Serialize)]
-struct Written {
+#[derive(Serialize, JsonSchema)]
+struct SavedObject {
+    #[schemars(with = "Digits")]
     objectid: Number,
 }
 
-fn written(saved: &Saved) -> Reply<Written> {
+fn saved_reply(saved: &Saved) -> Reply<SavedObject> {
     let notice = saved.breaks_policy.then(|| "BAD_POLICY".to_owned());
-    Reply::info(Written { objectid: saved.number }).saying("Object successfully saved").noting(notice)
+    Reply::info(SavedObject { objectid: saved.number }).with_message("Object successfully saved").with_notice(notice)
 }
 
-async fn create(mut call: Call) -> Result<Reply<Written>> {
-    if call.file.is_some() {
-        // It repeats the file's name.
-        call.parameters.text("file1");
+request! {
+    struct CreateRequest {
+        /// The vault's id. 1 is the personal vault.
+        groupid: Required<Number>,
+        /// The id of the object to put it under. By default 0, the top of the vault.
+        parentid: Optional<Number>,
+        /// An id from `/template`.
+        templateid: Required<&'static Template>,
+        /// The object's name. By default it is taken from a field, or from the file.
+        objectname: Optional<Text>,
+        /// The file, which a template for files needs: the one part that has a file name, whatever the part is called.
+        upload: OptionalFile,
+        /// The fields, by `fieldname`. `/template` says which may be left out. A name that is no field is refused.
+        fields: OtherParameters,
     }
-    let (position, edit) = read_write(std::mem::take(&mut call.parameters))?;
-    Ok(written(&call.core.create_object(&call.who, position, edit, call.file.take()).await?))
 }
 
-async fn edit(call: Call) -> Result<Reply<Written>> {
-    if call.file.is_some() {
+async fn create(call: Call, request: CreateRequest) -> Result<Reply<SavedObject>> {
+    let (file, OtherParameters(mut values)) = (request.upload.get(), request.fields);
+    if file.is_some() {
+        // It repeats the file's name.
+        values.remove("file1");
+    }
+    let position = Position { vault: request.groupid.checked_by_core().get()?, parent: request.parentid.get()? };
+    let edit = Edit { template: request.templateid.checked_by_core().get()?, name: request.objectname.get()?, values };
+    Ok(saved_reply(&call.core.create_object(&call.who, position, edit, file).await?))
+}
+
+request! {
+    struct EditRequest {
+        /// The id of a vault to move it to, within one organisation.
+        groupid: Optional<Number>,
+        /// The id of an object to move it under, or 0 for the top of the vault.
+        parentid: Optional<Number>,
+        /// The id of another template for the same kind of item.
+        templateid: Optional<&'static Template>,
+        /// The object's name.
+        objectname: Optional<Text>,
+        /// A file cannot be replaced.
+        upload: RefusedFile,
+        /// The fields to change, by name. A blank value empties an optional one. A name that is no field is refused.
+        fields: OtherParameters,
+    }
+}
+
+async fn edit(call: Call, request: EditRequest) -> Result<Reply<SavedObject>> {
+    if request.upload.was_sent {
         return Err(Failure::bad_request("A file cannot be replaced. Upload it as a new object."));
     }
     let number = call.number(Entity::Object)?;
-    let (position, edit) = read_write(call.parameters)?;
-    Ok(written(&call.core.edit_object(&call.who, number, position, edit).await?))
+    let position = Position { vault: request.groupid.get()?, parent: request.parentid.get()? };
+    let edit = Edit { template: request.templateid.get()?, name: request.objectname.get()?, values: request.fields.0 };
+    Ok(saved_reply(&call.core.edit_object(&call.who, number, position, edit).await?))
 }
 
-async fn delete(call: Call) -> Result<Reply> {
+async fn delete(call: Call, _: NoParameters) -> Result<Reply> {
     call.core.delete_object(&call.who, call.number(Entity::Object)?).await?;
-    Ok(Reply::empty().saying("DELETED"))
+    Ok(Reply::empty().with_message("DELETED"))
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "UPPERCASE")]
-struct Hits {
+struct SearchResults {
     object: Vec<ObjectReply>,
-    templates: Vec<ListForm>,
+    templates: Vec<ListedTemplate>,
 }
 
 /// Two scripts read these of every hit, and crash on one that lacks them.
-fn padded(mut object: Object) -> Object {
+fn with_host_and_username(mut object: Object) -> Object {
     for name in ["host", "username"] {
         if !object.public.iter().any(|(present, _)| present.as_str() == name) {
             object.public.push((name.to_owned().into(), Text::default()));
@@ -125,10 +180,16 @@ fn padded(mut object: Object) -> Object {
     object
 }
 
-async fn find(mut call: Call) -> Result<Reply<Nothing, Hits>> {
-    let needle = call.parameters.text("needle").ok_or_else(|| Failure::invalid("needle", "is required"))?;
-    let listing = call.core.find_objects(&call.who, needle).await?;
-    let templates = templates::covering(&listing.objects);
-    let object = listing.objects.into_iter().map(padded).map(Into::into).collect();
-    Ok(Reply::payload(Hits { object, templates }).noting_unreadable(listing.unreadable))
+request! {
+    struct FindRequest {
+        /// Part of a name, file name or public field, in any case. If blank, it matches everything.
+        needle: Required<Text>,
+    }
+}
+
+async fn find(call: Call, request: FindRequest) -> Result<Reply<Empty, SearchResults>> {
+    let listing = call.core.find_objects(&call.who, request.needle.get()?).await?;
+    let templates = templates::used_by(&listing.objects);
+    let object = listing.objects.into_iter().map(with_host_and_username).map(Into::into).collect();
+    Ok(Reply::payload(SearchResults { object, templates }).with_unreadable_count(listing.unreadable))
 }

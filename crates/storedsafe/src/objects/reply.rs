@@ -1,22 +1,29 @@
 //! An object on the wire. Every id, status and count is a string.
 
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
 use serde::{Serialize, Serializer};
 use strongroom_core::services::automation::{FileInfo, Number, Object, Text, Values};
 
 use super::files::{extension_of, mime_type_by_extension};
+use crate::http::Digits;
 use crate::status;
 
-/// Decrypted text that goes into a reply without being copied.
-#[derive(Default)]
-pub(super) struct Plain(pub(super) Text);
+// Goes into a reply without being copied.
+#[derive(Default, JsonSchema)]
+#[schemars(inline)]
+pub(super) struct DecryptedText(#[schemars(with = "String")] pub(super) Text);
 
-impl Serialize for Plain {
+impl Serialize for DecryptedText {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(&self.0)
     }
 }
 
-struct Fields(Values);
+#[derive(JsonSchema)]
+#[schemars(inline)]
+struct Fields(#[schemars(with = "BTreeMap<String, String>")] Values);
 
 impl Serialize for Fields {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -24,36 +31,56 @@ impl Serialize for Fields {
     }
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "StoredObject")]
 pub(crate) struct ObjectReply {
+    #[schemars(with = "Digits")]
     id: Number,
+    /// 0 at the top of a vault.
+    #[schemars(with = "Digits")]
     parentid: Number,
+    #[schemars(with = "Digits")]
     templateid: String,
+    /// The vault's id.
+    #[schemars(with = "Digits")]
     groupid: Number,
+    /// 128, plus 1024 if the password breaks the vault's policy.
+    #[schemars(with = "Digits")]
     status: String,
-    objectname: Plain,
-    filename: Plain,
+    objectname: DecryptedText,
+    filename: DecryptedText,
+    /// How many it has.
+    #[schemars(with = "Digits")]
     children: String,
-    tags: Plain,
+    tags: DecryptedText,
     notes: bool,
     alarmed: bool,
+    /// The fields that are no secret, by name.
     public: Fields,
+    /// The secret fields, by name. Only with `decrypt=true`.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Fields")]
     crypted: Option<Fields>,
-    /// The browser extension hides whatever has this, so a login with an attachment has none.
+    /// Only for a template that holds a file.
+    // The browser extension hides whatever has this, so a login with an attachment has none.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "FileReply")]
     fileinfo: Option<Box<FileReply>>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "FileInfo")]
 struct FileReply {
+    #[schemars(with = "Digits")]
     objectid: Number,
-    name: Plain,
+    name: DecryptedText,
+    #[schemars(with = "Digits")]
     size: String,
     r#type: &'static str,
     ext: String,
+    /// `YYYY-MM-DD hh:mm:ss`, in UTC.
     created: String,
-    /// These two lead into StoredSafe's own web interface.
+    // These two lead into StoredSafe's own web interface.
     filepath: &'static str,
     iconpath: &'static str,
 }
@@ -68,7 +95,7 @@ impl FileReply {
         let extension = extension_of(&file.name);
         Self {
             objectid,
-            name: Plain(file.name.clone()),
+            name: DecryptedText(file.name.clone()),
             size: file.size.to_string(),
             r#type: mime_type_by_extension(extension),
             ext: extension.to_owned(),
@@ -92,11 +119,11 @@ impl From<Object> for ObjectReply {
             templateid: object.template.id.to_string(),
             groupid: object.vault,
             status: status::of_object(object.breaks_policy).to_string(),
-            objectname: if is_nameless { Plain::default() } else { Plain(object.name) },
+            objectname: if is_nameless { DecryptedText::default() } else { DecryptedText(object.name) },
             fileinfo: own_file.map(|file| Box::new(FileReply::new(id, file))),
-            filename: Plain(object.file.map(|file| file.name).unwrap_or_default()),
+            filename: DecryptedText(object.file.map(|file| file.name).unwrap_or_default()),
             children: object.children.to_string(),
-            tags: Plain(tags.map(|(_, tags)| tags.clone()).unwrap_or_default()),
+            tags: DecryptedText(tags.map(|(_, tags)| tags.clone()).unwrap_or_default()),
             notes: object.has_notes,
             alarmed: false,
             public: Fields(object.public),

@@ -20,7 +20,7 @@ use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use strongroom_core::Error;
 use strongroom_core::services::backup::BackupError;
 use strongroom_core::services::move_in::MoveError;
@@ -76,8 +76,12 @@ enum Command {
     Doctor(Format),
     /// Show each setting and where it came from
     Config(Format),
-    /// Print the admin API's OpenAPI document
-    Openapi,
+    /// Print an API's OpenAPI document
+    Openapi {
+        /// Which API to describe
+        #[arg(long, value_enum, default_value_t = Api::Admin)]
+        api: Api,
+    },
     /// Print the JSON schema that the web vault's types are generated from
     #[command(hide = true)]
     WebSchema,
@@ -86,6 +90,12 @@ enum Command {
     /// Print the manual page, in roff
     #[command(hide = true)]
     ManPage,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Api {
+    Admin,
+    Storedsafe,
 }
 
 fn flag_for(setting: &Setting) -> Arg {
@@ -152,7 +162,8 @@ fn run(matches: &ArgMatches) -> Result<()> {
             Command::Import(command) => import::run(command, &settings).await,
             Command::Doctor(format) => doctor::run(format, &settings).await,
             Command::Config(format) => reports::config(format, &settings),
-            Command::Openapi => output::json(&strongroom_admin::openapi()),
+            Command::Openapi { api: Api::Admin } => output::json(&strongroom_admin::openapi()),
+            Command::Openapi { api: Api::Storedsafe } => output::json(&strongroom_storedsafe::openapi()),
             Command::WebSchema => output::json(&crate::api_schema::for_the_web_vault()),
             Command::Completions { shell } => {
                 // The generator panics if a write fails, which one to memory cannot.

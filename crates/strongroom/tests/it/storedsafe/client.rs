@@ -1,4 +1,4 @@
-//! People whose keys are real, and a script that holds every reply to the envelope.
+//! People whose keys are real, and a script that holds every reply to the envelope and the OpenAPI document.
 
 use std::ops::Deref;
 use std::sync::Arc;
@@ -9,6 +9,7 @@ use strongroom_core::services::operator::Operator;
 use strongroom_crypto::client::{MasterKey, SymmetricKey};
 use strongroom_crypto::{Kdf, TotpSecret};
 
+use super::schema::check_reply;
 pub use crate::support::*;
 
 pub const PASSPHRASE: &str = "en lång lösenfras";
@@ -218,7 +219,7 @@ pub fn server_object() -> Value {
 }
 
 #[track_caller]
-fn check_envelope(reply: Reply) -> Reply {
+fn check_envelope(method: &Method, path: &str, reply: Reply) -> Reply {
     let (info, failed) = (&reply.json["CALLINFO"], reply.status >= 300);
     let expected = json!({"status": if failed { "FAIL" } else { "SUCCESS" }, "errors": u8::from(failed), "errorcodes": u8::from(failed)});
     assert!(info.is_object() && *info == info.with(expected) && reply.bytes.is_ascii(), "{}", reply.text());
@@ -226,6 +227,9 @@ fn check_envelope(reply: Reply) -> Reply {
     assert!(reply.json["HEADERS"].is_object() && reply.json.get("DATA").is_some());
     let code = if reply.status == 403 { "1200" } else { "2000" };
     assert_eq!([reply.json["ERRORS"][0].is_string(), reply.json["ERRORCODES"][code].is_string()], [failed; 2]);
+    if let Err(fault) = check_reply(method, path, reply.status, &reply.json) {
+        panic!("{method} {path} gave a {} that differs from the OpenAPI document: {fault}", reply.status);
+    }
     reply
 }
 
@@ -243,7 +247,7 @@ impl Script {
     }
 
     pub async fn call(&self, method: Method, path: &str, body: Value) -> Reply {
-        check_envelope(self.api.call(method, &format!("/api/1.0{path}"), body).await)
+        check_envelope(&method, path, self.api.call(method.clone(), &format!("/api/1.0{path}"), body).await)
     }
 
     pub async fn get(&self, path: &str) -> Reply {
@@ -263,7 +267,7 @@ impl Script {
     }
 
     pub async fn post_bytes(&self, path: &str, body: impl Into<Vec<u8>>) -> Reply {
-        check_envelope(self.api.post_bytes(&format!("/api/1.0{path}"), body).await)
+        check_envelope(&Method::POST, path, self.api.post_bytes(&format!("/api/1.0{path}"), body).await)
     }
 
     pub async fn upload(&self, path: &str, fields: Value, name: &str, content: &[u8]) -> Reply {
@@ -271,8 +275,11 @@ impl Script {
             format!("--{BOUNDARY}\r\nContent-Disposition: form-data; name=\"{name}\"\r\n\r\n{}\r\n", value.text())
         };
         let fields: String = fields.as_object().unwrap().iter().map(part).collect();
-        let form = [fields.as_bytes(), &multipart(name, content)].concat();
-        check_envelope(self.api.post_form_data(&format!("/api/1.0{path}"), form).await)
+        self.post_form_data(path, [fields.as_bytes(), &multipart(name, content)].concat()).await
+    }
+
+    pub async fn post_form_data(&self, path: &str, form: Vec<u8>) -> Reply {
+        check_envelope(&Method::POST, path, self.api.post_form_data(&format!("/api/1.0{path}"), form).await)
     }
 
     /// Returns the new object's id.

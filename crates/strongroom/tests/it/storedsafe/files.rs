@@ -71,7 +71,7 @@ async fn a_refused_upload_leaves_no_item_and_no_file() {
     script.upload("/object", fields.with(json!({"parentid": "5"})), "a", b"a").await.refused(400, "not found");
     script.upload("/object", fields.clone(), &"n".repeat(256), b"a").await.refused(400, "1 to 255 bytes");
     script.upload("/object", fields.clone(), "huge", &vec![0; (32 << 20) + 1]).await.refused(400, "at most 32 MiB");
-    let cut = script.api.post_form_data("/api/1.0/object", multipart("a", b"content")[..100].to_vec()).await;
+    let cut = script.post_form_data("/object", multipart("a", b"content")[..100].to_vec()).await;
     cut.refused(400, "cut short");
     let with_token = fields.with(json!({"token": script.token}));
     Script::anonymous(&safe).upload("/object", with_token, "a", &vec![0; 256 << 10]).await.refused(413, "larger than");

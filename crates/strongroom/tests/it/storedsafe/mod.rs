@@ -3,6 +3,8 @@ pub mod client;
 mod files;
 mod login;
 mod objects;
+mod openapi;
+mod schema;
 mod secrecy;
 mod switches;
 mod users;
