@@ -1,7 +1,8 @@
 /** On a server without mail, an account that exists is made a member without being asked. */
 import { expect } from '@playwright/test';
-import type { List } from '../src/api/wire';
-import { type Member, PolicyType } from '../src/api/wire-organizations';
+import { PolicyType } from '../src/api/constants';
+import type { Member } from '../src/api/generated';
+import type { List } from '../src/api/http';
 import { newAccount } from './support/other-device';
 import { newOrganization, tab, test, turnOn } from './support/sharing';
 import { agree, button, comeBack, dialogOf, phraseOn, rowOf } from './support/steps';

@@ -1,5 +1,5 @@
 import { expect } from '@playwright/test';
-import type { Authenticator } from '../src/api/wire';
+import type { Authenticator } from '../src/api/generated';
 import { DEFAULT_PBKDF2, MasterKey } from '../src/crypto';
 import { parseTotp, totpCode } from '../src/vault/totp';
 import type { App } from './support/fixtures';

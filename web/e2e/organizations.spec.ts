@@ -1,6 +1,6 @@
 import { expect } from '@playwright/test';
-import type { Cipher } from '../src/api/wire';
-import { Role } from '../src/api/wire-organizations';
+import { Role } from '../src/api/constants';
+import type { Cipher } from '../src/api/vault';
 import { DEFAULT_PBKDF2, MasterKey, SymmetricKey, utf8 } from '../src/crypto';
 import { PASSWORD, newAccount } from './support/other-device';
 import { newOrganization, tab, test, turnOn } from './support/sharing';

@@ -1,6 +1,8 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { expect } from '@playwright/test';
-import type { Cipher, List, Profile } from '../src/api/wire';
+import type { Profile } from '../src/api/generated';
+import type { List } from '../src/api/http';
+import type { Cipher } from '../src/api/vault';
 import { SymmetricKey, fromBase64, utf8 } from '../src/crypto';
 import { OVER_HTTPS, test } from './support/fixtures';
 import { officialCli } from './support/official-cli';

@@ -1,7 +1,7 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { expect } from '@playwright/test';
-import type { Sync } from '../src/api/wire';
-import { PolicyType } from '../src/api/wire-organizations';
+import { PolicyType } from '../src/api/constants';
+import type { Sync } from '../src/api/vault';
 import { ROOM } from '../src/transfer/limits';
 import { BITWARDEN_JSON, ONE_PUX, PASSWORD, TOTP, everyKindOfItem } from '../src/transfer/testing/samples';
 import type { Item } from '../src/vault/model';

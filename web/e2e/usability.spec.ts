@@ -1,5 +1,5 @@
 import { type Page, type Route, expect } from '@playwright/test';
-import type { Folder } from '../src/api/wire';
+import type { Folder } from '../src/api/generated';
 import { test } from './support/fixtures';
 import { PASSWORD, newAccount } from './support/other-device';
 import type { Server } from './support/server';

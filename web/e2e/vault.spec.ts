@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { expect } from '@playwright/test';
-import type { Cipher } from '../src/api/wire';
+import type { Cipher } from '../src/api/vault';
 import { SymmetricKey } from '../src/crypto';
 import { test } from './support/fixtures';
 import { newAccount } from './support/other-device';

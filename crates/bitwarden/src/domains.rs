@@ -16,21 +16,22 @@ pub(crate) fn routes(routes: &mut Routes) {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "domains")]
-pub(crate) struct Domains {
+#[schemars(rename = "Domains")]
+pub(crate) struct DomainsReply {
     equivalent_domains: Vec<DomainGroup>,
-    global_equivalent_domains: Vec<GlobalGroup>,
+    global_equivalent_domains: Vec<GlobalDomainGroup>,
 }
 
 #[derive(Serialize, JsonSchema)]
-struct GlobalGroup {
+struct GlobalDomainGroup {
     r#type: u16,
     domains: &'static [&'static str],
     excluded: bool,
 }
 
-impl From<DomainSettings> for Domains {
+impl From<DomainSettings> for DomainsReply {
     fn from(DomainSettings { own, excluded }: DomainSettings) -> Self {
-        let global = GLOBAL_DOMAINS.iter().map(|group| GlobalGroup {
+        let global = GLOBAL_DOMAINS.iter().map(|group| GlobalDomainGroup {
             r#type: group.id,
             domains: group.domains,
             excluded: excluded.contains(&group.id),
@@ -39,7 +40,7 @@ impl From<DomainSettings> for Domains {
     }
 }
 
-impl Domains {
+impl DomainsReply {
     /// Clients use every group in a sync, whatever its flag says.
     pub(crate) fn in_force(settings: DomainSettings) -> Self {
         let mut domains = Self::from(settings);
@@ -48,20 +49,20 @@ impl Domains {
     }
 }
 
-async fn show(user: User) -> Result<Json<Domains>> {
+async fn show(user: User) -> Result<Json<DomainsReply>> {
     Ok(Json(user.core.domain_settings(&user.caller).await?.into()))
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Save {
+pub(crate) struct DomainsRequest {
     #[serde(default)]
     equivalent_domains: Patch<Option<Vec<DomainGroup>>>,
     #[serde(default)]
     excluded_global_equivalent_domains: Patch<Option<BTreeSet<u16>>>,
 }
 
-async fn save(user: User, Json(request): Json<Save>) -> Result<Json<Domains>> {
+async fn save(user: User, Json(request): Json<DomainsRequest>) -> Result<Json<DomainsReply>> {
     let own = request.equivalent_domains.map(Option::unwrap_or_default);
     let excluded = request.excluded_global_equivalent_domains.map(Option::unwrap_or_default);
     Ok(Json(user.core.set_domain_settings(&user.caller, own, excluded).await?.into()))

@@ -1,19 +1,22 @@
 //! Emergency access.
 
 use axum::response::{IntoResponse, Response};
+use schemars::JsonSchema;
 use secrecy::{ExposeSecret, SecretString};
 use serde::{Deserialize, Serialize};
 use strongroom_core::base::ids::{AccountId, ContactId, ItemId};
+use strongroom_core::base::secrets::RandomToken;
 use strongroom_core::base::text::{Email, Name, WrappedKey};
 use strongroom_core::subjects::attachments::AttachmentId;
-use strongroom_core::subjects::emergency::{Contact, ContactInvitation, ContactSettings, Party};
+use strongroom_core::subjects::emergency::{Contact, ContactInvitation, ContactSettings, Party, State};
 use strongroom_core::workflows::emergency_access::ViewedVault;
 use strongroom_core::{Entity, Error};
 
-use crate::http::body::LooseNumber;
-use crate::http::reply::ListReply;
+use crate::http::body::{LooseNumber, required};
+use crate::http::constants::constants;
+use crate::http::reply::ItemListReply;
 use crate::http::{ApiError, Body, DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};
-use crate::items::attachments::Links;
+use crate::items::attachments::AttachmentLinks;
 use crate::items::reply::ItemWriter;
 use crate::keys::key_material::{FlatKdf, replacement_password};
 use crate::organizations::policies::PolicyReply;
@@ -41,13 +44,27 @@ pub(crate) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/api/emergency-access/{contact}/password", take_over);
 }
 
+constants! {
+    ContactStatus {
+        Invited = State::Invited as u8,
+        Accepted = State::Accepted as u8,
+        Confirmed = State::Confirmed as u8,
+        Requested = State::Requested as u8,
+        Approved = State::Approved as u8,
+    }
+    EmergencyAccessType { View = 0, Takeover = 1 }
+}
+
 /// The name, address and colour are the other party's.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct ContactReply {
+#[schemars(rename = "Contact")]
+pub(crate) struct ContactReply {
     object: &'static str,
     id: ContactId,
+    #[schemars(with = "ContactStatus")]
     status: u8,
+    #[schemars(with = "EmergencyAccessType")]
     r#type: u8,
     wait_time_days: u8,
     grantor_id: Option<AccountId>,
@@ -90,16 +107,17 @@ async fn show(user: User, Path(id): OneContact) -> Result<Json<ContactReply>> {
     Ok(Json(ContactReply::new(found.ok_or(Error::NotFound(Entity::EmergencyContact))?, user.caller.account())))
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct SettingsRequest {
+pub(crate) struct ContactSettingsRequest {
+    #[schemars(with = "EmergencyAccessType")]
     r#type: LooseNumber,
     wait_time_days: u8,
 }
 
 fn settings_in(body: &Body) -> Result<ContactSettings> {
     match body.read()? {
-        SettingsRequest { r#type: LooseNumber(kind @ 0..=1), wait_time_days } => {
+        ContactSettingsRequest { r#type: LooseNumber(kind @ 0..=1), wait_time_days } => {
             Ok(ContactSettings { takeover: kind == 1, wait_days: wait_time_days })
         }
         _ => Err(ApiError::invalid("type", "must be 0 (view) or 1 (takeover)")),
@@ -107,33 +125,52 @@ fn settings_in(body: &Body) -> Result<ContactSettings> {
 }
 
 /// Our own addition: on a server without mail, the grantor passes the link on.
-#[derive(Serialize)]
-struct Invited {
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "InvitedContact")]
+pub(crate) struct InvitedContactReply {
     id: ContactId,
     link: Option<String>,
 }
 
-fn invited(id: ContactId, link: Option<SecretString>) -> Json<Invited> {
-    Json(Invited { id, link: link.map(|link| link.expose_secret().to_owned()) })
+fn invited(id: ContactId, link: Option<SecretString>) -> Json<InvitedContactReply> {
+    Json(InvitedContactReply { id, link: link.map(|link| link.expose_secret().to_owned()) })
 }
 
-async fn invite(user: User, body: Body) -> Result<Json<Invited>> {
-    let email = body.object()?.required("email")?;
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct InviteContactRequest {
+    #[serde(deserialize_with = "required")]
+    email: Email,
+}
+
+async fn invite(user: User, body: Body) -> Result<Json<InvitedContactReply>> {
+    let email = body.read::<InviteContactRequest>()?.email;
     let (id, link) = user.core.invite_contact(&user.interactive()?, email, settings_in(&body)?).await?;
     Ok(invited(id, link))
 }
 
-async fn reinvite(user: User, Path(id): OneContact) -> Result<Json<Invited>> {
+async fn reinvite(user: User, Path(id): OneContact) -> Result<Json<InvitedContactReply>> {
     Ok(invited(id, user.core.reinvite_contact(&user.interactive()?, id).await?))
 }
 
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct AcceptContactRequest {
+    #[serde(deserialize_with = "required")]
+    token: RandomToken,
+}
+
 async fn accept(user: User, Path(contact): OneContact, body: Body) -> Result<()> {
-    let token = body.object()?.required("token")?;
+    let token = body.read::<AcceptContactRequest>()?.token;
     Ok(user.core.accept_contact_invitation(&user.interactive()?, ContactInvitation { contact, token }).await?)
 }
 
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct ConfirmContactRequest {
+    #[serde(deserialize_with = "required")]
+    key: WrappedKey,
+}
+
 async fn confirm(user: User, Path(id): OneContact, body: Body) -> Result<()> {
-    let key = body.object()?.required("key")?;
+    let key = body.read::<ConfirmContactRequest>()?.key;
     Ok(user.core.confirm_contact(&user.recent_password()?, id, key).await?)
 }
 
@@ -165,26 +202,29 @@ async fn reject(user: User, Path(id): OneContact) -> Result<Json<ContactReply>> 
 }
 
 /// All but `ciphers`, which is appended as stored.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "emergencyAccessView")]
-struct ViewHead {
+#[schemars(rename = "EmergencyViewHead")]
+pub(crate) struct EmergencyViewHead {
     key_encrypted: WrappedKey,
 }
 
-async fn view(user: User, Path(id): OneContact) -> Result<ListReply> {
+async fn view(user: User, Path(id): OneContact) -> Result<ItemListReply> {
     let ViewedVault { key, items, links } = user.core.view_in_emergency(&user.interactive()?, id).await?;
-    let writer = ItemWriter::with_links(&user, Links::signed_by(&user, links));
-    ListReply::new(&user, writer, serde_json::to_vec(&ViewHead { key_encrypted: key })?, "ciphers", items).await
+    let writer = ItemWriter::with_links(&user, AttachmentLinks::signed_by(&user, links));
+    ItemListReply::new(&user, writer, serde_json::to_vec(&EmergencyViewHead { key_encrypted: key })?, "ciphers", items)
+        .await
 }
 
 async fn attachment(user: User, Path(ids): Path<(ContactId, ItemId, AttachmentId)>) -> Result<Response> {
     let (attachment, signer) = user.core.attachment_in_emergency(&user.interactive()?, ids).await?;
-    Ok(Json(Links::signed_by(&user, signer).describe(&attachment)).into_response())
+    Ok(Json(AttachmentLinks::signed_by(&user, signer).describe(&attachment)).into_response())
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "emergencyAccessTakeover")]
-struct TakeoverReply {
+#[schemars(rename = "Takeover")]
+pub(crate) struct TakeoverReply {
     key_encrypted: WrappedKey,
     #[serde(flatten)]
     kdf: FlatKdf,

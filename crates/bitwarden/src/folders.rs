@@ -6,7 +6,7 @@ use strongroom_core::base::ids::FolderId;
 use strongroom_core::base::time::Timestamp;
 use strongroom_core::subjects::folders::{Folder, FolderName};
 
-use crate::http::body::Ids;
+use crate::http::body::IdsRequest;
 use crate::http::{DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};
 
 pub(crate) fn routes(routes: &mut Routes) {
@@ -21,6 +21,7 @@ pub(crate) fn routes(routes: &mut Routes) {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "folder")]
+#[schemars(rename = "Folder")]
 pub(crate) struct FolderReply {
     id: FolderId,
     name: FolderName,
@@ -33,8 +34,8 @@ impl From<Folder> for FolderReply {
     }
 }
 
-#[derive(Deserialize)]
-struct Named {
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct FolderRequest {
     name: FolderName,
 }
 
@@ -46,11 +47,11 @@ async fn show(user: User, Path(id): Path<FolderId>) -> Result<Json<FolderReply>>
     Ok(Json(user.core.folder(&user.caller, id).await?.into()))
 }
 
-async fn create(user: User, Json(request): Json<Named>) -> Result<Json<FolderReply>> {
+async fn create(user: User, Json(request): Json<FolderRequest>) -> Result<Json<FolderReply>> {
     Ok(Json(user.core.create_folder(&user.caller, request.name).await?.into()))
 }
 
-async fn rename(user: User, Path(id): Path<FolderId>, Json(request): Json<Named>) -> Result<Json<FolderReply>> {
+async fn rename(user: User, Path(id): Path<FolderId>, Json(request): Json<FolderRequest>) -> Result<Json<FolderReply>> {
     Ok(Json(user.core.rename_folder(&user.caller, id, request.name).await?.into()))
 }
 
@@ -58,6 +59,6 @@ async fn delete(user: User, Path(id): Path<FolderId>) -> Result<()> {
     Ok(user.core.delete_folders(&user.caller, [id].into()).await?)
 }
 
-async fn delete_many(user: User, Json(request): Json<Ids<FolderId>>) -> Result<()> {
+async fn delete_many(user: User, Json(request): Json<IdsRequest<FolderId>>) -> Result<()> {
     Ok(user.core.delete_folders(&user.caller, request.ids).await?)
 }

@@ -2,7 +2,6 @@
 
 mod accounts;
 mod attachments;
-mod connectors;
 mod domains;
 mod emergency;
 mod folders;
@@ -17,10 +16,10 @@ mod meta;
 mod notification;
 mod organizations;
 mod push;
-
 mod schema;
 mod sends;
 mod sync;
+mod webauthn_connectors;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -33,12 +32,12 @@ use tower_http::cors::{AllowHeaders, AllowMethods, CorsLayer};
 use crate::http::routes::Routes;
 pub use crate::http::routes::{Audience, Route};
 
-use crate::http::door::Door;
-pub use crate::http::door::Options;
+use crate::http::state::AppState;
+pub use crate::http::state::Options;
 #[cfg(feature = "fuzzing")]
 pub use crate::hub::fuzzing;
 pub use crate::push::{PushRelay, PushSettings};
-pub use crate::schema::describe_replies;
+pub use crate::schema::{add_reply_schemas, add_request_schemas};
 
 fn table() -> Routes {
     let mut routes = Routes::default();
@@ -56,7 +55,7 @@ fn table() -> Routes {
         sends::routes,
         emergency::routes,
         hub::routes,
-        connectors::routes,
+        webauthn_connectors::routes,
         icons::routes,
     ] {
         add(&mut routes);
@@ -74,7 +73,7 @@ pub fn routes() -> Vec<Route> {
 pub fn router(core: Core, options: Options) -> Router {
     let cross_origin = cors(core.config().public_url.origin());
 
-    let app = Arc::new(Door::new(core, options));
+    let app = Arc::new(AppState::new(core, options));
     table()
         .router
         .fallback(http::unknown::no_such_route)

@@ -31,26 +31,27 @@ async fn alive(anyone: Anyone) -> Result<Json<Timestamp>> {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "config")]
-pub(crate) struct Config {
+#[schemars(rename = "Config")]
+pub(crate) struct ConfigReply {
     version: &'static str,
     git_hash: &'static str,
-    server: Server,
-    environment: Environment,
+    server: ServerInfo,
+    environment: ServerUrls,
     feature_states: BTreeMap<&'static str, bool>,
-    push: Push,
-    settings: Settings,
+    push: PushInfo,
+    settings: ServerSettings,
     communication: (),
 }
 
 #[derive(Serialize, JsonSchema)]
-struct Server {
+struct ServerInfo {
     name: &'static str,
     url: String,
 }
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Environment {
+struct ServerUrls {
     vault: String,
     api: String,
     identity: String,
@@ -61,27 +62,27 @@ struct Environment {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Push {
+struct PushInfo {
     push_technology: u8,
     vapid_public_key: (),
 }
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Settings {
+struct ServerSettings {
     disable_user_registration: bool,
     /// Our own addition: the web vault offers only what the server can carry out.
     sends_mail: bool,
 }
 
-async fn config(anyone: Anyone) -> (Verbatim, Json<Config>) {
+async fn config(anyone: Anyone) -> (Verbatim, Json<ConfigReply>) {
     const SIGNALR: u8 = 0;
     let config = anyone.core.config();
     let base = config.public_url.to_string();
-    let reply = Config {
+    let reply = ConfigReply {
         version: PROTOCOL_VERSION,
         git_hash: concat!("strongroom-", env!("CARGO_PKG_VERSION")),
-        environment: Environment {
+        environment: ServerUrls {
             api: format!("{base}/api"),
             identity: format!("{base}/identity"),
             notifications: format!("{base}/notifications"),
@@ -89,10 +90,13 @@ async fn config(anyone: Anyone) -> (Verbatim, Json<Config>) {
             sso: "",
             cloud_region: (),
         },
-        server: Server { name: "Strongroom", url: base },
+        server: ServerInfo { name: "Strongroom", url: base },
         feature_states: FEATURES.map(|flag| (flag, true)).into(),
-        push: Push { push_technology: SIGNALR, vapid_public_key: () },
-        settings: Settings { disable_user_registration: config.signups != Signups::Open, sends_mail: config.mail },
+        push: PushInfo { push_technology: SIGNALR, vapid_public_key: () },
+        settings: ServerSettings {
+            disable_user_registration: config.signups != Signups::Open,
+            sends_mail: config.mail,
+        },
         communication: (),
     };
     (Verbatim, Json(reply))

@@ -1,12 +1,14 @@
 //! A notice as the protocol numbers and shapes it, for the hub and for the push relay alike.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 use strongroom_core::base::time::Timestamp;
 use strongroom_core::runtime::notices::{Event, Notice, Verb};
 
 /// Ids are strings here, though MessagePack could carry them as bytes.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(untagged, rename_all_fields = "PascalCase")]
+#[schemars(rename = "NotificationPayload")]
 pub(crate) enum Payload<Date> {
     Item {
         id: String,

@@ -58,7 +58,7 @@ enum Request<'a> {
     },
 }
 
-fn over_share(error: reqwest::Error) -> Undelivered {
+fn temporary_failure(error: reqwest::Error) -> Undelivered {
     Undelivered::ForNow(error.without_url().to_string())
 }
 
@@ -87,7 +87,7 @@ impl PushRelay {
 
 impl Transport<Push> for PushRelay {
     async fn deliver(&mut self, push: &Push) -> Result<(), Undelivered> {
-        let token = self.token().await.map_err(over_share)?;
+        let token = self.token().await.map_err(temporary_failure)?;
         let (route, request) = match push {
             Push::Register { account, device, identifier, kind, token } => {
                 let installation_id = &self.settings.installation_id;
@@ -115,7 +115,7 @@ impl Transport<Push> for PushRelay {
             .post(format!("{}/push/{route}", self.settings.relay_url))
             .bearer_auth(token.expose_secret())
             .json(&request);
-        match request.send().await.map_err(over_share)?.status() {
+        match request.send().await.map_err(temporary_failure)?.status() {
             status if status.is_success() => Ok(()),
             status @ (StatusCode::BAD_REQUEST | StatusCode::NOT_FOUND) => {
                 Err(Undelivered::ForGood(format!("the relay answered {status}")))

@@ -11,11 +11,11 @@ use strongroom_crypto::EncString;
 
 use crate::accounts::passkeys::PrfOption;
 use crate::accounts::profile::ProfileReply;
-use crate::domains::Domains;
+use crate::domains::DomainsReply;
 use crate::folders::FolderReply;
-use crate::http::door::App;
-use crate::http::extract::Syncing;
-use crate::http::reply::ListReply;
+use crate::http::extract::SyncingUser;
+use crate::http::reply::ItemListReply;
+use crate::http::state::App;
 use crate::http::{GET, Json, Query, Result, Routes, User};
 use crate::items::reply::ItemWriter;
 use crate::keys::key_material::NestedKdf;
@@ -25,7 +25,7 @@ use crate::sends::reply::SendReply;
 
 pub(crate) fn routes(routes: &mut Routes) {
     routes.on(&[GET], "/api/sync", sync);
-    routes.on(&[GET], "/api/accounts/revision-date", async |Syncing(user): Syncing| {
+    routes.on(&[GET], "/api/accounts/revision-date", async |SyncingUser(user): SyncingUser| {
         Json(user.caller.revised_at().millis())
     });
 }
@@ -33,6 +33,7 @@ pub(crate) fn routes(routes: &mut Routes) {
 /// All but `ciphers`, which is appended as stored.
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "sync")]
+#[schemars(rename = "SyncHead")]
 pub(crate) struct SyncHead<'a> {
     profile: ProfileReply<'a>,
     user_decryption: UserDecryption<'a>,
@@ -40,7 +41,7 @@ pub(crate) struct SyncHead<'a> {
     collections: Vec<CollectionReply>,
     policies: Vec<PolicyReply>,
     sends: Vec<SendReply>,
-    domains: Option<Domains>,
+    domains: Option<DomainsReply>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -80,12 +81,12 @@ impl<'a> UserDecryption<'a> {
     }
 }
 
-async fn sync(Syncing(user): Syncing, State(door): State<App>, query: Query) -> Result<ListReply> {
+async fn sync(SyncingUser(user): SyncingUser, State(app): State<App>, query: Query) -> Result<ItemListReply> {
     let with_domains = !query.is_true("excludeDomains");
-    door.recent_syncs.get_or_render(&user, with_domains, async || render(user.clone(), with_domains).await).await
+    app.recent_syncs.get_or_render(&user, with_domains, async || render(user.clone(), with_domains).await).await
 }
 
-async fn render(user: User, with_domains: bool) -> Result<ListReply> {
+async fn render(user: User, with_domains: bool) -> Result<ItemListReply> {
     let Snapshot { profile, passkeys, folders, collections, policies, sends, items, domains } =
         user.core.snapshot(&user.caller).await?;
     let head = serde_json::to_vec(&SyncHead {
@@ -95,7 +96,7 @@ async fn render(user: User, with_domains: bool) -> Result<ListReply> {
         collections: collections.into_iter().map(Into::into).collect(),
         policies: PolicyReply::all(policies, user.client),
         sends: sends.into_iter().map(Into::into).collect(),
-        domains: with_domains.then(|| Domains::in_force(domains)),
+        domains: with_domains.then(|| DomainsReply::in_force(domains)),
     })?;
-    ListReply::new(&user, ItemWriter::new(&user), head, "ciphers", items).await
+    ItemListReply::new(&user, ItemWriter::new(&user), head, "ciphers", items).await
 }

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { request } from '@playwright/test';
+import type { Profile } from '../../src/api/generated';
 import { CLIENT_HEADERS } from '../../src/api/http';
-import type { Profile, Tokens } from '../../src/api/wire';
+import type { Tokens } from '../../src/api/identity';
 import { DEFAULT_PBKDF2, MasterKey } from '../../src/crypto';
 import type { Server } from './server';
 

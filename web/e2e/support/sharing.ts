@@ -1,7 +1,8 @@
 /** For journeys with several people in them. */
 import { expect } from '@playwright/test';
-import type { List, Profile } from '../../src/api/wire';
-import { type Member, Role } from '../../src/api/wire-organizations';
+import { Role } from '../../src/api/constants';
+import type { Member, Profile } from '../../src/api/generated';
+import type { List } from '../../src/api/http';
 import { SymmetricKey, fromBase64 } from '../../src/crypto';
 import { App, test as base, watchForFaults } from './fixtures';
 import type { newAccount } from './other-device';

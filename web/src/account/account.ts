@@ -1,8 +1,8 @@
-import { type AccountApi, accountApi } from '../api/account';
+import { type AccountApi, type PasswordChange, accountApi } from '../api/account';
 import type { ApiClient } from '../api/client';
+import type { PasswordProof, Profile } from '../api/generated';
 import type { Derivation } from '../api/identity';
 import { vaultApi } from '../api/vault';
-import type { CredentialsChange, Profile, Proof } from '../api/wire';
 import { type Kdf, MasterKey, type SymmetricKey, upToDate } from '../crypto';
 import { Store } from '../lib/store';
 import { Vault } from '../vault/vault';
@@ -30,7 +30,7 @@ export class Account {
   }
 
   /** Checks the master password here, and returns the proof that sensitive calls need. */
-  async prove(password: string): Promise<Proof> {
+  async prove(password: string): Promise<PasswordProof> {
     const masterKey = await MasterKey.derive(password, this.derivation.salt, this.derivation.kdf);
     await openUserKey(masterKey, this.profile.get().key);
     return { masterPasswordHash: masterKey.loginHash };
@@ -68,7 +68,7 @@ export class Account {
     await this.api.changeKdf(await this.#change(proof, password, upToDate(this.derivation.kdf)));
   }
 
-  async #change(proof: Proof, password: string, kdf: Kdf): Promise<CredentialsChange> {
+  async #change(proof: PasswordProof, password: string, kdf: Kdf): Promise<PasswordChange> {
     return { ...proof, ...(await replacementFor(password, { ...this.derivation, kdf }, this.keys.userKey)) };
   }
 }

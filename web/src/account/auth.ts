@@ -1,8 +1,7 @@
 /** Who is logged in, and whether their keys are in memory. */
 import { accountApi } from '../api/account';
 import { ApiClient } from '../api/client';
-import { type Derivation, prelogin } from '../api/identity';
-import type { Tokens } from '../api/wire';
+import { type Derivation, type Tokens, prelogin } from '../api/identity';
 import { MasterKey, type SymmetricKey } from '../crypto';
 import { tabStorage } from '../lib/storage';
 import { Store } from '../lib/store';

@@ -10,7 +10,7 @@ import { type Challenge, attemptLogin } from './login';
 /** Asked for rather than listened for, as a denial is not announced. */
 const ASK_EVERY_MS = 2000;
 
-export interface LoginRequest {
+export interface PendingLogin {
   /** The approving device shows the same one, unless someone has swapped the key. */
   phrase: string;
   finish(signal: AbortSignal): Promise<Challenge | undefined>;
@@ -29,7 +29,7 @@ async function approval(id: string, accessCode: string, signal: AbortSignal): Pr
   }
 }
 
-export async function requestLogin(email: string): Promise<LoginRequest> {
+export async function requestLogin(email: string): Promise<PendingLogin> {
   const { publicKey, privateKey } = await generateKeyPair();
   const accessCode = toBase64Url(randomBytes(18));
   const { deviceIdentifier } = thisDevice();

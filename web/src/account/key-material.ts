@@ -1,13 +1,13 @@
+import type { AuthenticationRequest, KeyPairRequest, NewPasswordRequest, UnlockRequest } from '../api/generated';
 import { type Derivation, kdfToWire } from '../api/identity';
-import type * as wire from '../api/wire';
 import { DecryptionError, type EncString, MasterKey, type SymmetricKey, generateKeyPair, toBase64 } from '../crypto';
 
 /** What the server stores of a new password: its proof, and the user key wrapped by it. */
 export async function credentialsFor(password: string, { kdf, salt }: Derivation, userKey: SymmetricKey) {
   const masterKey = await MasterKey.derive(password, salt, kdf);
   const shared = { kdf: kdfToWire(kdf), salt };
-  const authentication: wire.Authentication = { ...shared, masterPasswordAuthenticationHash: masterKey.loginHash };
-  const unlock: wire.Unlock = { ...shared, masterKeyWrappedUserKey: await masterKey.wrapUserKey(userKey) };
+  const authentication: AuthenticationRequest = { ...shared, masterPasswordAuthenticationHash: masterKey.loginHash };
+  const unlock: UnlockRequest = { ...shared, masterKeyWrappedUserKey: await masterKey.wrapUserKey(userKey) };
   return { masterKey, authentication, unlock };
 }
 
@@ -16,12 +16,12 @@ export async function replacementFor(
   password: string,
   derivation: Derivation,
   userKey: SymmetricKey,
-): Promise<wire.Credentials> {
+): Promise<NewPasswordRequest> {
   const { authentication, unlock } = await credentialsFor(password, derivation, userKey);
   return { authenticationData: authentication, unlockData: unlock };
 }
 
-export async function newKeyPair(userKey: SymmetricKey): Promise<wire.KeyPair> {
+export async function newKeyPair(userKey: SymmetricKey): Promise<KeyPairRequest> {
   const { publicKey, privateKey } = await generateKeyPair();
   return { publicKey: toBase64(publicKey), encryptedPrivateKey: await userKey.encrypt(privateKey) };
 }

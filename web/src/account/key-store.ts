@@ -1,4 +1,4 @@
-import type { Profile } from '../api/wire';
+import type { Profile } from '../api/generated';
 import { type Bytes, DecryptionError, type EncString, SymmetricKey } from '../crypto';
 
 /** The keys of an unlocked account. Locking drops the whole store. */

@@ -1,5 +1,5 @@
+import type { HubNotification } from '../api/generated';
 import { listenToHub } from '../api/hub';
-import type { Notification } from '../api/wire';
 import type { Account } from './account';
 
 const ITEM_CHANGED = [0, 1, 2, 9];
@@ -10,10 +10,10 @@ export function followChanges({ client, vault, loginRequestsSeen }: Account, sig
   const lookForLoginRequests = () => loginRequestsSeen.set(loginRequestsSeen.get() + 1);
 
   // Notices of this device's own changes are followed too, since its other tabs share its identifier.
-  async function react({ Type, Payload }: Notification): Promise<unknown> {
+  async function react({ Type, Payload }: HubNotification): Promise<unknown> {
     if (LOGIN_REQUEST_CHANGED.includes(Type)) return lookForLoginRequests();
     if (Type === LOGGED_OUT) return client.renew();
-    return ITEM_CHANGED.includes(Type) && Payload.Id ? vault.refreshItem(Payload.Id) : vault.sync();
+    return ITEM_CHANGED.includes(Type) && 'Id' in Payload ? vault.refreshItem(Payload.Id) : vault.sync();
   }
 
   // Nobody is waiting on these. If the server is away, the hub drops too, and reconnecting catches up.

@@ -1,16 +1,17 @@
-import { ApiError } from '../api/http';
+import { TwoFactorProvider } from '../api/constants';
+import type { SignupProofRequest } from '../api/generated';
+import { ApiError, type OfferedFactors } from '../api/http';
 import {
   type Derivation,
   type FirstProof,
-  Provider,
   type SecondProof,
+  type Tokens,
   grantByProofs,
   mailNewDeviceCode,
   mailSecondStepCode,
   prelogin,
   register,
 } from '../api/identity';
-import type { OfferedFactors, Ticket, Tokens } from '../api/wire';
 import { DEFAULT_PBKDF2, MasterKey, SymmetricKey } from '../crypto';
 import { browserStorage, tabStorage } from '../lib/storage';
 import { findBreach } from '../passwords/rules';
@@ -30,7 +31,7 @@ interface Applicant {
   name: string;
   password: string;
   hint: string | null;
-  ticket: Ticket | undefined;
+  ticket: SignupProofRequest | undefined;
 }
 
 export const normalizeEmail = (email: string) => email.trim().toLowerCase();
@@ -50,7 +51,7 @@ export async function attemptLogin(
 
   const token = browserStorage.get(trustKey);
   try {
-    await answer(given ?? (token ? { provider: Provider.Remembered, token } : undefined));
+    await answer(given ?? (token ? { provider: TwoFactorProvider.Remembered, token } : undefined));
     return undefined;
   } catch (error) {
     if (!(error instanceof ApiError)) throw error;

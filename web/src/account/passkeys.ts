@@ -1,6 +1,6 @@
+import type { PasswordProof } from '../api/generated';
 import { grantByPasskey } from '../api/identity';
 import { beginPasskeyLogin, passkeysApi } from '../api/passkeys';
-import type { Proof } from '../api/wire';
 import { SymmetricKey, generateKeyPair } from '../crypto';
 import type { Account } from './account';
 import { enterWithKey } from './auth';
@@ -16,14 +16,14 @@ export async function logInByPasskey(): Promise<void> {
   await enterWithKey(tokens, keys && privateKey ? await SymmetricKey.unseal(privateKey, keys.encryptedUserKey) : null);
 }
 
-export async function addPasskey({ client }: Account, proof: Proof, name: string) {
+export async function addPasskey({ client }: Account, proof: PasswordProof, name: string) {
   const api = passkeysApi(client);
   const { options, token } = await api.beginPasskey(proof);
   return api.addPasskey({ token, name, ...(await createCredential(options, true)) });
 }
 
 /** Takes another touch, since most authenticators give their PRF output only with an assertion. */
-export async function letPasskeyUnlock({ client, keys: { userKey } }: Account, proof: Proof): Promise<void> {
+export async function letPasskeyUnlock({ client, keys: { userKey } }: Account, proof: PasswordProof): Promise<void> {
   const api = passkeysApi(client);
   const { options, token } = await api.beginPasskeyUnlock(proof);
   const { deviceResponse, prfKey } = await getAssertion(options, true);

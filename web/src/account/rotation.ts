@@ -1,6 +1,6 @@
 /** Replacing the user key. The server takes the whole vault in one request, or none of it. */
 import { kdfToWire } from '../api/identity';
-import type { Cipher, CipherContent } from '../api/wire';
+import type { Cipher, CipherContent } from '../api/vault';
 import { MasterKey, SymmetricKey, fromBase64, toBase64, upToDate } from '../crypto';
 import { mapInBatches } from '../lib/batches';
 import { attach, attachmentName, detach, readAttachment } from '../vault/attachments';

@@ -1,35 +1,48 @@
 import type { ApiClient } from './client';
-import type { KeyRotationData } from './generated';
-import type * as wire from './wire';
+import type * as server from './generated';
+import type { List } from './http';
+import type { CipherContent } from './vault';
 
 export type AccountApi = ReturnType<typeof accountApi>;
 
+export type PasswordChange = server.PasswordProof & server.NewPasswordRequest & server.HintRequest;
+
+/** The server reads the outer objects field by field, so as not to hold a whole vault twice. */
+interface KeyRotation {
+  oldMasterKeyAuthenticationHash: string;
+  accountKeys: server.AccountKeysRequest;
+  accountData: { ciphers: CipherContent[]; folders: server.RotatedFolder[]; sends: server.RotatedSend[] };
+  accountUnlockData: server.RotatedKeyHolders & { masterPasswordUnlockData: server.RotatedPassword };
+}
+
 export const accountApi = (client: ApiClient) => ({
-  profile: () => client.send<wire.Profile>('GET', 'accounts/profile'),
-  rename: (name: string | null) => client.send<wire.Profile>('PUT', 'accounts/profile', { name }),
-  setKeyPair: (pair: wire.KeyPair) => client.send<unknown>('POST', 'accounts/keys', pair),
-  verifyPassword: (proof: wire.Proof) => client.send<unknown>('POST', 'accounts/verify-password', proof),
-  changePassword: (change: wire.CredentialsChange) => client.send('POST', 'accounts/password', change),
-  replaceTemporaryPassword: (credentials: wire.Credentials) =>
+  profile: () => client.send<server.Profile>('GET', 'accounts/profile'),
+  rename: (name: string | null) =>
+    client.send<server.Profile>('PUT', 'accounts/profile', { name } satisfies server.ProfileRequest),
+  setKeyPair: (pair: server.KeyPairRequest) => client.send<unknown>('POST', 'accounts/keys', pair),
+  verifyPassword: (proof: server.PasswordProof) => client.send<unknown>('POST', 'accounts/verify-password', proof),
+  changePassword: (change: PasswordChange) => client.send('POST', 'accounts/password', change),
+  replaceTemporaryPassword: (credentials: server.NewPasswordRequest & server.HintRequest) =>
     client.send('PUT', 'accounts/update-temp-password', credentials),
   mailVerificationLink: () => client.send('POST', 'accounts/verify-email'),
-  beginAddressChange: (proof: wire.Proof, newEmail: string) =>
-    client.send('POST', 'accounts/email-token', { ...proof, newEmail }),
-  changeAddress: (change: wire.AddressChange) => client.send('POST', 'accounts/email', change),
-  publicKeyOf: (userId: string) => client.send<{ publicKey: string }>('GET', `users/${userId}/public-key`),
-  changeKdf: (change: wire.CredentialsChange) => client.send('POST', 'accounts/kdf', change),
-  logOutEverywhere: (proof: wire.Proof) => client.send('POST', 'accounts/security-stamp', proof),
-  delete: (proof: wire.Proof) => client.send('POST', 'accounts/delete', proof),
+  beginAddressChange: (proof: server.PasswordProof, newEmail: string) =>
+    client.send('POST', 'accounts/email-token', { ...proof, newEmail } satisfies server.BeginEmailChangeRequest),
+  changeAddress: (change: PasswordChange & server.EmailChangeRequest) => client.send('POST', 'accounts/email', change),
+  publicKeyOf: (userId: string) => client.send<server.UserPublicKey>('GET', `users/${userId}/public-key`),
+  changeKdf: (change: PasswordChange) => client.send('POST', 'accounts/kdf', change),
+  logOutEverywhere: (proof: server.PasswordProof) => client.send('POST', 'accounts/security-stamp', proof),
+  delete: (proof: server.PasswordProof) => client.send('POST', 'accounts/delete', proof),
 
-  apiKey: (proof: wire.Proof) => client.send<wire.ApiKey>('POST', 'accounts/api-key', proof),
-  rotateApiKey: (proof: wire.Proof) => client.send<wire.ApiKey>('POST', 'accounts/rotate-api-key', proof),
+  apiKey: (proof: server.PasswordProof) => client.send<server.ApiKey>('POST', 'accounts/api-key', proof),
+  rotateApiKey: (proof: server.PasswordProof) => client.send<server.ApiKey>('POST', 'accounts/rotate-api-key', proof),
 
-  devices: () => client.send<wire.List<wire.Device>>('GET', 'devices'),
+  devices: () => client.send<List<server.Device>>('GET', 'devices'),
   forgetDevice: (id: string) => client.send('DELETE', `devices/${id}`),
 
-  domains: () => client.send<wire.Domains>('GET', 'settings/domains'),
-  saveDomains: (change: wire.DomainsChange) => client.send<wire.Domains>('PUT', 'settings/domains', change),
+  domains: () => client.send<server.Domains>('GET', 'settings/domains'),
+  saveDomains: (change: server.DomainsRequest) => client.send<server.Domains>('PUT', 'settings/domains', change),
 
-  keyHolders: () => client.send<KeyRotationData>('GET', 'accounts/key-management/key-rotation-data'),
-  rotateKey: (rotation: object) => client.send('POST', 'accounts/key-management/rotate-user-account-keys', rotation),
+  keyHolders: () => client.send<server.KeyRotationData>('GET', 'accounts/key-management/key-rotation-data'),
+  rotateKey: (rotation: KeyRotation) =>
+    client.send('POST', 'accounts/key-management/rotate-user-account-keys', rotation),
 });

@@ -1,7 +1,7 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { Cancelled } from '../lib/cancelled';
 import { ApiClient } from './client';
-import type { Tokens } from './wire';
+import type { Tokens } from './identity';
 
 const stale = () => Response.json({ message: 'Stale.', validationErrors: { recentPassword: [''] } }, { status: 400 });
 

@@ -1,7 +1,6 @@
 import { Cancelled } from '../lib/cancelled';
 import { ApiError, type Method, hasStatus, request } from './http';
-import { grantByRefreshToken } from './identity';
-import type { Tokens } from './wire';
+import { type Tokens, grantByRefreshToken } from './identity';
 
 const RENEW_EARLY_MS = 60_000;
 

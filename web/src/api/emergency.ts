@@ -1,10 +1,13 @@
 import type { EncString } from '../crypto';
 import type { ApiClient } from './client';
 import { type OnProgress, downloadSigned } from './files';
-import type { Method } from './http';
-import type { Attachment, Credentials, List } from './wire';
-import type * as wire from './wire-emergency';
-import type { Invited, Policy } from './wire-organizations';
+import type * as server from './generated';
+import type { List, Method } from './http';
+import type { Cipher } from './vault';
+
+interface EmergencyView extends server.EmergencyViewHead {
+  ciphers: Cipher[];
+}
 
 export function emergencyApi(client: ApiClient) {
   const send = <Reply = unknown>(method: Method, path: string, body?: object) =>
@@ -13,27 +16,30 @@ export function emergencyApi(client: ApiClient) {
 
   return {
     /** Those whom this account trusts, and those who trust it. */
-    contacts: () => list<wire.Contact>('trusted'),
-    grantors: () => list<wire.Contact>('granted'),
+    contacts: () => list<server.Contact>('trusted'),
+    grantors: () => list<server.Contact>('granted'),
 
-    invite: (email: string, terms: wire.ContactTerms) => send<Invited>('POST', 'invite', { email, ...terms }),
-    reinvite: (id: string) => send<Invited>('POST', `${id}/reinvite`),
-    accept: (id: string, token: string) => send('POST', `${id}/accept`, { token }),
-    confirm: (id: string, key: EncString) => send('POST', `${id}/confirm`, { key }),
-    update: (id: string, terms: wire.ContactTerms) => send('PUT', id, terms),
+    invite: (email: string, terms: server.ContactSettingsRequest) =>
+      send<server.InvitedContact>('POST', 'invite', { email, ...terms } satisfies server.InviteContactRequest),
+    reinvite: (id: string) => send<server.InvitedContact>('POST', `${id}/reinvite`),
+    accept: (id: string, token: string) =>
+      send('POST', `${id}/accept`, { token } satisfies server.AcceptContactRequest),
+    confirm: (id: string, key: EncString) =>
+      send('POST', `${id}/confirm`, { key } satisfies server.ConfirmContactRequest),
+    update: (id: string, terms: server.ContactSettingsRequest) => send('PUT', id, terms),
     remove: (id: string) => send('DELETE', id),
 
     request: (id: string) => send('POST', `${id}/initiate`),
     approve: (id: string) => send('POST', `${id}/approve`),
     reject: (id: string) => send('POST', `${id}/reject`),
 
-    view: (id: string) => send<wire.ViewedVault>('POST', `${id}/view`),
+    view: (id: string) => send<EmergencyView>('POST', `${id}/view`),
     async downloadAttachment(id: string, itemId: string, attachmentId: string, onProgress: OnProgress) {
-      const { url } = await send<Attachment>('GET', `${id}/${itemId}/attachment/${attachmentId}`);
+      const { url } = await send<server.Attachment>('GET', `${id}/${itemId}/attachment/${attachmentId}`);
       return downloadSigned(itemId, attachmentId, url, onProgress);
     },
-    policies: (id: string) => list<Policy>(`${id}/policies`),
-    prepareTakeover: (id: string) => send<wire.Takeover>('POST', `${id}/takeover`),
-    takeOver: (id: string, credentials: Credentials) => send('POST', `${id}/password`, credentials),
+    policies: (id: string) => list<server.Policy>(`${id}/policies`),
+    prepareTakeover: (id: string) => send<server.Takeover>('POST', `${id}/takeover`),
+    takeOver: (id: string, credentials: server.NewPasswordRequest) => send('POST', `${id}/password`, credentials),
   };
 }

@@ -19,21 +19,64 @@ export type Check =
 
 export type Severity = 'Ok' | 'Warning' | 'Failure';
 
-/** The keys inside are never respelt. For a legacy client, the capital is what tells the respelling so. */
-export type Policy = {
-  enabled: boolean;
-  /** These two are null for a policy that has never been set. */
-  id: string | null;
-  organizationId: string;
-  revisionDate: string | null;
-  type: number;
-} & Policy1;
+export type Role = 0 | 1 | 2 | 4;
 
-export type Policy1 = {
-  data: {
-    [k: string]: unknown;
-  } | null;
-};
+export type ContactStatus = 0 | 1 | 2 | 3 | 4;
+
+export type EmergencyAccessType = 0 | 1;
+
+export type KdfType = 0 | 1;
+
+/** Ids are strings here, though MessagePack could carry them as bytes. */
+export type NotificationPayload =
+  | {
+      CollectionIds: string[] | null;
+      Id: string;
+      OrganizationId: string | null;
+      RevisionDate: unknown;
+      /** Null for a shared item. */
+      UserId: string | null;
+    }
+  | {
+      Id: string;
+      RevisionDate: unknown;
+      UserId: string;
+    }
+  | {
+      Id: string;
+      UserId: string;
+    }
+  | {
+      Date: unknown;
+      UserId: string;
+    };
+
+export type PrfStatus = 0 | 1 | 2;
+
+export type MemberStatus = -1 | 0 | 1 | 2;
+
+export type PolicyType = 0 | 1 | 2 | 3 | 5 | 6 | 7 | 8 | 10 | 14;
+
+export type ProviderDetails =
+  | null
+  | {
+      Email: string;
+    }
+  | {
+      Nfc: boolean;
+    }
+  | {
+      [k: string]: unknown;
+    };
+
+/** A number in 2017. Today's phones demand a string. */
+export type ProviderNumber = number | string;
+
+export type SendAuthType = 0 | 1 | 2;
+
+export type SendType = 0 | 1;
+
+export type TwoFactorProvider = 0 | 1 | 3 | 5 | 7 | 8;
 
 export interface Operations {
   CreateApiKey: {
@@ -400,36 +443,10 @@ export interface WithdrawInvitation {
   Email: string;
 }
 
-export interface CollectionReply {
-  assigned?: boolean;
-  externalId: string | null;
-  groups?: SelectionGroupId[];
-  hidePasswords: boolean;
-  id: string;
-  manage: boolean;
-  name: string;
-  object: string;
-  organizationId: string;
-  readOnly: boolean;
-  type: number;
-  unmanaged?: boolean;
-  users?: SelectionMemberId[];
-}
-
-/** A grant, with the id of whichever side of it the route does not name. */
-export interface SelectionGroupId {
-  hidePasswords: boolean | null;
-  id: string;
-  manage: boolean | null;
-  readOnly: boolean | null;
-}
-
-/** A grant, with the id of whichever side of it the route does not name. */
-export interface SelectionMemberId {
-  hidePasswords: boolean | null;
-  id: string;
-  manage: boolean | null;
-  readOnly: boolean | null;
+export interface AccountKeys {
+  publicKeyEncryptionKeyPair: EncryptionPair;
+  securityState: SecurityState | null;
+  signatureKeyPair: SignaturePair | null;
 }
 
 export interface EncryptionPair {
@@ -438,22 +455,19 @@ export interface EncryptionPair {
   wrappedPrivateKey: string;
 }
 
-export interface Envelope {
-  archivedDate: string | null;
-  attachments: Attachment[] | null;
-  collectionIds: string[];
-  creationDate: string;
-  deletedDate: string | null;
-  edit: boolean;
-  favorite: boolean;
-  folderId: string | null;
-  id: string;
-  object: string;
-  organizationId: string | null;
-  organizationUseTotp: boolean;
-  permissions: Permissions;
+export interface SecurityState {
+  securityState: string;
+  securityVersion: number;
+}
+
+export interface SignaturePair {
+  verifyingKey: string;
+  wrappedSigningKey: string;
+}
+
+export interface ApiKey {
+  apiKey: string;
   revisionDate: string;
-  viewPassword: boolean;
 }
 
 export interface Attachment {
@@ -466,12 +480,78 @@ export interface Attachment {
   url: string;
 }
 
-export interface Permissions {
-  delete: boolean;
-  restore: boolean;
+export interface AttachmentUploadTarget {
+  attachmentId: string;
+  cipherMiniResponse: unknown;
+  cipherResponse: unknown;
+  fileUploadType: number;
+  url: string;
 }
 
-export interface Environment {
+export interface Authenticator {
+  enabled: boolean;
+  key: string;
+}
+
+export interface AutoEnrolment {
+  id: string;
+  resetPasswordEnabled: boolean;
+}
+
+export interface Automation {
+  allowed: boolean;
+}
+
+export interface Collection {
+  externalId: string | null;
+  hidePasswords: boolean;
+  id: string;
+  manage: boolean;
+  name: string;
+  object: string;
+  organizationId: string;
+  readOnly: boolean;
+  type: number;
+}
+
+export interface CollectionDetails {
+  assigned: boolean;
+  externalId: string | null;
+  groups: Grant[];
+  hidePasswords: boolean;
+  id: string;
+  manage: boolean;
+  name: string;
+  object: string;
+  organizationId: string;
+  readOnly: boolean;
+  type: number;
+  unmanaged: boolean;
+  users: Grant[];
+}
+
+/** A grant, with the id of whichever side of it the route does not name. */
+export interface Grant {
+  hidePasswords: boolean;
+  id: string;
+  manage: boolean;
+  readOnly: boolean;
+}
+
+export interface Config {
+  communication: null;
+  environment: ServerUrls;
+  featureStates: {
+    [k: string]: boolean;
+  };
+  gitHash: string;
+  push: PushInfo;
+  server: ServerInfo;
+  settings: ServerSettings;
+  version: string;
+}
+
+export interface ServerUrls {
   api: string;
   cloudRegion: null;
   identity: string;
@@ -480,20 +560,48 @@ export interface Environment {
   vault: string;
 }
 
-export interface FileReply {
-  fileName: string;
+export interface PushInfo {
+  pushTechnology: number;
+  vapidPublicKey: null;
+}
+
+export interface ServerInfo {
+  name: string;
+  url: string;
+}
+
+export interface ServerSettings {
+  disableUserRegistration: boolean;
+  /** Our own addition: the web vault offers only what the server can carry out. */
+  sendsMail: boolean;
+}
+
+export interface ConsentRequest {
+  confirmed: boolean;
+  organizationId: string;
+  organizationName: string;
+  owners: string[];
+  /** The types of those that are on. */
+  policies: number[];
+  type: Role;
+  withheld: boolean;
+}
+
+/** The name, address and colour are the other party's. */
+export interface Contact {
+  avatarColor: string | null;
+  email: string;
+  granteeId: string | null;
+  grantorId: string | null;
   id: string;
-  size: string;
-  sizeName: string;
+  name: string | null;
+  object: string;
+  status: ContactStatus;
+  type: EmergencyAccessType;
+  waitTimeDays: number;
 }
 
-export interface GlobalGroup {
-  domains: string[];
-  excluded: boolean;
-  type: number;
-}
-
-export interface KeyedContactReply {
+export interface ContactKeyHolder {
   granteeEmail: string;
   granteeId: string | null;
   granteeName: string | null;
@@ -501,15 +609,181 @@ export interface KeyedContactReply {
   publicKey: string | null;
 }
 
+export interface Device {
+  creationDate: string;
+  id: string;
+  identifier: string;
+  /** Trust belongs to single sign-on. */
+  isTrusted: boolean;
+  lastActivityDate: string;
+  name: string;
+  type: number;
+}
+
+export interface Domains {
+  equivalentDomains: string[][];
+  globalEquivalentDomains: GlobalDomainGroup[];
+}
+
+export interface GlobalDomainGroup {
+  domains: string[];
+  excluded: boolean;
+  type: number;
+}
+
+/** All but `ciphers`, which is appended as stored. */
+export interface EmergencyViewHead {
+  keyEncrypted: string;
+}
+
+export interface ErrorModel {
+  Message: string;
+}
+
+export interface ErrorReply {
+  message: string;
+  validationErrors: {
+    /**
+     * @minItems 1
+     * @maxItems 1
+     */
+    [k: string]: [string];
+  } | null;
+}
+
+export interface FlatKdf {
+  kdf: KdfType;
+  kdfIterations: number;
+  kdfMemory: number | null;
+  kdfParallelism: number | null;
+}
+
+export interface Folder {
+  id: string;
+  name: string;
+  revisionDate: string;
+}
+
+export interface Group {
+  collections: Grant[];
+  externalId: string | null;
+  id: string;
+  name: string;
+  organizationId: string;
+}
+
+export interface HubNotification {
+  ContextId: string | null;
+  Payload: NotificationPayload;
+  Type: number;
+}
+
+/** Our own addition: on a server without mail, the grantor passes the link on. */
+export interface InvitedContact {
+  id: string;
+  link: string | null;
+}
+
+export interface ItemEnvelope {
+  archivedDate: string | null;
+  attachments: Attachment[] | null;
+  collectionIds: string[];
+  creationDate: string;
+  deletedDate: string | null;
+  edit: boolean;
+  favorite: boolean;
+  folderId: string | null;
+  id: string;
+  object: string;
+  organizationId: string | null;
+  organizationUseTotp: boolean;
+  permissions: ItemPermissions;
+  revisionDate: string;
+  viewPassword: boolean;
+}
+
+export interface ItemPermissions {
+  delete: boolean;
+  restore: boolean;
+}
+
+export interface KdfSettings {
+  iterations: number;
+  kdfType: KdfType;
+  memory: number | null;
+  parallelism: number | null;
+}
+
+export interface KeyRotationData {
+  emergencyAccessKeyData: ContactKeyHolder[];
+  organizationPasswordResetKeyData: OrganizationKeyHolder[];
+  passkeyKeyData: Passkey[];
+  /**
+   * Trust belongs to single sign-on.
+   *
+   * @maxItems 0
+   */
+  trustedDeviceKeyData: [];
+}
+
+export interface OrganizationKeyHolder {
+  organizationId: string;
+  organizationName: string;
+  organizationPublicKey: string;
+}
+
+export interface Passkey {
+  creationDate: string;
+  encryptedPublicKey: string | null;
+  encryptedUserKey: string | null;
+  id: string;
+  name: string;
+  prfStatus: PrfStatus;
+}
+
+export interface List {
+  continuationToken: string | null;
+  data: unknown[];
+}
+
+export interface LoggedEvent {
+  actingUserId: string | null;
+  cipherId: string | null;
+  collectionId: string | null;
+  date: string;
+  deviceType: number | null;
+  groupId: string | null;
+  ipAddress: string | null;
+  organizationId: string;
+  organizationUserId: string | null;
+  policyId: string | null;
+  type: number;
+  userId: string | null;
+}
+
+export interface LoginKdfSettings {
+  Iterations: number;
+  KdfType: number;
+  Memory: number | null;
+  Parallelism: number | null;
+}
+
+export interface LoginPasswordUnlock {
+  Kdf: LoginKdfSettings;
+  MasterKeyEncryptedUserKey: string;
+  MasterKeyWrappedUserKey: string;
+  Salt: string;
+}
+
 export interface LoginReply {
-  AccountKeys?: PrivateKeys | null;
+  AccountKeys?: AccountKeys | null;
   ForcePasswordReset: boolean;
   Kdf: number;
   KdfIterations: number;
   KdfMemory: number | null;
   KdfParallelism: number | null;
   Key: string;
-  MasterPasswordPolicy: MasterPasswordPolicy;
+  MasterPasswordPolicy: PasswordRules;
   PrivateKey: string | null;
   ResetMasterPassword: boolean;
   TwoFactorToken?: string | null;
@@ -521,23 +795,7 @@ export interface LoginReply {
   token_type: string;
 }
 
-export interface PrivateKeys {
-  publicKeyEncryptionKeyPair: EncryptionPair;
-  securityState: SecurityState | null;
-  signatureKeyPair: SignaturePairReply | null;
-}
-
-export interface SecurityState {
-  securityState: string;
-  securityVersion: number;
-}
-
-export interface SignaturePairReply {
-  verifyingKey: string;
-  wrappedSigningKey: string;
-}
-
-export interface MasterPasswordPolicy {
+export interface PasswordRules {
   enforceOnLogin?: boolean | null;
   minComplexity?: number | null;
   minLength?: number | null;
@@ -549,22 +807,8 @@ export interface MasterPasswordPolicy {
 
 export interface UserDecryptionOptions {
   HasMasterPassword: boolean;
-  MasterPasswordUnlock: PascalUnlock;
+  MasterPasswordUnlock: LoginPasswordUnlock;
   WebAuthnPrfOption?: PrfOption | null;
-}
-
-export interface PascalUnlock {
-  Kdf: PascalKdf;
-  MasterKeyEncryptedUserKey: string;
-  MasterKeyWrappedUserKey: string;
-  Salt: string;
-}
-
-export interface PascalKdf {
-  Iterations: number;
-  KdfType: number;
-  Memory: number | null;
-  Parallelism: number | null;
 }
 
 /** What a client needs to unlock with a passkey. Clients read these keys in either case. */
@@ -575,18 +819,50 @@ export interface PrfOption {
   transports: string[];
 }
 
+export interface LoginRequest {
+  creationDate: string;
+  id: string;
+  key: string | null;
+  origin: string;
+  publicKey: string;
+  requestApproved: boolean;
+  requestDeviceId: string;
+  requestDeviceIdentifier: string;
+  requestDeviceType: string;
+  requestDeviceTypeValue: number;
+  requestIpAddress: string;
+  /** Null while it is pending. */
+  responseDate: string | null;
+}
+
 export interface MasterPasswordUnlock {
-  kdf: NestedKdf;
+  kdf: KdfSettings;
   masterKeyEncryptedUserKey: string;
   masterKeyWrappedUserKey: string;
   salt: string;
 }
 
-export interface NestedKdf {
-  iterations: number;
-  kdfType: number;
-  memory: number | null;
-  parallelism: number | null;
+export interface Member {
+  avatarColor: string | null;
+  /** Our own addition: their account was added without being asked, and has not agreed since. */
+  awaitsConsent: boolean;
+  collections: Grant[];
+  creationDate: string;
+  email: string;
+  externalId: string | null;
+  groups: string[];
+  hasMasterPassword: boolean;
+  id: string;
+  name: string | null;
+  object: string;
+  permissions: PermissionFlags;
+  resetPasswordEnrolled: boolean;
+  status: MemberStatus;
+  twoFactorEnabled: boolean;
+  type: Role;
+  userId: string | null;
+  /** Our own addition: confirmed, but given nothing until they agree. */
+  withheld: boolean;
 }
 
 export interface PermissionFlags {
@@ -604,175 +880,26 @@ export interface PermissionFlags {
   manageUsers: boolean;
 }
 
-/** The phones need the flat keys, and the TypeScript clients the nested ones. */
-export interface PreloginReply {
-  kdf: number | null;
-  kdfIterations: number | null;
-  kdfMemory: number | null;
-  kdfParallelism: number | null;
-  kdfSettings: NestedKdf;
-  salt: string;
-}
-
-export interface Push {
-  pushTechnology: number;
-  vapidPublicKey: null;
-}
-
-export interface RecoveringOrganization {
-  organizationId: string;
-  organizationName: string;
-  organizationPublicKey: string;
-}
-
-export interface SecurityKeyReply {
-  id: number;
-  /** From U2F, which we never spoke. */
-  migrated: boolean;
-  name: string;
-}
-
-export interface Server {
-  name: string;
-  url: string;
-}
-
-export interface Settings {
-  disableUserRegistration: boolean;
-  /** Our own addition: the web vault offers only what the server can carry out. */
-  sendsMail: boolean;
-}
-
-export interface TextReply {
-  hidden: boolean;
-  text: string | null;
-}
-
-export interface TokenReply {
-  access_token: string;
-  expires_in: number;
-  refresh_token?: string | null;
-  scope: string;
-  token_type: string;
-}
-
-export interface UserDecryption {
-  masterPasswordUnlock: MasterPasswordUnlock;
-  userKeyId?: string | null;
-  webAuthnPrfOptions?: PrfOption[];
-}
-
-export interface AttachmentFileUpload {
-  attachmentId: string;
-  /** The same, for an administrator. */
-  cipherMiniResponse: {
-    [k: string]: unknown;
-  };
-  cipherResponse: unknown;
-  fileUploadType: number;
-  url: string;
-}
-
-export interface AuthRequest {
-  creationDate: string;
+/** One member's part in a bulk reply. `email` and `link` are our own additions, for a server without mail. */
+export interface MemberOutcome {
+  email?: string | null;
+  error: string;
   id: string;
-  key: string | null;
-  origin: string;
-  publicKey: string;
-  requestApproved: boolean;
-  requestDeviceId: string;
-  requestDeviceIdentifier: string;
-  requestDeviceType: string;
-  requestDeviceTypeValue: number;
-  requestIpAddress: string;
-  /** Null while it is pending. */
-  responseDate: string | null;
+  link?: string | null;
 }
 
-export interface Config {
-  communication: null;
-  environment: Environment;
-  featureStates: {
-    [k: string]: boolean;
-  };
-  gitHash: string;
-  push: Push;
-  server: Server;
-  settings: Settings;
-  version: string;
-}
-
-export interface ConsentRequest {
-  confirmed: boolean;
-  organizationId: string;
-  organizationName: string;
-  owners: string[];
-  /** The types of those that are on. */
-  policies: number[];
-  /** The role. */
-  type: number;
-  withheld: boolean;
-}
-
-export interface Domains {
-  equivalentDomains: string[][];
-  globalEquivalentDomains: GlobalGroup[];
-}
-
-export interface Folder {
-  id: string;
-  name: string;
-  revisionDate: string;
-}
-
-export interface KeyRotationData {
-  emergencyAccessKeyData: KeyedContactReply[];
-  organizationPasswordResetKeyData: RecoveringOrganization[];
-  passkeyKeyData: WebauthnCredential[];
-  /**
-   * Trust belongs to single sign-on.
-   *
-   * @maxItems 0
-   */
-  trustedDeviceKeyData: [];
-}
-
-export interface WebauthnCredential {
-  creationDate: string;
-  encryptedPublicKey: string | null;
-  encryptedUserKey: string | null;
-  id: string;
-  name: string;
-  prfStatus: number;
-}
-
-export interface Profile {
-  accountKeys: PrivateKeys | null;
-  avatarColor: string | null;
-  creationDate: string;
-  culture: string;
+export interface MemberSummary {
   email: string;
-  emailVerified: boolean;
-  forcePasswordReset: boolean;
   id: string;
-  key: string;
-  /** Clients of 2017 expect the key. The hint itself is for its owner's mailbox alone. */
-  masterPasswordHint: null;
   name: string | null;
-  organizations: ProfileOrganization[];
-  premium: boolean;
-  premiumFromOrganization: boolean;
-  privateKey: string | null;
-  providerOrganizations: [];
-  providers: [];
-  securityStamp: string;
-  twoFactorEnabled: boolean;
-  usesKeyConnector: boolean;
-  verifyDevices: boolean;
+  object: string;
+  status: MemberStatus;
+  type: Role;
+  userId: string | null;
 }
 
 /** Clients hide what an organisation's plan lacks, so this says what the server has. */
-export interface ProfileOrganization {
+export interface Membership {
   accessSecretsManager: boolean;
   allowAdminAccessToAllCollectionItems: boolean;
   enabled: boolean;
@@ -792,7 +919,7 @@ export interface ProfileOrganization {
   selfHost: boolean;
   ssoBound: boolean;
   status: number;
-  type: number;
+  type: Role;
   /** Duo for a whole organisation. */
   use2fa: boolean;
   useApi: boolean;
@@ -812,15 +939,155 @@ export interface ProfileOrganization {
   usersGetPremium: boolean;
 }
 
+/** Clients hide what an organisation's plan lacks, so this says what the server has. */
+export interface Organization {
+  allowAdminAccessToAllCollectionItems: boolean;
+  billingEmail: string | null;
+  enabled: boolean;
+  hasPublicAndPrivateKeys: boolean;
+  id: string;
+  limitCollectionCreation: boolean;
+  limitCollectionDeletion: boolean;
+  limitItemDeletion: boolean;
+  maxStorageGb: number;
+  name: string;
+  productTierType: number;
+  selfHost: boolean;
+  /** Duo for a whole organisation. */
+  use2fa: boolean;
+  useApi: boolean;
+  useCustomPermissions: boolean;
+  useDirectory: boolean;
+  useEvents: boolean;
+  useGroups: boolean;
+  useKeyConnector: boolean;
+  usePasswordManager: boolean;
+  usePolicies: boolean;
+  useResetPassword: boolean;
+  useScim: boolean;
+  useSecretsManager: boolean;
+  useSso: boolean;
+  useTotp: boolean;
+  usersGetPremium: boolean;
+}
+
+export interface OrganizationPublicKey {
+  privateKey: null;
+  publicKey: string;
+}
+
+export interface PasskeyCeremony {
+  object: string;
+  options: unknown;
+  token: string;
+}
+
+export interface Policy {
+  data: {
+    [k: string]: unknown;
+  } | null;
+  enabled: boolean;
+  /** These two are null for a policy that has never been set. */
+  id: string | null;
+  organizationId: string;
+  revisionDate: string | null;
+  type: number;
+}
+
+/** The phones need the flat keys, and the TypeScript clients the nested ones. */
+export interface Prelogin {
+  kdf: KdfType;
+  kdfIterations: number;
+  kdfMemory: number | null;
+  kdfParallelism: number | null;
+  kdfSettings: KdfSettings;
+  salt: string;
+}
+
+export interface Profile {
+  accountKeys: AccountKeys | null;
+  avatarColor: string | null;
+  creationDate: string;
+  culture: string;
+  email: string;
+  emailVerified: boolean;
+  forcePasswordReset: boolean;
+  id: string;
+  key: string;
+  /** Clients of 2017 expect the key. The hint itself is for its owner's mailbox alone. */
+  masterPasswordHint: null;
+  name: string | null;
+  organizations: Membership[];
+  premium: boolean;
+  premiumFromOrganization: boolean;
+  privateKey: string | null;
+  providerOrganizations: [];
+  providers: [];
+  securityStamp: string;
+  twoFactorEnabled: boolean;
+  usesKeyConnector: boolean;
+  verifyDevices: boolean;
+}
+
+export interface ReceivedSend {
+  authType: SendAuthType;
+  creatorIdentifier: string | null;
+  expirationDate: string | null;
+  file: SendFile | null;
+  id: string;
+  name: string;
+  text: SendText | null;
+  type: SendType;
+}
+
+export interface SendFile {
+  fileName: string;
+  id: string;
+  size: string;
+  sizeName: string;
+}
+
+export interface SendText {
+  hidden: boolean;
+  text: string | null;
+}
+
+export interface RecoveryCode {
+  code: string | null;
+}
+
+export interface RecoveryDetails {
+  encryptedPrivateKey: string;
+  kdf: KdfType;
+  kdfIterations: number;
+  kdfMemory: number | null;
+  kdfParallelism: number | null;
+  masterPasswordSalt: string;
+  organizationUserId: string;
+  resetPasswordKey: string;
+}
+
+export interface SecurityKey {
+  id: number;
+  /** From U2F, which we never spoke. */
+  migrated: boolean;
+  name: string;
+}
+
+export interface SecurityKeys {
+  enabled: boolean;
+  keys: SecurityKey[];
+}
+
 export interface Send {
   accessCount: number;
   accessId: string;
-  authType: number;
+  authType: SendAuthType;
   deletionDate: string;
   disabled: boolean;
   emails: string | null;
   expirationDate: string | null;
-  file: FileReply | null;
+  file: SendFile | null;
   hideEmail: boolean;
   id: string;
   key: string;
@@ -829,13 +1096,31 @@ export interface Send {
   notes: string | null;
   password: string | null;
   revisionDate: string;
-  text: TextReply | null;
-  type: number;
+  text: SendText | null;
+  type: SendType;
+}
+
+export interface SendAccessError {
+  error: string;
+  error_description: string;
+  /** Clients choose their next prompt by this. */
+  send_access_error_type: string;
+}
+
+export interface SendFileLink {
+  id: string;
+  url: string;
+}
+
+export interface SendUploadTarget {
+  fileUploadType: number;
+  sendResponse: Send;
+  url: string;
 }
 
 /** All but `ciphers`, which is appended as stored. */
-export interface Sync {
-  collections: CollectionReply[];
+export interface SyncHead {
+  collections: Collection[];
   domains: Domains | null;
   folders: Folder[];
   policies: Policy[];
@@ -844,7 +1129,499 @@ export interface Sync {
   userDecryption: UserDecryption;
 }
 
-export interface TwoFactorWebAuthn {
+export interface UserDecryption {
+  masterPasswordUnlock: MasterPasswordUnlock;
+  userKeyId?: string | null;
+  webAuthnPrfOptions?: PrfOption[];
+}
+
+export interface Takeover {
+  kdf: KdfType;
+  kdfIterations: number;
+  kdfMemory: number | null;
+  kdfParallelism: number | null;
+  keyEncrypted: string;
+  salt: string;
+}
+
+export interface TokenError {
+  ErrorModel?: ErrorModel | null;
+  MasterPasswordPolicy?: PasswordRules;
+  TwoFactorProviders?: ProviderNumber[];
+  TwoFactorProviders2?: {
+    [k: string]: ProviderDetails;
+  };
+  error: string;
+  error_description: string;
+}
+
+export interface TokenReply {
+  access_token: string;
+  expires_in: number;
+  refresh_token?: string | null;
+  scope: string;
+  token_type: string;
+}
+
+export interface TwoFactorStatus {
   enabled: boolean;
-  keys: SecurityKeyReply[];
+  type: TwoFactorProvider;
+}
+
+export interface UserPublicKey {
+  publicKey: string;
+  userId: string;
+}
+
+export interface YubiKeysReply {
+  enabled: boolean;
+  /** Whether a key can be enrolled without its secret. */
+  hasValidationServer: boolean;
+  nfc: boolean;
+}
+
+export interface AcceptContactRequest {
+  token: string;
+}
+
+export interface AcceptMemberRequest {
+  resetPasswordKey?: string | null;
+  token: string;
+}
+
+/** The RSA pair comes flat, nested or both ways, and then the nested one counts. */
+export interface AccountKeysRequest {
+  accountPublicKey?: string | null;
+  publicKeyEncryptionKeyPair?: EncryptionPairInput | null;
+  securityState?: SecurityState | null;
+  signatureKeyPair?: SignaturePairRequest | null;
+  userKeyEncryptedAccountPrivateKey?: string | null;
+}
+
+export interface EncryptionPairInput {
+  publicKey: string;
+  signedPublicKey?: string | null;
+  wrappedPrivateKey: string;
+}
+
+export interface SignaturePairRequest {
+  signatureAlgorithm: string;
+  verifyingKey: string;
+  wrappedSigningKey: string;
+}
+
+export interface AddPasskeyRequest {
+  deviceResponse: CredentialWithAttestationResponse;
+  name: string;
+  supportsPrf?: boolean | null;
+  token: string;
+}
+
+export interface CredentialWithAttestationResponse {
+  rawId: string;
+  response: AttestationResponse;
+}
+
+export interface AttestationResponse {
+  attestationObject: string;
+  clientDataJson: string;
+  transports?: string[] | null;
+}
+
+export interface AssertionResponse {
+  authenticatorData: string;
+  clientDataJson: string;
+  signature: string;
+  userHandle?: string | null;
+}
+
+export interface AttachmentKeysRequest {
+  fileName: string;
+  key?: string | null;
+}
+
+export interface AttachmentRequest {
+  adminRequest?: boolean | null;
+  fileName: string;
+  /** A whole number that some clients send in quotes. */
+  fileSize: number | string;
+  key?: string | null;
+  lastKnownRevisionDate?: string | null;
+}
+
+export interface AuthenticationRequest {
+  kdf: KdfSettingsInput;
+  masterPasswordAuthenticationHash: string;
+  salt: string;
+}
+
+export interface KdfSettingsInput {
+  iterations: number;
+  kdfType: KdfType;
+  memory?: number | null;
+  parallelism?: number | null;
+}
+
+export interface AuthenticatorKeyRequest {
+  key: string;
+}
+
+export interface AutomationRequest {
+  allowed: boolean;
+}
+
+export interface BeginEmailChangeRequest {
+  newEmail: string;
+}
+
+export interface BeginSignupRequest {
+  email: string;
+  name?: string | null;
+}
+
+export interface BulkCollectionsRequest {
+  cipherIds: string[];
+  collectionIds: string[];
+  removeCollections?: boolean | null;
+}
+
+export interface ClientEventRequest {
+  cipherId?: string | null;
+  date?: string | null;
+  organizationId?: string | null;
+  type: number;
+}
+
+export interface CollectionAccessRequest {
+  groups?: GrantRequest[] | null;
+  users?: GrantRequest[] | null;
+}
+
+export interface GrantRequest {
+  hidePasswords?: boolean | null;
+  id: string;
+  manage?: boolean | null;
+  readOnly?: boolean | null;
+}
+
+/** Also an entry of an import, where the id may name a collection that exists. */
+export interface CollectionRequest {
+  externalId?: string | null;
+  id?: string | null;
+  name: string;
+}
+
+export interface CollectionRulesRequest {
+  allowAdminAccessToAllCollectionItems?: boolean | null;
+  limitCollectionCreation?: boolean | null;
+  limitCollectionDeletion?: boolean | null;
+  limitItemDeletion?: boolean | null;
+}
+
+export interface ConfirmContactRequest {
+  key: string;
+}
+
+export interface ConfirmMemberRequest {
+  key: string;
+}
+
+export interface ContactSettingsRequest {
+  type: EmergencyAccessType;
+  waitTimeDays: number;
+}
+
+export interface CreateLoginRequest {
+  accessCode: string;
+  deviceIdentifier: string;
+  email: string;
+  publicKey: string;
+  type?: number | null;
+}
+
+export interface CreateOrganizationRequest {
+  billingEmail?: string | null;
+  collectionName?: string | null;
+  key: string;
+  keys?: KeyPairRequest | null;
+  name: string;
+}
+
+export interface KeyPairRequest {
+  encryptedPrivateKey: string;
+  publicKey: string;
+}
+
+export interface CredentialWithAssertionResponse {
+  rawId: string;
+  response: AssertionResponse;
+}
+
+export interface DisableFactorRequest {
+  type: TwoFactorProvider;
+}
+
+export interface DomainsRequest {
+  equivalentDomains?: string[][] | null;
+  excludedGlobalEquivalentDomains?: number[] | null;
+}
+
+export interface EmailChangeRequest {
+  newEmail: string;
+  token?: string | null;
+}
+
+export interface EmailLinkRequest {
+  token: string;
+  userId: string;
+}
+
+export interface EmailRequest {
+  email: string;
+}
+
+export interface EnrolmentRequest {
+  resetPasswordKey?: string | null;
+}
+
+export interface FactorCodeRequest {
+  /** A whole number that some clients send in quotes. */
+  token: number | string;
+}
+
+export interface FirstPasswordRequest {
+  masterPasswordAuthentication?: AuthenticationRequest | null;
+  masterPasswordUnlock?: UnlockRequest | null;
+}
+
+export interface UnlockRequest {
+  containedKeyId?: string | null;
+  kdf: KdfSettingsInput;
+  masterKeyWrappedUserKey: string;
+  salt: string;
+}
+
+export interface FolderRequest {
+  name: string;
+}
+
+export interface GroupRequest {
+  collections?: GrantRequest[] | null;
+  externalId?: string | null;
+  name?: string | null;
+  users?: string[] | null;
+}
+
+export interface HintRequest {
+  masterPasswordHint?: string | null;
+}
+
+/** The body of a bulk action. */
+export interface IdsRequest {
+  ids: string[];
+}
+
+/** `key` is an item's position, and `value` its folder's or collection's. */
+export interface ImportRelationship {
+  key: number;
+  value: number;
+}
+
+export interface ImportedFolder {
+  id?: string | null;
+  name: string;
+}
+
+export interface InviteContactRequest {
+  email: string;
+}
+
+export interface InviteMembersRequest {
+  emails: string[];
+}
+
+export interface ItemCollectionsRequest {
+  collectionIds: string[];
+}
+
+export interface LoginCodeRequest {
+  authRequestAccessCode?: string | null;
+  authRequestId?: string | null;
+  deviceIdentifier?: string | null;
+  email: string;
+  masterPasswordHash?: string | null;
+}
+
+export interface MailboxRequest {
+  email: string;
+}
+
+export interface MemberSettingsRequest {
+  collections?: GrantRequest[] | null;
+  groups?: string[] | null;
+  permissions?: PermissionFlagsInput | null;
+  type: Role;
+}
+
+export interface PermissionFlagsInput {
+  accessEventLogs?: boolean;
+  accessImportExport?: boolean;
+  accessReports?: boolean;
+  createNewCollections?: boolean;
+  deleteAnyCollection?: boolean;
+  editAnyCollection?: boolean;
+  manageGroups?: boolean;
+  managePolicies?: boolean;
+  manageResetPassword?: boolean;
+  manageScim?: boolean;
+  manageSso?: boolean;
+  manageUsers?: boolean;
+}
+
+export interface MoveRequest {
+  folderId?: string | null;
+  ids: string[];
+}
+
+export interface NewPasswordRequest {
+  authenticationData?: AuthenticationRequest | null;
+  unlockData?: UnlockRequest | null;
+}
+
+export interface PasskeyUnlockRequest {
+  encryptedPrivateKey?: string | null;
+  encryptedPublicKey?: string | null;
+  encryptedUserKey?: string | null;
+}
+
+export interface PasswordProof {
+  masterPasswordHash: string;
+}
+
+export interface PlacementRequest {
+  favorite?: boolean | null;
+  folderId?: string | null;
+}
+
+export interface PreloginRequest {
+  email: string;
+}
+
+export interface ProfileRequest {
+  name?: string | null;
+}
+
+export interface RegistrationKeysRequest {
+  accountKeys?: AccountKeysRequest | null;
+  keys?: KeyPairRequest | null;
+  userAsymmetricKeys?: KeyPairRequest | null;
+}
+
+export interface RegistrationRequest {
+  email: string;
+  masterPasswordHint?: string | null;
+  name?: string | null;
+}
+
+export interface RenameOrganizationRequest {
+  billingEmail?: string | null;
+  name?: string | null;
+}
+
+export interface RotatedContactKey {
+  id: string;
+  keyEncrypted?: string | null;
+}
+
+/** A client's "no folder" has no id, and may have no encrypted name. */
+export interface RotatedFolder {
+  id?: string | null;
+  name?: string | null;
+}
+
+export interface RotatedKeyHolders {
+  emergencyAccessUnlockData?: RotatedContactKey[] | null;
+  organizationAccountRecoveryUnlockData?: RotatedRecoveryKey[] | null;
+  passkeyUnlockData?: RotatedPasskey[] | null;
+}
+
+export interface RotatedRecoveryKey {
+  organizationId: string;
+  resetPasswordKey?: string | null;
+}
+
+export interface RotatedPasskey {
+  encryptedPublicKey: string;
+  encryptedUserKey: string;
+  id: string;
+}
+
+export interface RotatedPassword {
+  email: string;
+  kdfIterations: number;
+  kdfMemory?: number | null;
+  kdfParallelism?: number | null;
+  kdfType: number;
+  masterKeyAuthenticationHash: string;
+  masterKeyEncryptedUserKey: string;
+  masterPasswordHint?: string | null;
+  masterPasswordSalt?: string | null;
+}
+
+export interface RotatedSend {
+  id: string;
+  key: string;
+}
+
+export interface SecurityKeyIdRequest {
+  /** A whole number that some clients send in quotes. */
+  id: number | string;
+}
+
+export interface SendFileRequest {
+  fileName?: string | null;
+}
+
+export interface SendRequest {
+  authType?: SendAuthType | null;
+  deletionDate: string;
+  disabled?: boolean | null;
+  emails?: string | null;
+  expirationDate?: string | null;
+  file?: SendFileRequest | null;
+  /** A whole number that some clients send in quotes. */
+  fileLength?: number | string | null;
+  hideEmail?: boolean | null;
+  key: string;
+  /** A whole number that some clients send in quotes. */
+  maxAccessCount?: number | string | null;
+  name: string;
+  notes?: string | null;
+  password?: string | null;
+  text?: SendTextRequest | null;
+  type: SendType;
+}
+
+export interface SendTextRequest {
+  hidden?: boolean | null;
+  text?: string | null;
+}
+
+export interface SignupProofRequest {
+  acceptEmergencyAccessId?: string | null;
+  acceptEmergencyAccessInviteToken?: string | null;
+  emailVerificationToken?: string | null;
+  orgInviteToken?: string | null;
+  organizationUserId?: string | null;
+  token?: string | null;
+}
+
+export interface SignupTokenRequest {
+  email: string;
+  emailVerificationToken: string;
+}
+
+export interface YubiKeySecretRequest {
+  aesKey: string;
+  privateId: string;
 }

@@ -1,12 +1,33 @@
-import type { ErrorReply } from './wire';
+import type * as server from './generated';
 
 export const CLIENT_HEADERS = { 'Bitwarden-Client-Name': 'web', 'Bitwarden-Client-Version': '2026.8.0' };
 
 export type Method = 'GET' | 'POST' | 'PUT' | 'DELETE';
 
+export interface List<Entry> extends server.List {
+  data: Entry[];
+}
+
+/** By provider number. */
+export interface OfferedFactors {
+  [provider: number]: unknown;
+  1?: Extract<server.ProviderDetails, { Email: string }>;
+  7?: PublicKeyCredentialRequestOptionsJSON;
+}
+
+/** The fields of every kind of error, since the status does not say which kind has come. */
+interface ErrorBody extends Partial<
+  server.ErrorReply & server.SendAccessError & Omit<server.TokenError, 'TwoFactorProviders2'>
+> {
+  TwoFactorProviders2?: OfferedFactors;
+  /** These two come from the console's routes. */
+  ErrorMessage?: string;
+  ErrorCode?: string;
+}
+
 export class ApiError extends Error {
   readonly status: number;
-  readonly reply: ErrorReply;
+  readonly reply: ErrorBody;
 
   constructor(status: number, body: string) {
     const reply = parseError(body);
@@ -31,9 +52,9 @@ export const hasStatus = (error: unknown, status: number): error is ApiError =>
   error instanceof ApiError && error.status === status;
 
 /** A proxy in front of the server may answer with anything. */
-function parseError(body: string): ErrorReply {
+function parseError(body: string): ErrorBody {
   try {
-    return (JSON.parse(body) as ErrorReply | null) ?? {};
+    return (JSON.parse(body) as ErrorBody | null) ?? {};
   } catch {
     return {};
   }

@@ -1,10 +1,10 @@
 import { decode } from '@msgpack/msgpack';
-import type { Notification } from './wire';
+import type { HubNotification } from './generated';
 
 const INVOCATION = 1;
 
 /** Reads SignalR's MessagePack frames: each is a base-128 length, low group first, then an array. */
-export function* readNotifications(bytes: Uint8Array): Generator<Notification> {
+export function* readNotifications(bytes: Uint8Array): Generator<HubNotification> {
   let offset = 0;
   while (offset < bytes.length) {
     let length = 0;
@@ -14,7 +14,7 @@ export function* readNotifications(bytes: Uint8Array): Generator<Notification> {
       more = byte >= 0x80;
     }
     const [kind, , , target, notifications] = decode(bytes.subarray(offset, offset + length)) as unknown[];
-    if (kind === INVOCATION && target === 'ReceiveMessage') yield* notifications as Notification[];
+    if (kind === INVOCATION && target === 'ReceiveMessage') yield* notifications as HubNotification[];
     offset += length;
   }
 }

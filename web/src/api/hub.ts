@@ -1,6 +1,6 @@
 import type { ApiClient } from './client';
+import type { HubNotification } from './generated';
 import { readNotifications } from './hub-frames';
-import type { Notification } from './wire';
 
 const HANDSHAKE = '{"protocol":"messagepack","version":1}\x1e';
 /** The server pings every 15 seconds. */
@@ -9,7 +9,7 @@ const LONGEST_RETRY_MS = 30_000;
 
 interface Listener {
   onConnected(): void;
-  onNotification(notification: Notification): void;
+  onNotification(notification: HubNotification): void;
 }
 
 /** Stays connected to the server's hub until `signal` aborts. */

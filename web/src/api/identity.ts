@@ -1,20 +1,19 @@
 /** The calls that need no token. */
 import type { Kdf } from '../crypto';
+import { KdfType } from './constants';
 import { thisDevice } from './device';
+import type * as server from './generated';
 import { hasStatus, request } from './http';
-import type * as wire from './wire';
 
-export const Provider = {
-  Authenticator: 0,
-  Mailbox: 1,
-  YubiKey: 3,
-  Remembered: 5,
-  SecurityKey: 7,
-  RecoveryCode: 8,
-} as const;
+/** A refresh gives only the tokens. The token requests that this app makes all give a refresh token. */
+export type Tokens = server.TokenReply & Partial<server.LoginReply> & { refresh_token: string };
+
+type Registration = server.RegistrationRequest & server.FirstPasswordRequest & server.RegistrationKeysRequest;
 
 /** In the shape that the calls which mail a code take. */
-export type FirstProof = { email: string } & (wire.Proof | { authRequestId: string; authRequestAccessCode: string });
+export type FirstProof = { email: string } & (
+  server.PasswordProof | { authRequestId: string; authRequestAccessCode: string }
+);
 
 export type SecondProof = { provider: number; token: string; remember?: boolean } | { newDeviceOtp: string };
 
@@ -24,19 +23,19 @@ export interface Derivation {
   salt: string;
 }
 
-export function kdfToWire(kdf: Kdf): wire.KdfSettings {
+export function kdfToWire(kdf: Kdf): server.KdfSettings {
   return kdf.algorithm === 'pbkdf2'
-    ? { kdfType: 0, iterations: kdf.iterations, memory: null, parallelism: null }
-    : { kdfType: 1, iterations: kdf.iterations, memory: kdf.memoryMiB, parallelism: kdf.parallelism };
+    ? { kdfType: KdfType.Pbkdf2, iterations: kdf.iterations, memory: null, parallelism: null }
+    : { kdfType: KdfType.Argon2id, iterations: kdf.iterations, memory: kdf.memoryMiB, parallelism: kdf.parallelism };
 }
 
-function kdfFromWire({ kdfType, iterations, memory, parallelism }: wire.KdfSettings): Kdf {
-  return kdfType === 0
+function kdfFromWire({ kdfType, iterations, memory, parallelism }: server.KdfSettings): Kdf {
+  return kdfType === KdfType.Pbkdf2
     ? { algorithm: 'pbkdf2', iterations }
     : { algorithm: 'argon2id', iterations, memoryMiB: memory ?? 0, parallelism: parallelism ?? 0 };
 }
 
-export const derivationOf = (flat: wire.FlatKdf, salt: string): Derivation => ({
+export const derivationOf = (flat: server.FlatKdf, salt: string): Derivation => ({
   kdf: kdfFromWire({
     kdfType: flat.kdf,
     iterations: flat.kdfIterations,
@@ -46,17 +45,22 @@ export const derivationOf = (flat: wire.FlatKdf, salt: string): Derivation => ({
   salt,
 });
 
-export const fetchConfig = () => request<wire.Config>('GET', 'api/config');
+export const fetchConfig = () => request<server.Config>('GET', 'api/config');
 
 export async function prelogin(email: string): Promise<Derivation> {
-  const { kdfSettings, salt } = await request<wire.Prelogin>('POST', 'identity/accounts/prelogin/password', { email });
+  const { kdfSettings, salt } = await request<server.Prelogin>('POST', 'identity/accounts/prelogin/password', {
+    email,
+  } satisfies server.PreloginRequest);
   return { kdf: kdfFromWire(kdfSettings), salt };
 }
 
 /** Whether a link would let this address sign up. Asking does not spend it. */
 export async function isTicketValid(email: string, emailVerificationToken: string): Promise<boolean> {
   try {
-    await request('POST', 'identity/accounts/register/verification-email-clicked', { email, emailVerificationToken });
+    await request('POST', 'identity/accounts/register/verification-email-clicked', {
+      email,
+      emailVerificationToken,
+    } satisfies server.SignupTokenRequest);
     return true;
   } catch (error) {
     if (!hasStatus(error, 400)) throw error;
@@ -64,11 +68,11 @@ export async function isTicketValid(email: string, emailVerificationToken: strin
   }
 }
 
-export const register = (registration: wire.Registration, ticket?: wire.Ticket) =>
+export const register = (registration: Registration, ticket?: server.SignupProofRequest) =>
   request<unknown>('POST', 'identity/accounts/register/finish', { ...registration, ...ticket });
 
 const grant = (form: Record<string, string>) =>
-  request<wire.Tokens>('POST', 'identity/connect/token', new URLSearchParams({ client_id: 'web', ...form }));
+  request<Tokens>('POST', 'identity/connect/token', new URLSearchParams({ client_id: 'web', ...form }));
 
 export const grantByRefreshToken = (token: string) => grant({ grant_type: 'refresh_token', refresh_token: token });
 
@@ -90,11 +94,17 @@ export const grantByProofs = (first: FirstProof, second?: SecondProof) =>
     ...(second && secondStep(second)),
   });
 
-export const grantByPasskey = (token: string, deviceResponse: object) =>
+export const grantByPasskey = (token: string, deviceResponse: server.CredentialWithAssertionResponse) =>
   logIn({ grant_type: 'webauthn', token, deviceResponse: JSON.stringify(deviceResponse) });
 
 export const mailSecondStepCode = (first: FirstProof) =>
-  request<void>('POST', 'api/two-factor/send-email-login', { ...first, ...thisDevice() });
+  request<void>('POST', 'api/two-factor/send-email-login', {
+    ...first,
+    ...thisDevice(),
+  } satisfies server.LoginCodeRequest);
 
 export const mailNewDeviceCode = (first: FirstProof) =>
-  request<void>('POST', 'api/accounts/resend-new-device-otp', { ...first, ...thisDevice() });
+  request<void>('POST', 'api/accounts/resend-new-device-otp', {
+    ...first,
+    ...thisDevice(),
+  } satisfies server.LoginCodeRequest);

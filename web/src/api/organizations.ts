@@ -1,18 +1,43 @@
 import type { EncString } from '../crypto';
 import type { ApiClient } from './client';
-import { type Method, request } from './http';
-import type { ApiKey, Cipher, Credentials, KeyPair, List, Proof } from './wire';
-import type * as wire from './wire-organizations';
+import type * as server from './generated';
+import { type List, type Method, request } from './http';
+import type { Cipher } from './vault';
 
 export type OrganizationApi = ReturnType<typeof organizationApi>;
 
-export const createOrganization = (client: ApiClient, founding: wire.Founding) =>
-  client.send<{ id: string }>('POST', 'organizations', founding);
+/** The server has no single sign-on or SCIM. */
+export type Permission = Exclude<keyof server.PermissionFlags, 'manageSso' | 'manageScim'>;
+
+/** A request may leave a part out to keep it. This app's forms hold and send every part. */
+export interface MemberSettings extends server.MemberSettingsRequest {
+  permissions: server.PermissionFlagsInput;
+  collections: server.Grant[];
+  groups: string[];
+}
+
+export type CollectionGrants = Pick<server.CollectionDetails, 'users' | 'groups'>;
+export type PolicyData = NonNullable<server.Policy['data']>;
+export type EventPage = List<server.LoggedEvent>;
+
+/** Bitwarden's apps name the organization too, which the server does not read. */
+type BulkCollections = server.BulkCollectionsRequest & { organizationId: string };
+
+/** What an invitation's link carries. */
+interface MemberInvitation {
+  organizationId: string;
+  organizationUserId: string;
+  email: string;
+  token: string;
+}
+
+export const createOrganization = (client: ApiClient, organization: server.CreateOrganizationRequest) =>
+  client.send<server.Organization>('POST', 'organizations', organization);
 
 /** Needs no login. Fails if the invitation is not open. */
-export async function policiesForInvitee({ organizationId, ...invitation }: wire.MemberInvitation) {
+export async function policiesForInvitee({ organizationId, ...invitation }: MemberInvitation) {
   const path = `api/organizations/${organizationId}/policies/token?${new URLSearchParams(invitation)}`;
-  return (await request<List<wire.Policy>>('GET', path)).data;
+  return (await request<List<server.Policy>>('GET', path)).data;
 }
 
 export function organizationApi(client: ApiClient, organizationId: string) {
@@ -24,60 +49,79 @@ export function organizationApi(client: ApiClient, organizationId: string) {
     id ? send('PUT', `${path}/${id}`, body) : send('POST', path, body);
 
   return {
-    rename: (name: string) => send('PUT', '', { name }),
-    setRules: (rules: Partial<wire.CollectionRules>) => send('PUT', '/collection-management', rules),
-    publicKey: () => send<{ publicKey: string }>('GET', '/public-key'),
-    setKeyPair: (pair: KeyPair) => send('POST', '/keys', pair),
-    apiKey: (proof: Proof) => send<ApiKey>('POST', '/api-key', proof),
-    rotateApiKey: (proof: Proof) => send<ApiKey>('POST', '/rotate-api-key', proof),
-    automation: () => send<{ allowed: boolean }>('GET', '/automation'),
-    setAutomation: (proof: Proof, allowed: boolean) => send('PUT', '/automation', { ...proof, allowed }),
+    rename: (name: string) => send('PUT', '', { name } satisfies server.RenameOrganizationRequest),
+    setRules: (rules: server.CollectionRulesRequest) => send('PUT', '/collection-management', rules),
+    publicKey: () => send<server.OrganizationPublicKey>('GET', '/public-key'),
+    setKeyPair: (pair: server.KeyPairRequest) => send('POST', '/keys', pair),
+    apiKey: (proof: server.PasswordProof) => send<server.ApiKey>('POST', '/api-key', proof),
+    rotateApiKey: (proof: server.PasswordProof) => send<server.ApiKey>('POST', '/rotate-api-key', proof),
+    automation: () => send<server.Automation>('GET', '/automation'),
+    setAutomation: (proof: server.PasswordProof, allowed: boolean) =>
+      send('PUT', '/automation', { ...proof, allowed } satisfies server.AutomationRequest),
     leave: () => send('POST', '/leave'),
-    delete: (proof: Proof) => send('POST', '/delete', proof),
+    delete: (proof: server.PasswordProof) => send('POST', '/delete', proof),
 
-    members: () => list<wire.Member>('/users'),
-    member: (id: string) => send<wire.Member>('GET', `/users/${id}`),
-    memberNames: () => list<wire.MemberName>('/users/mini-details'),
-    invite: async (emails: string[], terms: wire.MemberTerms) =>
-      (await send<List<wire.Invited>>('POST', '/users/invite', { ...terms, emails })).data,
-    reinvite: (id: string) => send<wire.Invited>('POST', `/users/${id}/reinvite`),
+    members: () => list<server.Member>('/users'),
+    member: (id: string) => send<server.Member>('GET', `/users/${id}`),
+    memberNames: () => list<server.MemberSummary>('/users/mini-details'),
+    invite: async (emails: string[], terms: MemberSettings) =>
+      (
+        await send<List<server.MemberOutcome>>('POST', '/users/invite', {
+          ...terms,
+          emails,
+        } satisfies server.InviteMembersRequest)
+      ).data,
+    reinvite: (id: string) => send<server.MemberOutcome>('POST', `/users/${id}/reinvite`),
     accept: (id: string, token: string, resetPasswordKey: EncString | null) =>
-      send('POST', `/users/${id}/accept`, { token, resetPasswordKey }),
-    confirm: (id: string, key: EncString) => send('POST', `/users/${id}/confirm`, { key }),
-    updateMember: (id: string, terms: wire.MemberTerms) => send('PUT', `/users/${id}`, terms),
+      send('POST', `/users/${id}/accept`, { token, resetPasswordKey } satisfies server.AcceptMemberRequest),
+    confirm: (id: string, key: EncString) =>
+      send('POST', `/users/${id}/confirm`, { key } satisfies server.ConfirmMemberRequest),
+    updateMember: (id: string, terms: MemberSettings) => send('PUT', `/users/${id}`, terms),
     revoke: (id: string) => send('PUT', `/users/${id}/revoke`),
     restore: (id: string) => send('PUT', `/users/${id}/restore`),
     remove: (id: string) => send('DELETE', `/users/${id}`),
 
-    autoEnrollment: () => send<{ resetPasswordEnabled: boolean }>('GET', '/auto-enroll-status'),
-    enroll: (userId: string, proof: Proof, resetPasswordKey: EncString) =>
-      send('PUT', `/users/${userId}/reset-password-enrollment`, { ...proof, resetPasswordKey }),
-    withdraw: (userId: string) => send('PUT', `/users/${userId}/reset-password-enrollment`, { resetPasswordKey: null }),
-    recoveryDetails: (id: string) => send<wire.RecoveryDetails>('GET', `/users/${id}/reset-password-details`),
-    recover: (id: string, credentials: Credentials) => send('PUT', `/users/${id}/recover-account`, credentials),
+    autoEnrollment: () => send<server.AutoEnrolment>('GET', '/auto-enroll-status'),
+    enroll: (userId: string, proof: server.PasswordProof, resetPasswordKey: EncString) =>
+      send('PUT', `/users/${userId}/reset-password-enrollment`, {
+        ...proof,
+        resetPasswordKey,
+      } satisfies server.EnrolmentRequest),
+    withdraw: (userId: string) =>
+      send('PUT', `/users/${userId}/reset-password-enrollment`, {
+        resetPasswordKey: null,
+      } satisfies server.EnrolmentRequest),
+    recoveryDetails: (id: string) => send<server.RecoveryDetails>('GET', `/users/${id}/reset-password-details`),
+    recover: (id: string, credentials: server.NewPasswordRequest) =>
+      send('PUT', `/users/${id}/recover-account`, credentials),
 
-    groups: () => list<wire.Group>('/groups/details'),
-    groupNames: () => list<Pick<wire.Group, 'id' | 'name'>>('/groups'),
-    saveGroup: (id: string | undefined, fields: wire.GroupFields) => save('/groups', id, fields),
+    groups: () => list<server.Group>('/groups/details'),
+    groupNames: () => list<server.Group>('/groups'),
+    saveGroup: (id: string | undefined, fields: server.GroupRequest) => save('/groups', id, fields),
     deleteGroup: (id: string) => send('DELETE', `/groups/${id}`),
 
-    collections: () => list<wire.CollectionDetails>('/collections/details'),
-    saveCollection: (id: string | undefined, name: EncString, holders: wire.Holders) =>
-      save('/collections', id, { name, ...holders }),
+    collections: () => list<server.CollectionDetails>('/collections/details'),
+    saveCollection: (id: string | undefined, name: EncString, holders: CollectionGrants) =>
+      save('/collections', id, { name, ...holders } satisfies server.CollectionRequest &
+        server.CollectionAccessRequest),
     deleteCollection: (id: string) => send('DELETE', `/collections/${id}`),
 
     /** These two reach items that are not in the caller's own vault. */
     allItems: async () =>
       (await client.send<List<Cipher>>('GET', `ciphers/organization-details?organizationId=${organizationId}`)).data,
     fileItems: (cipherIds: string[], collectionIds: string[]) =>
-      client.send('POST', 'ciphers/bulk-collections', { organizationId, cipherIds, collectionIds }),
+      client.send('POST', 'ciphers/bulk-collections', {
+        organizationId,
+        cipherIds,
+        collectionIds,
+      } satisfies BulkCollections),
 
-    policies: () => list<wire.Policy>('/policies'),
-    savePolicy: (type: number, enabled: boolean, data: wire.PolicyData | null) =>
+    policies: () => list<server.Policy>('/policies'),
+    savePolicy: (type: server.PolicyType, enabled: boolean, data: PolicyData | null) =>
       send('PUT', `/policies/${type}`, { type, enabled, data }),
 
     /** With `memberId`, only what that member did. */
     events: (memberId: string | undefined, query: URLSearchParams) =>
-      send<wire.EventPage>('GET', `${memberId ? `/users/${memberId}` : ''}/events?${query}`),
+      send<EventPage>('GET', `${memberId ? `/users/${memberId}` : ''}/events?${query}`),
   };
 }

@@ -1,50 +1,77 @@
 import type { Bytes, EncString } from '../crypto';
 import type { ApiClient } from './client';
 import { type OnProgress, downloadSigned, upload } from './files';
-import { request } from './http';
-import type * as wire from './wire';
-import type { ClientEvent } from './wire-organizations';
+import type * as server from './generated';
+import { type List, request } from './http';
 
 export type VaultApi = ReturnType<typeof vaultApi>;
 export type Shelving = 'delete' | 'restore' | 'archive' | 'unarchive';
 
+/** Open-ended, because newer apps write fields that must survive an edit here. */
+export type CipherContent = Record<string, unknown>;
+
+/** The server knows the envelope. The content is as an app wrote it, and these are the parts that a list reads. */
+export interface Cipher extends server.ItemEnvelope, CipherContent {
+  type: number;
+  reprompt: number;
+  key: EncString | null;
+  name: EncString | null;
+  login?: { username: EncString | null; uris: { uri: EncString | null }[] | null } | null;
+}
+
+export interface Sync extends server.SyncHead {
+  ciphers: Cipher[];
+}
+
+/** The server reads this field by field, so as not to hold a whole vault twice. */
+interface Import {
+  ciphers: CipherContent[];
+  folders: server.ImportedFolder[];
+  folderRelationships: server.ImportRelationship[];
+}
+
 export const vaultApi = (client: ApiClient) => ({
-  sync: () => client.send<wire.Sync>('GET', 'sync?excludeDomains=true'),
+  sync: () => client.send<Sync>('GET', 'sync?excludeDomains=true'),
   revision: () => client.send<number>('GET', 'accounts/revision-date'),
-  report: async (events: ClientEvent[]) => request<void>('POST', 'events/collect', events, await client.accessToken()),
-  import: (vault: wire.Import) => client.send('POST', 'ciphers/import', vault),
+  report: async (events: server.ClientEventRequest[]) =>
+    request<void>('POST', 'events/collect', events, await client.accessToken()),
+  import: (vault: Import) => client.send('POST', 'ciphers/import', vault),
 
-  cipher: (id: string) => client.send<wire.Cipher>('GET', `ciphers/${id}/details`),
-  create: (content: wire.CipherContent) => client.send<wire.Cipher>('POST', 'ciphers', content),
-  createShared: (cipher: wire.CipherContent, collectionIds: string[]) =>
-    client.send<wire.Cipher>('POST', 'ciphers/create', { cipher, collectionIds }),
-  share: (ciphers: wire.CipherContent[], collectionIds: string[]) =>
-    client.send<wire.List<wire.Cipher>>('PUT', 'ciphers/share', { ciphers, collectionIds }),
+  cipher: (id: string) => client.send<Cipher>('GET', `ciphers/${id}/details`),
+  create: (content: CipherContent) => client.send<Cipher>('POST', 'ciphers', content),
+  createShared: (cipher: CipherContent, collectionIds: string[]) =>
+    client.send<Cipher>('POST', 'ciphers/create', { cipher, collectionIds }),
+  share: (ciphers: CipherContent[], collectionIds: string[]) =>
+    client.send<List<Cipher>>('PUT', 'ciphers/share', { ciphers, collectionIds }),
   setCollections: (id: string, collectionIds: string[]) =>
-    client.send<unknown>('PUT', `ciphers/${id}/collections_v2`, { collectionIds }),
-  update: (id: string, content: wire.CipherContent) => client.send<wire.Cipher>('PUT', `ciphers/${id}`, content),
+    client.send<unknown>('PUT', `ciphers/${id}/collections_v2`, {
+      collectionIds,
+    } satisfies server.ItemCollectionsRequest),
+  update: (id: string, content: CipherContent) => client.send<Cipher>('PUT', `ciphers/${id}`, content),
   place: (id: string, folderId: string | null, favorite: boolean) =>
-    client.send<wire.Cipher>('PUT', `ciphers/${id}/partial`, { folderId, favorite }),
+    client.send<Cipher>('PUT', `ciphers/${id}/partial`, { folderId, favorite } satisfies server.PlacementRequest),
   shelve: (ids: string[], shelving: Shelving) =>
-    client.send<wire.List<wire.Cipher>>('PUT', `ciphers/${shelving}`, { ids }),
-  move: (ids: string[], folderId: string | null) => client.send('PUT', 'ciphers/move', { ids, folderId }),
-  destroy: (ids: string[]) => client.send('POST', 'ciphers/delete', { ids }),
+    client.send<List<Cipher>>('PUT', `ciphers/${shelving}`, { ids } satisfies server.IdsRequest),
+  move: (ids: string[], folderId: string | null) =>
+    client.send('PUT', 'ciphers/move', { ids, folderId } satisfies server.MoveRequest),
+  destroy: (ids: string[]) => client.send('POST', 'ciphers/delete', { ids } satisfies server.IdsRequest),
 
-  createFolder: (name: EncString) => client.send<wire.Folder>('POST', 'folders', { name }),
-  renameFolder: (id: string, name: EncString) => client.send<wire.Folder>('PUT', `folders/${id}`, { name }),
+  createFolder: (name: EncString) =>
+    client.send<server.Folder>('POST', 'folders', { name } satisfies server.FolderRequest),
+  renameFolder: (id: string, name: EncString) =>
+    client.send<server.Folder>('PUT', `folders/${id}`, { name } satisfies server.FolderRequest),
   deleteFolder: (id: string) => client.send('DELETE', `folders/${id}`),
 
-  async uploadAttachment(
-    id: string,
-    announcement: wire.AttachmentAnnouncement,
-    content: Bytes,
-    onProgress: OnProgress,
-  ) {
-    const { attachmentId } = await client.send<wire.UploadTicket>('POST', `ciphers/${id}/attachment/v2`, announcement);
+  async uploadAttachment(id: string, announcement: server.AttachmentRequest, content: Bytes, onProgress: OnProgress) {
+    const { attachmentId } = await client.send<server.AttachmentUploadTarget>(
+      'POST',
+      `ciphers/${id}/attachment/v2`,
+      announcement,
+    );
     await upload(`api/ciphers/${id}/attachment/${attachmentId}`, content, await client.accessToken(), onProgress);
   },
   async downloadAttachment(id: string, attachmentId: string, onProgress: OnProgress) {
-    const { url } = await client.send<wire.Attachment>('GET', `ciphers/${id}/attachment/${attachmentId}`);
+    const { url } = await client.send<server.Attachment>('GET', `ciphers/${id}/attachment/${attachmentId}`);
     return downloadSigned(id, attachmentId, url, onProgress);
   },
   /** A copy under a new key, which replaces the file only once its item has been shared. */

@@ -2,7 +2,7 @@
 import { useCallback, useState } from 'react';
 import { useAccount, useProfile } from '../account/context';
 import { consentApi } from '../api/consent';
-import type { ConsentRequest } from '../api/wire-organizations';
+import type { ConsentRequest } from '../api/generated';
 import { useFreshLoad } from '../lib/use-fresh-load';
 import { ConsentDialog } from '../screens/consent/ConsentDialog';
 import { ConsentList } from '../screens/consent/ConsentList';

@@ -2,7 +2,7 @@
 import { useCallback } from 'react';
 import { useAccount, useProfile } from '../account/context';
 import { checkable } from '../account/public-keys';
-import type { AuthRequest } from '../api/generated';
+import type { LoginRequest } from '../api/generated';
 import { loginRequestsApi } from '../api/login-requests';
 import { fromBase64 } from '../crypto';
 import { useStore } from '../lib/store';
@@ -14,7 +14,7 @@ import { Await, Notice } from '../ui/feedback';
 import { toastOutcome } from '../ui/toast';
 import { useDialog } from '../ui/use-dialog';
 
-function Review({ request, onDone, onClose }: { request: AuthRequest; onDone(): void; onClose(): void }) {
+function Review({ request, onDone, onClose }: { request: LoginRequest; onDone(): void; onClose(): void }) {
   const { client, keys } = useAccount();
   const { email } = useProfile();
   const key = useLoad(useCallback(() => checkable(email, fromBase64(request.publicKey)), [email, request]));
@@ -44,7 +44,7 @@ export function LoginRequests() {
   const [dialog, open] = useDialog();
   const deny = (id: string) =>
     toastOutcome(loginRequestsApi(client).answerLogin(id, null).finally(pending.reload), 'Request denied');
-  const review = (request: AuthRequest) =>
+  const review = (request: LoginRequest) =>
     open((close) => <Review request={request} onDone={pending.reload} onClose={close} />);
 
   return (

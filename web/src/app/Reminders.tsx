@@ -2,8 +2,8 @@
 import { type ReactNode, useMemo } from 'react';
 import { Link, useLocation } from 'wouter';
 import { useAccount, useProfile, useVaultState } from '../account/context';
+import { ContactStatus } from '../api/constants';
 import { emergencyApi } from '../api/emergency';
-import { ContactStatus } from '../api/wire-emergency';
 import { useFreshLoad } from '../lib/use-fresh-load';
 import { enrollsAutomatically, policiesOf } from '../organizations/policies';
 import { Notice } from '../ui/feedback';

@@ -2,9 +2,9 @@
 import type { Account } from '../account/account';
 import { newKeyPair, replacementFor } from '../account/key-material';
 import { type CheckableKey, checkable, ownPublicKey } from '../account/public-keys';
+import type { Membership } from '../api/generated';
 import { derivationOf } from '../api/identity';
 import { createOrganization, organizationApi } from '../api/organizations';
-import type { Membership } from '../api/wire-organizations';
 import { SymmetricKey, fromBase64 } from '../crypto';
 
 /** Returns its id. */

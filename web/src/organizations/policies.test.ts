@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
-import { type Policy, type PolicyData, PolicyType } from '../api/wire-organizations';
+import { PolicyType } from '../api/constants';
+import type { Policy } from '../api/generated';
+import type { PolicyData } from '../api/organizations';
 import { findBreach } from '../passwords/rules';
 import { passwordRulesIn } from './policies';
 

@@ -1,6 +1,7 @@
 /** What organizations' policies ask of this account. */
 import { useProfile, useVaultState } from '../account/context';
-import { type Membership, type PasswordRules, type Policy, PolicyType } from '../api/wire-organizations';
+import { PolicyType } from '../api/constants';
+import type { Membership, PasswordRules, Policy } from '../api/generated';
 import { isOwnerOrAdmin } from './rights';
 
 /** The options of every policy of one type, taking the strictest of each: the higher number, or a flag that is set. */

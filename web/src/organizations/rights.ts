@@ -1,5 +1,7 @@
 /** What a member may do, so that screens offer only that. The server decides, by the same rules. */
-import { type CollectionDetails, type Membership, type Permission, Role } from '../api/wire-organizations';
+import { Role } from '../api/constants';
+import type { CollectionDetails, Membership } from '../api/generated';
+import type { Permission } from '../api/organizations';
 
 export const isOwner = ({ type }: Membership) => type === Role.Owner;
 export const isOwnerOrAdmin = ({ type }: Membership) => type === Role.Owner || type === Role.Admin;

@@ -1,5 +1,5 @@
 /** What organizations demand of a master password. Only a client can check it. */
-import type { PasswordRules } from '../api/wire-organizations';
+import type { PasswordRules } from '../api/generated';
 import { StrengthEstimator } from './strength';
 
 const CHARACTERS = [

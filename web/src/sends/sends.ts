@@ -1,8 +1,9 @@
 /** Sends, as their owner makes and reads them. */
 import type { Account } from '../account/account';
+import { SendAuthType, SendType } from '../api/constants';
 import type { OnProgress } from '../api/files';
+import type { Send, SendRequest } from '../api/generated';
 import { sendsApi } from '../api/sends';
-import { type Send, SendLock, type SendRequest, SendType } from '../api/wire-sends';
 import { type SymmetricKey, utf8 } from '../crypto';
 import { encryptUpload } from '../vault/attachments';
 import { SendSecret } from './secret';
@@ -16,7 +17,7 @@ export interface SendDraft {
   /** Null for a file. */
   text: string | null;
   hideText: boolean;
-  lock: SendLock;
+  lock: SendAuthType;
   /** Empty keeps the one that the Send has. */
   password: string;
   emails: string[];
@@ -82,8 +83,8 @@ async function sealSend(draft: SendDraft, secret: SendSecret, userKey: Symmetric
     notes: draft.notes ? await secret.key.encryptText(draft.notes) : null,
     text: text === null ? null : { text: await secret.key.encryptText(text), hidden: draft.hideText },
     authType: lock,
-    password: lock === SendLock.Password && password ? await secret.hashPassword(password) : null,
-    emails: lock === SendLock.MailedCode ? draft.emails.join(',') : null,
+    password: lock === SendAuthType.Password && password ? await secret.hashPassword(password) : null,
+    emails: lock === SendAuthType.MailedCode ? draft.emails.join(',') : null,
     maxAccessCount,
     expirationDate,
     deletionDate,

@@ -1,8 +1,7 @@
 /** Opening a Send from its link. */
 import type { OnProgress } from '../api/files';
 import { ApiError, hasStatus } from '../api/http';
-import { recipientApi } from '../api/sends';
-import type { SendProof } from '../api/wire-sends';
+import { type SendProof, recipientApi } from '../api/sends';
 import { type Bytes, DecryptionError } from '../crypto';
 import type { SendSecret } from './secret';
 

@@ -1,7 +1,7 @@
 import type { KeyStore } from '../account/key-store';
 import type { OnProgress } from '../api/files';
-import type { VaultApi } from '../api/vault';
-import type { Attachment, Cipher } from '../api/wire';
+import type { Attachment } from '../api/generated';
+import type { Cipher, VaultApi } from '../api/vault';
 import { type Bytes, SymmetricKey } from '../crypto';
 import { MIB } from '../lib/format';
 import type { Vault } from './vault';

@@ -1,6 +1,6 @@
 /** Moves a whole vault's worth of items in or out. */
 import { ApiError } from '../api/http';
-import type { CipherContent } from '../api/wire';
+import type { CipherContent } from '../api/vault';
 import { mapInBatches } from '../lib/batches';
 import { messageOf } from '../lib/format';
 import { encryptItem } from './codec';

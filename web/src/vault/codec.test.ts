@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { KeyStore } from '../account/key-store';
-import type { Cipher, CipherContent, Profile } from '../api/wire';
+import type { Profile } from '../api/generated';
+import type { Cipher, CipherContent } from '../api/vault';
 import { SymmetricKey, generateKeyPair, randomBytes, rsaEncrypt } from '../crypto';
 import { decryptItem, encryptItem } from './codec';
 import { asNewItem } from './edits';

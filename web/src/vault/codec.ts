@@ -1,6 +1,6 @@
 /** Turns the server's ciphers into items and back, losing nothing that it does not understand. */
 import type { KeyStore } from '../account/key-store';
-import type { Cipher, CipherContent } from '../api/wire';
+import type { Cipher, CipherContent } from '../api/vault';
 import { DecryptionError, type SymmetricKey, sha256, toBase64, utf8 } from '../crypto';
 import { type Item, type ItemType, SECTION_OF, TEXT_FIELDS } from './model';
 

@@ -1,5 +1,5 @@
 import type { KeyStore } from '../account/key-store';
-import type { Cipher, CipherContent } from '../api/wire';
+import type { Cipher, CipherContent } from '../api/vault';
 import type { EncString } from '../crypto';
 import { foldForSearch } from '../lib/text';
 import { isKnownType } from './codec';

@@ -1,5 +1,5 @@
 /** Decrypted items and folders, with the shape and field names of Bitwarden's unencrypted JSON export. */
-import type { Grant } from '../api/wire-organizations';
+import type { Grant } from '../api/generated';
 import type { ValueOf } from '../lib/values';
 
 export const ItemType = {

@@ -1,6 +1,7 @@
 /** Moving personal items into an organization. */
-import type { Attachment, Cipher, CipherContent } from '../api/wire';
-import { type EncString, SymmetricKey } from '../crypto';
+import type { Attachment, AttachmentKeysRequest } from '../api/generated';
+import type { Cipher, CipherContent } from '../api/vault';
+import { SymmetricKey } from '../crypto';
 import { readAttachment } from './attachments';
 import { rekey } from './rekey';
 import type { Vault } from './vault';
@@ -17,7 +18,7 @@ async function stageUnderOwnKey(vault: Vault, cipher: Cipher, attachment: Attach
 
 async function handOver(vault: Vault, cipher: Cipher, organizationId: string): Promise<CipherContent> {
   const moved = await rekey(cipher, vault.keys.userKey, vault.keys.ownerKey(organizationId));
-  const attachments2: Record<string, { fileName: EncString; key: EncString }> = {};
+  const attachments2: Record<string, AttachmentKeysRequest> = {};
   for (const attachment of moved.attachments ?? []) {
     const key = attachment.key ?? (await stageUnderOwnKey(vault, cipher, attachment, organizationId));
     attachments2[attachment.id] = { fileName: attachment.fileName, key };

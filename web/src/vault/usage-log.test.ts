@@ -1,9 +1,9 @@
 import { expect, test, vi } from 'vitest';
-import type { ClientEvent } from '../api/wire-organizations';
+import type { ClientEventRequest } from '../api/generated';
 import { Usage, UsageLog } from './usage-log';
 
 test('a report that fails goes with the next, and a personal item is never reported', async () => {
-  const report = vi.fn<(events: ClientEvent[]) => Promise<void>>().mockRejectedValueOnce(new Error('offline'));
+  const report = vi.fn<(events: ClientEventRequest[]) => Promise<void>>().mockRejectedValueOnce(new Error('offline'));
   const log = new UsageLog(report);
   log.record(Usage.Viewed, { id: 'shared', organizationId: 'organization' });
   await new Promise(setImmediate);

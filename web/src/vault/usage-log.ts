@@ -1,5 +1,5 @@
-import type { Cipher } from '../api/wire';
-import type { ClientEvent } from '../api/wire-organizations';
+import type { ClientEventRequest } from '../api/generated';
+import type { Cipher } from '../api/vault';
 
 /** The protocol's numbers for what only a client can know of. */
 export const Usage = {
@@ -19,11 +19,11 @@ const BATCH_SIZE = 1000;
 
 /** Tells an organization how its items are used. What fails to arrive goes with the next report. */
 export class UsageLog {
-  readonly #report: (events: ClientEvent[]) => Promise<void>;
-  readonly #waiting: ClientEvent[] = [];
+  readonly #report: (events: ClientEventRequest[]) => Promise<void>;
+  readonly #waiting: ClientEventRequest[] = [];
   #reporting = false;
 
-  constructor(report: (events: ClientEvent[]) => Promise<void>) {
+  constructor(report: (events: ClientEventRequest[]) => Promise<void>) {
     this.#report = report;
   }
 
@@ -35,7 +35,7 @@ export class UsageLog {
     this.#add({ type: Usage.OwnVaultExported });
   }
 
-  #add(event: Omit<ClientEvent, 'date'>): void {
+  #add(event: Omit<ClientEventRequest, 'date'>): void {
     this.#waiting.push({ ...event, date: new Date().toISOString() });
     if (!this.#reporting) this.#flush().catch(() => undefined);
   }

@@ -1,9 +1,7 @@
 import type { KeyStore } from '../account/key-store';
+import type { Folder as StoredFolder, Policy, Profile, Send } from '../api/generated';
 import { hasStatus } from '../api/http';
-import type { Shelving, VaultApi } from '../api/vault';
-import type * as wire from '../api/wire';
-import type { Policy } from '../api/wire-organizations';
-import type { Send } from '../api/wire-sends';
+import type { Cipher, CipherContent, Shelving, VaultApi } from '../api/vault';
 import { mapInBatches } from '../lib/batches';
 import { Store } from '../lib/store';
 import { byName } from '../lib/text';
@@ -50,11 +48,11 @@ export class Vault {
   readonly api: VaultApi;
   readonly keys: KeyStore;
   readonly usage: UsageLog;
-  readonly #onProfile: (profile: wire.Profile) => void;
+  readonly #onProfile: (profile: Profile) => void;
   #queue: Promise<unknown> = Promise.resolve();
   #syncedRevision: number | undefined;
 
-  constructor(api: VaultApi, keys: KeyStore, onProfile: (profile: wire.Profile) => void) {
+  constructor(api: VaultApi, keys: KeyStore, onProfile: (profile: Profile) => void) {
     this.api = api;
     this.keys = keys;
     this.usage = new UsageLog(api.report);
@@ -72,15 +70,15 @@ export class Vault {
     await this.sync().catch((error: unknown) => this.#update({ error }));
   }
 
-  refreshItem(id: string): Promise<wire.Cipher | undefined> {
+  refreshItem(id: string): Promise<Cipher | undefined> {
     return this.#inTurn(() => this.#fetchItem(id));
   }
 
-  open(cipher: wire.Cipher): Promise<Item> {
+  open(cipher: Cipher): Promise<Item> {
     return decryptItem(cipher, this.keys);
   }
 
-  save(item: Item): Promise<wire.Cipher> {
+  save(item: Item): Promise<Cipher> {
     return this.#inTurn(async () => {
       // Its folder may have been deleted elsewhere during the edit.
       const folderId = this.state.get().folders.find(({ id }) => id === item.folderId)?.id ?? null;
@@ -91,7 +89,7 @@ export class Vault {
     });
   }
 
-  setFavorite({ id, folderId }: wire.Cipher, favorite: boolean): Promise<void> {
+  setFavorite({ id, folderId }: Cipher, favorite: boolean): Promise<void> {
     return this.#inTurn(async () => this.#store([await this.api.place(id, folderId, favorite)]));
   }
 
@@ -162,11 +160,11 @@ export class Vault {
       this.#update({ entries: (await mapInBatches(entries, (it) => withWebsites(it, this.keys))).sort(byName) });
   }
 
-  #create({ organizationId, collectionIds }: Item, content: wire.CipherContent): Promise<wire.Cipher> {
+  #create({ organizationId, collectionIds }: Item, content: CipherContent): Promise<Cipher> {
     return organizationId ? this.api.createShared(content, collectionIds ?? []) : this.api.create(content);
   }
 
-  async #replace(id: string, lastKnownRevisionDate: string | null, content: wire.CipherContent): Promise<wire.Cipher> {
+  async #replace(id: string, lastKnownRevisionDate: string | null, content: CipherContent): Promise<Cipher> {
     try {
       return await this.api.update(id, { ...content, lastKnownRevisionDate });
     } catch (error) {
@@ -178,7 +176,7 @@ export class Vault {
     }
   }
 
-  async #fetchItem(id: string): Promise<wire.Cipher | undefined> {
+  async #fetchItem(id: string): Promise<Cipher | undefined> {
     try {
       const cipher = await this.api.cipher(id);
       await this.#store([cipher]);
@@ -190,7 +188,7 @@ export class Vault {
     }
   }
 
-  async #store(ciphers: wire.Cipher[]): Promise<void> {
+  async #store(ciphers: Cipher[]): Promise<void> {
     const changed = await this.#toEntries(ciphers);
     this.#update({
       entries: this.#entriesExcept(ciphers.map(({ id }) => id))
@@ -200,7 +198,7 @@ export class Vault {
   }
 
   /** Decrypts only what has changed. */
-  #toEntries(ciphers: wire.Cipher[]): Promise<Entry[]> {
+  #toEntries(ciphers: Cipher[]): Promise<Entry[]> {
     const known = new Map(this.state.get().entries.map((entry) => [entry.cipher.id, entry]));
     return mapInBatches(ciphers, (cipher) => {
       const entry = known.get(cipher.id);
@@ -209,7 +207,7 @@ export class Vault {
     });
   }
 
-  async #toFolder({ id, name }: wire.Folder): Promise<Folder> {
+  async #toFolder({ id, name }: StoredFolder): Promise<Folder> {
     return { id, name: await this.keys.userKey.decryptText(name).catch(() => 'Unreadable folder') };
   }
 

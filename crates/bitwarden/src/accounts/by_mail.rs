@@ -1,10 +1,12 @@
 //! The account's address, and what is done through its mailbox.
 
+use schemars::JsonSchema;
 use secrecy::SecretString;
 use serde::Deserialize;
 use strongroom_core::base::ids::AccountId;
 use strongroom_core::base::text::Email;
 
+use crate::http::body::required;
 use crate::http::{Anyone, Body, Json, POST, Result, Routes, User};
 use crate::keys::key_material::replacement_password;
 
@@ -18,19 +20,20 @@ pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/api/accounts/email", change);
 }
 
-#[derive(Deserialize)]
-struct Address {
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct EmailRequest {
     email: Email,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Link {
+pub(crate) struct EmailLinkRequest {
     user_id: AccountId,
+    #[schemars(with = "String")]
     token: SecretString,
 }
 
-async fn password_hint(anyone: Anyone, Json(request): Json<Address>) -> Result<()> {
+async fn password_hint(anyone: Anyone, Json(request): Json<EmailRequest>) -> Result<()> {
     Ok(anyone.core.mail_password_hint(request.email, anyone.address).await?)
 }
 
@@ -38,33 +41,41 @@ async fn ask_to_verify(user: User) -> Result<()> {
     Ok(user.core.mail_verification_link(&user.caller).await?)
 }
 
-async fn verify(anyone: Anyone, Json(link): Json<Link>) -> Result<()> {
+async fn verify(anyone: Anyone, Json(link): Json<EmailLinkRequest>) -> Result<()> {
     Ok(anyone.core.verify_address(link.user_id, link.token).await?)
 }
 
-async fn ask_to_delete(anyone: Anyone, Json(request): Json<Address>) -> Result<()> {
+async fn ask_to_delete(anyone: Anyone, Json(request): Json<EmailRequest>) -> Result<()> {
     Ok(anyone.core.mail_deletion_link(request.email, anyone.address).await?)
 }
 
-async fn delete(anyone: Anyone, Json(link): Json<Link>) -> Result<()> {
+async fn delete(anyone: Anyone, Json(link): Json<EmailLinkRequest>) -> Result<()> {
     Ok(anyone.core.delete_account_by_link(link.user_id, link.token).await?)
 }
 
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct BeginEmailChangeRequest {
+    #[serde(deserialize_with = "required")]
+    new_email: Email,
+}
+
 async fn begin_change(user: User, body: Body) -> Result<()> {
-    let new = body.object()?.required("newEmail")?;
+    let new = body.read::<BeginEmailChangeRequest>()?.new_email;
     Ok(user.core.begin_address_change(&user.confirm_password(&body).await?, new).await?)
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Change {
+pub(crate) struct EmailChangeRequest {
     new_email: Email,
+    #[schemars(with = "Option<String>")]
     token: Option<SecretString>,
 }
 
 /// Clients that leave the salt alone need a feature flag that we do not set, so a new password is always required.
 async fn change(user: User, body: Body) -> Result<()> {
-    let (request, password) = (body.read::<Change>()?, replacement_password(&body)?);
+    let (request, password) = (body.read::<EmailChangeRequest>()?, replacement_password(&body)?);
     let confirmed = user.confirm_password(&body).await?;
     Ok(user.core.change_address(&confirmed, request.new_email, request.token, password).await?)
 }

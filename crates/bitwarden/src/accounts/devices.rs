@@ -2,6 +2,7 @@
 
 use axum::http::HeaderMap;
 use data_encoding::BASE64URL_NOPAD;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strongroom_core::base::ids::DeviceId;
 use strongroom_core::base::text::{DeviceIdentifier, Line};
@@ -22,9 +23,10 @@ pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[PUT, POST], "/api/devices/identifier/{id}/clear-token", clear_push_token);
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "device")]
-struct DeviceReply {
+#[schemars(rename = "Device")]
+pub(crate) struct DeviceReply {
     id: DeviceId,
     name: Line<100>,
     r#type: u8,
@@ -83,14 +85,14 @@ async fn is_known(anyone: Anyone, headers: HeaderMap) -> Result<Json<bool>> {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct PushToken {
+struct PushTokenRequest {
     push_token: Option<Line<1000>>,
 }
 
 async fn set_push_token(
     user: User,
     Path(device): Path<DeviceIdentifier>,
-    Json(request): Json<PushToken>,
+    Json(request): Json<PushTokenRequest>,
 ) -> Result<()> {
     Ok(user.core.set_push_token(&user.interactive()?, device, request.push_token).await?)
 }

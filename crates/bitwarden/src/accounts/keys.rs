@@ -1,6 +1,7 @@
 //! The key pair and the user key's id.
 
 use axum::response::{IntoResponse, Response};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strongroom_core::base::ids::AccountId;
 use strongroom_core::base::key_material::{KeyId, KeyPair, PublicKey, SignedText};
@@ -22,7 +23,7 @@ pub(super) fn routes(routes: &mut Routes) {
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "keys")]
-struct Keys<'a> {
+struct KeysReply<'a> {
     key: &'a EncString,
     public_key: Option<&'a PublicKey>,
     private_key: Option<&'a Encrypted<10_000>>,
@@ -31,7 +32,7 @@ struct Keys<'a> {
 
 fn reply(account: &Account) -> Response {
     let (public_key, private_key) = account.key_pair.as_ref().map(|pair| (&pair.public_key, &pair.private_key)).unzip();
-    Json(Keys { key: &account.user_key, public_key, private_key, account_keys: AccountKeysReply::of(account) })
+    Json(KeysReply { key: &account.user_key, public_key, private_key, account_keys: AccountKeysReply::of(account) })
         .into_response()
 }
 
@@ -49,23 +50,27 @@ async fn set_pair(user: User, body: Body) -> Result<Response> {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct SetKeyId {
+struct KeyIdRequest {
     user_key_id: KeyId,
 }
 
-async fn set_key_id(user: User, Json(request): Json<SetKeyId>) -> Result<()> {
+async fn set_key_id(user: User, Json(request): Json<KeyIdRequest>) -> Result<()> {
     Ok(user.core.set_user_key_id(&user.caller, request.user_key_id).await?)
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "userKey")]
-struct UserKey {
+#[schemars(rename = "UserPublicKey")]
+pub(crate) struct UserPublicKeyReply {
     user_id: AccountId,
     public_key: PublicKey,
 }
 
-async fn public_key(user: User, Path(user_id): Path<AccountId>) -> Result<Json<UserKey>> {
-    Ok(Json(UserKey { user_id, public_key: user.core.public_keys_of(&user.caller, user_id).await?.public_key }))
+async fn public_key(user: User, Path(user_id): Path<AccountId>) -> Result<Json<UserPublicKeyReply>> {
+    Ok(Json(UserPublicKeyReply {
+        user_id,
+        public_key: user.core.public_keys_of(&user.caller, user_id).await?.public_key,
+    }))
 }
 
 #[derive(Serialize)]

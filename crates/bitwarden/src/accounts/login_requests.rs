@@ -22,7 +22,7 @@ const PLATFORMS: [&str; 27] = [
 ];
 
 pub(super) fn routes(routes: &mut Routes) {
-    routes.on(&[POST], "/api/auth-requests", ask);
+    routes.on(&[POST], "/api/auth-requests", create);
     routes.on(&[GET], "/api/auth-requests/{id}/response", read_answer);
     routes.on(&[GET], "/api/auth-requests", |user: User| list(user, |_| true));
     routes.on(&[GET], "/api/auth-requests/pending", |user: User| list(user, |it| it.answered_at.is_none()));
@@ -32,6 +32,7 @@ pub(super) fn routes(routes: &mut Routes) {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "auth-request")]
+#[schemars(rename = "LoginRequest")]
 pub(crate) struct LoginRequestReply {
     id: LoginRequestId,
     public_key: PublicKey,
@@ -67,23 +68,24 @@ impl LoginRequestReply {
     }
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Ask {
+pub(crate) struct CreateLoginRequest {
     email: Email,
     public_key: PublicKey,
     device_identifier: DeviceIdentifier,
+    #[schemars(with = "String")]
     access_code: SecretString,
     r#type: Option<u8>,
 }
 
-async fn ask(anyone: Anyone, Json(request): Json<Ask>) -> Result<Json<LoginRequestReply>> {
+async fn create(anyone: Anyone, Json(request): Json<CreateLoginRequest>) -> Result<Json<LoginRequestReply>> {
     let logs_in = match request.r#type {
         None | Some(0) => true,
         Some(1) => false,
         Some(_) => return Err(ApiError::invalid("type", "must be 0 (log in) or 1 (unlock)")),
     };
-    let Ask { email, public_key, device_identifier: device, access_code, .. } = request;
+    let CreateLoginRequest { email, public_key, device_identifier: device, access_code, .. } = request;
     let new = NewLoginRequest { email, device, public_key, access_code, logs_in, from: anyone.address };
     Ok(Json(LoginRequestReply::new(&anyone.core, anyone.core.request_login(new).await?)))
 }

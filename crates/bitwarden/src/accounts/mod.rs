@@ -1,9 +1,8 @@
 //! An account's own settings.
 
-mod by_mail;
-mod devices;
-
-mod keys;
+pub(crate) mod by_mail;
+pub(crate) mod devices;
+pub(crate) mod keys;
 pub(crate) mod login_requests;
 pub(crate) mod passkeys;
 pub(crate) mod profile;

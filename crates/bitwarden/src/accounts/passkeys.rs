@@ -10,6 +10,7 @@ use strongroom_core::subjects::passkeys::{Ceremony, NewPasskey, Passkey, Rotatin
 use strongroom_core::subjects::webauthn::{CreationOptions, KeyName, RequestOptions};
 
 use super::webauthn::{AssertionRequest, AttestationRequest};
+use crate::http::constants::constants;
 use crate::http::{Anyone, ApiError, Body, GET, Json, List, POST, PUT, Path, Result, Routes, User, Verbatim};
 
 pub(super) fn routes(routes: &mut Routes) {
@@ -22,38 +23,55 @@ pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/api/webauthn/{id}/delete", remove);
 }
 
-#[derive(Serialize)]
-struct CeremonyReply<Options> {
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "PasskeyCeremony")]
+pub(crate) struct CeremonyReply<Options> {
     options: Options,
     token: String,
     object: &'static str,
 }
 
-type Begun<Options> = (Verbatim, Json<CeremonyReply<Options>>);
+type CeremonyResponse<Options> = (Verbatim, Json<CeremonyReply<Options>>);
 
 const ASSERTION_OPTIONS: &str = "webAuthnLoginAssertionOptions";
 
-fn begun<Options>(Ceremony { options, token }: Ceremony<Options>, object: &'static str) -> Begun<Options> {
+fn ceremony_reply<Options>(
+    Ceremony { options, token }: Ceremony<Options>,
+    object: &'static str,
+) -> CeremonyResponse<Options> {
     (Verbatim, Json(CeremonyReply { options, token, object }))
 }
 
-async fn begin_login(anyone: Anyone) -> Result<Begun<RequestOptions>> {
-    Ok(begun(anyone.core.begin_passkey_login()?, ASSERTION_OPTIONS))
+async fn begin_login(anyone: Anyone) -> Result<CeremonyResponse<RequestOptions>> {
+    Ok(ceremony_reply(anyone.core.begin_passkey_login()?, ASSERTION_OPTIONS))
 }
 
-async fn begin_adding(user: User, body: Body) -> Result<Begun<CreationOptions>> {
-    Ok(begun(user.core.begin_passkey(&user.confirm_fully(&body).await?).await?, "webauthnCredentialCreateOptions"))
+async fn begin_adding(user: User, body: Body) -> Result<CeremonyResponse<CreationOptions>> {
+    Ok(ceremony_reply(
+        user.core.begin_passkey(&user.confirm_fully(&body).await?).await?,
+        "webauthnCredentialCreateOptions",
+    ))
 }
 
-async fn begin_unlock(user: User, body: Body) -> Result<Begun<RequestOptions>> {
-    Ok(begun(user.core.begin_passkey_unlock(&user.confirm_fully(&body).await?)?, ASSERTION_OPTIONS))
+async fn begin_unlock(user: User, body: Body) -> Result<CeremonyResponse<RequestOptions>> {
+    Ok(ceremony_reply(user.core.begin_passkey_unlock(&user.confirm_fully(&body).await?)?, ASSERTION_OPTIONS))
+}
+
+const ENABLED: u8 = 0;
+const SUPPORTED: u8 = 1;
+const UNSUPPORTED: u8 = 2;
+
+constants! {
+    PrfStatus { Enabled = ENABLED, Supported = SUPPORTED, Unsupported = UNSUPPORTED }
 }
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "webauthnCredential")]
+#[schemars(rename = "Passkey")]
 pub(crate) struct PasskeyReply {
     id: PasskeyId,
     name: KeyName,
+    #[schemars(with = "PrfStatus")]
     prf_status: u8,
     encrypted_user_key: Option<WrappedKey>,
     encrypted_public_key: Option<Encrypted<2_000>>,
@@ -62,9 +80,6 @@ pub(crate) struct PasskeyReply {
 
 impl From<Passkey> for PasskeyReply {
     fn from(passkey: Passkey) -> Self {
-        const ENABLED: u8 = 0;
-        const SUPPORTED: u8 = 1;
-        const UNSUPPORTED: u8 = 2;
         let prf_status = match (&passkey.unlock, passkey.supports_prf) {
             (Some(_), _) => ENABLED,
             (None, true) => SUPPORTED,
@@ -102,10 +117,17 @@ async fn list(user: User) -> Result<Json<List<PasskeyReply>>> {
     Ok(List::of(user.core.passkeys(&user.caller).await?))
 }
 
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct PasskeyUnlockRequest {
+    encrypted_user_key: Option<WrappedKey>,
+    encrypted_public_key: Option<Encrypted<2_000>>,
+    encrypted_private_key: Option<PrivateKey>,
+}
+
 fn unlock_keys_in(body: &Body) -> Result<Option<UnlockKeys>> {
-    let mut request = body.object()?;
-    let (user_key, public_key) = (request.optional("encryptedUserKey")?, request.optional("encryptedPublicKey")?);
-    match (user_key, public_key, request.optional("encryptedPrivateKey")?) {
+    let request: PasskeyUnlockRequest = body.read()?;
+    match (request.encrypted_user_key, request.encrypted_public_key, request.encrypted_private_key) {
         (Some(user_key), Some(public_key), Some(private_key)) => {
             Ok(Some(UnlockKeys { private_key, rotating: RotatingKeys { user_key, public_key } }))
         }
@@ -114,9 +136,9 @@ fn unlock_keys_in(body: &Body) -> Result<Option<UnlockKeys>> {
     }
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Add {
+pub(crate) struct AddPasskeyRequest {
     token: String,
     name: KeyName,
     device_response: AttestationRequest,
@@ -124,7 +146,8 @@ struct Add {
 }
 
 async fn add(user: User, body: Body) -> Result<Json<PasskeyReply>> {
-    let (Add { token, name, device_response, supports_prf }, unlock) = (body.read()?, unlock_keys_in(&body)?);
+    let (AddPasskeyRequest { token, name, device_response, supports_prf }, unlock) =
+        (body.read()?, unlock_keys_in(&body)?);
     let new =
         NewPasskey { name, attestation: device_response.into(), supports_prf: supports_prf == Some(true), unlock };
     Ok(Json(user.core.add_passkey(&user.caller, token, new).await?.into()))

@@ -18,11 +18,12 @@ use crate::organizations::reply::MembershipReply;
 pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[GET], "/api/accounts/profile", show);
     routes.on(&[PUT, POST], "/api/accounts/profile", rename);
-    routes.on(&[PUT, POST], "/api/accounts/avatar", recolor);
+    routes.on(&[PUT, POST], "/api/accounts/avatar", set_avatar_color);
 }
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "profile")]
+#[schemars(rename = "Profile")]
 pub(crate) struct ProfileReply<'a> {
     id: AccountId,
     name: Option<&'a Name>,
@@ -85,22 +86,22 @@ async fn show(user: User) -> Result<Response> {
     Ok(reply(&user.core.profile(&user.caller).await?))
 }
 
-#[derive(Deserialize)]
-struct Rename {
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct ProfileRequest {
     #[serde(default)]
     name: Patch<Option<Name>>,
 }
 
-async fn rename(user: User, Json(request): Json<Rename>) -> Result<Response> {
+async fn rename(user: User, Json(request): Json<ProfileRequest>) -> Result<Response> {
     Ok(reply(&user.core.set_name(&user.caller, request.name).await?))
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Recolor {
+struct AvatarRequest {
     avatar_color: Option<String>,
 }
 
-async fn recolor(user: User, Json(request): Json<Recolor>) -> Result<Response> {
+async fn set_avatar_color(user: User, Json(request): Json<AvatarRequest>) -> Result<Response> {
     Ok(reply(&user.core.set_avatar_color(&user.caller, request.avatar_color).await?))
 }

@@ -17,12 +17,12 @@ use strongroom_crypto::EncString;
 use strongroom_json::{Error, Object};
 
 use super::passkeys::PasskeyReply;
-use crate::http::large_body::{LargeBody, Room};
+use crate::http::large_body::{LargeBody, MemoryAllowance};
 use crate::http::reply::Empty;
 use crate::http::{ApiError, Body, GET, Json, POST, Result, Routes, User};
 use crate::items::request::read_identified;
 use crate::keys::account_keys::AccountKeysRequest;
-use crate::keys::key_material::{NestedKdf, Unlock};
+use crate::keys::key_material::{NestedKdf, UnlockRequest};
 
 pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[GET], "/api/accounts/key-management/key-rotation-data", key_holders);
@@ -31,58 +31,67 @@ pub(super) fn routes(routes: &mut Routes) {
 }
 
 /// A client's "no folder" has no id, and may have no encrypted name.
-#[derive(Deserialize)]
-struct Folder {
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct RotatedFolder {
     id: Option<FolderId>,
     name: Option<String>,
 }
 
-#[derive(Deserialize)]
-struct Send {
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct RotatedSend {
     id: SendId,
     key: Encrypted<1_000>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Holders {
-    emergency_access_unlock_data: Option<Vec<Contact>>,
-    organization_account_recovery_unlock_data: Option<Vec<Recovery>>,
-    passkey_unlock_data: Option<Vec<Passkey>>,
+pub(crate) struct RotatedKeyHolders {
+    emergency_access_unlock_data: Option<Vec<RotatedContactKey>>,
+    organization_account_recovery_unlock_data: Option<Vec<RotatedRecoveryKey>>,
+    passkey_unlock_data: Option<Vec<RotatedPasskey>>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Contact {
+struct RotatedContactKey {
     id: ContactId,
     key_encrypted: Option<WrappedKey>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Recovery {
+struct RotatedRecoveryKey {
     organization_id: OrganizationId,
     reset_password_key: Option<WrappedKey>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Passkey {
+struct RotatedPasskey {
     id: PasskeyId,
     encrypted_user_key: WrappedKey,
     encrypted_public_key: Encrypted<2_000>,
 }
 
 fn read_folders(data: &mut Object<'_>) -> Result<BTreeMap<FolderId, FolderName>, Error> {
-    let folders = data.optional::<Vec<Folder>>("folders")?.into_iter().flatten();
-    let named = folders.filter_map(|Folder { id, name }| Some((id?, name.unwrap_or_default().try_into())));
+    let folders = data.optional::<Vec<RotatedFolder>>("folders")?.into_iter().flatten();
+    let named = folders.filter_map(|RotatedFolder { id, name }| Some((id?, name.unwrap_or_default().try_into())));
     named.map(|(id, name)| Ok((id, name.map_err(|problem| Error::new(problem).in_field("folders.name"))?))).collect()
 }
 
-fn read_rotation(request: &mut Object<'_>, keys: AccountKeys, holders: Holders, room: &Room) -> Result<Rotation> {
+fn read_rotation(
+    request: &mut Object<'_>,
+    keys: AccountKeys,
+    holders: RotatedKeyHolders,
+    allowance: &MemoryAllowance,
+) -> Result<Rotation> {
     let data = request.take_with("accountData", |data| {
         let mut data = data.object()?;
-        Ok((read_identified(&mut data, room)?, read_folders(&mut data)?, data.optional::<Vec<Send>>("sends")?))
+        Ok((
+            read_identified(&mut data, allowance)?,
+            read_folders(&mut data)?,
+            data.optional::<Vec<RotatedSend>>("sends")?,
+        ))
     })?;
     let (items, folders, sends) = data.ok_or_else(|| ApiError::missing("accountData"))?;
     let contacts = holders.emergency_access_unlock_data.into_iter().flatten();
@@ -102,9 +111,9 @@ fn read_rotation(request: &mut Object<'_>, keys: AccountKeys, holders: Holders, 
     })
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct NextPassword {
+pub(crate) struct RotatedPassword {
     kdf_type: u8,
     kdf_iterations: u32,
     kdf_memory: Option<u32>,
@@ -112,6 +121,7 @@ struct NextPassword {
     email: Email,
     master_password_salt: Option<String>,
     master_key_authentication_hash: LoginHash,
+    #[schemars(with = "String")]
     master_key_encrypted_user_key: EncString,
     #[serde(default)]
     master_password_hint: Patch<Option<Hint>>,
@@ -120,22 +130,23 @@ struct NextPassword {
 /// The part of a request that says how the account itself unlocks.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct OwnUnlock<T> {
+struct PasswordUnlockData<T> {
     master_password_unlock_data: T,
 }
 
-struct WithPassword {
+struct RotationWithPassword {
     old: LoginHash,
     new: NewPassword,
     hint: Patch<Option<Hint>>,
     rotation: Rotation,
 }
 
-fn read_with_password(body: &Body, room: &Room) -> Result<WithPassword> {
+fn read_with_password(body: &Body, allowance: &MemoryAllowance) -> Result<RotationWithPassword> {
     let mut request = body.object()?;
-    let unlock =
-        request.take_with("accountUnlockData", |data| Ok((data.read::<OwnUnlock<NextPassword>>()?, data.read()?)))?;
-    let (OwnUnlock { master_password_unlock_data: next }, holders) =
+    let unlock = request.take_with("accountUnlockData", |data| {
+        Ok((data.read::<PasswordUnlockData<RotatedPassword>>()?, data.read()?))
+    })?;
+    let (PasswordUnlockData { master_password_unlock_data: next }, holders) =
         unlock.ok_or_else(|| ApiError::missing("accountUnlockData"))?;
     let (iterations, memory, parallelism) = (next.kdf_iterations, next.kdf_memory, next.kdf_parallelism);
     let new = NewPassword {
@@ -147,26 +158,26 @@ fn read_with_password(body: &Body, room: &Room) -> Result<WithPassword> {
     };
     let (old, keys) =
         (request.required("oldMasterKeyAuthenticationHash")?, request.required::<AccountKeysRequest>("accountKeys")?);
-    let rotation = read_rotation(&mut request, keys.try_into()?, holders, room)?;
-    Ok(WithPassword { old, new, hint: next.master_password_hint, rotation })
+    let rotation = read_rotation(&mut request, keys.try_into()?, holders, allowance)?;
+    Ok(RotationWithPassword { old, new, hint: next.master_password_hint, rotation })
 }
 
 async fn with_password(user: User, body: LargeBody) -> Result<()> {
-    body.process(read_with_password, move |WithPassword { old, new, hint, rotation }| async move {
+    body.process(read_with_password, move |RotationWithPassword { old, new, hint, rotation }| async move {
         let proof = user.core.confirm(&user.caller, &old).await?;
         user.core.rotate_keys_and_password(&proof, rotation, new, hint).await
     })
     .await
 }
 
-fn read_keys_only(body: &Body, room: &Room) -> Result<(Rotation, Rewrapped)> {
+fn read_keys_only(body: &Body, allowance: &MemoryAllowance) -> Result<(Rotation, Rewrapped)> {
     let mut request = body.object()?;
-    let unlock = request.required::<OwnUnlock<Unlock>>("unlockMethodData")?.master_password_unlock_data;
+    let unlock = request.required::<PasswordUnlockData<UnlockRequest>>("unlockMethodData")?.master_password_unlock_data;
     let unlock =
         Rewrapped { kdf: unlock.kdf.into_kdf()?, salt: unlock.salt, user_key: unlock.master_key_wrapped_user_key };
     let keys = request.required::<AccountKeysRequest>("wrappedAccountCryptographicState")?.try_into()?;
     let holders = request.required("unlockData")?;
-    Ok((read_rotation(&mut request, keys, holders, room)?, unlock))
+    Ok((read_rotation(&mut request, keys, holders, allowance)?, unlock))
 }
 
 async fn keys_only(user: User, body: LargeBody) -> Result<()> {
@@ -179,9 +190,10 @@ async fn keys_only(user: User, body: LargeBody) -> Result<()> {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "keyRotationData")]
+#[schemars(rename = "KeyRotationData")]
 pub(crate) struct KeyHoldersReply {
-    organization_password_reset_key_data: Vec<RecoveringOrganization>,
-    emergency_access_key_data: Vec<KeyedContactReply>,
+    organization_password_reset_key_data: Vec<OrganizationKeyHolder>,
+    emergency_access_key_data: Vec<ContactKeyHolder>,
     passkey_key_data: Vec<PasskeyReply>,
     /// Trust belongs to single sign-on.
     trusted_device_key_data: Empty,
@@ -189,7 +201,7 @@ pub(crate) struct KeyHoldersReply {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct RecoveringOrganization {
+struct OrganizationKeyHolder {
     organization_id: OrganizationId,
     organization_name: OrganizationName,
     organization_public_key: PublicKey,
@@ -197,7 +209,7 @@ struct RecoveringOrganization {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct KeyedContactReply {
+struct ContactKeyHolder {
     id: ContactId,
     grantee_id: Option<AccountId>,
     grantee_name: Option<Name>,
@@ -209,9 +221,9 @@ async fn key_holders(user: User) -> Result<Json<KeyHoldersReply>> {
     let KeyHolders { organizations, contacts, passkeys } = user.core.key_holders(&user.caller).await?;
     let organizations =
         organizations.into_iter().map(|(organization_id, organization_name, organization_public_key)| {
-            RecoveringOrganization { organization_id, organization_name, organization_public_key }
+            OrganizationKeyHolder { organization_id, organization_name, organization_public_key }
         });
-    let contacts = contacts.into_iter().map(|contact| KeyedContactReply {
+    let contacts = contacts.into_iter().map(|contact| ContactKeyHolder {
         id: contact.id,
         grantee_id: contact.grantee.account,
         grantee_name: contact.grantee.name,

@@ -2,6 +2,7 @@
 
 use crate::keys::api_key_reply;
 use axum::response::Response;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strongroom_core::Patch;
 use strongroom_core::base::text::Hint;
@@ -27,14 +28,14 @@ pub(super) fn routes(routes: &mut Routes) {
 
 #[derive(Serialize)]
 #[serde(tag = "object", rename = "masterPasswordPolicy")]
-struct PasswordPolicy {
+struct PasswordPolicyReply {
     #[serde(flatten)]
     rules: PasswordRules,
 }
 
-async fn verify_password(user: User, body: Body) -> Result<Json<PasswordPolicy>> {
+async fn verify_password(user: User, body: Body) -> Result<Json<PasswordPolicyReply>> {
     let confirmed = user.confirm_password(&body).await?;
-    Ok(Json(PasswordPolicy { rules: user.core.password_rules(&confirmed).await? }))
+    Ok(Json(PasswordPolicyReply { rules: user.core.password_rules(&confirmed).await? }))
 }
 
 async fn request_code(user: User) -> Result<()> {
@@ -51,21 +52,21 @@ async fn set_verifies_devices(user: User, body: Body) -> Result<()> {
     Ok(user.core.set_verifies_devices(&user.confirm_fully(&body).await?, verifies).await?)
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct NewHint {
+pub(crate) struct HintRequest {
     #[serde(default)]
     master_password_hint: Patch<Option<Hint>>,
 }
 
 async fn change_password(user: User, body: Body) -> Result<()> {
-    let (password, hint) = (replacement_password(&body)?, body.read::<NewHint>()?.master_password_hint);
+    let (password, hint) = (replacement_password(&body)?, body.read::<HintRequest>()?.master_password_hint);
     let confirmed = user.confirm_password(&body).await?;
     Ok(user.core.change_password(&confirmed, password, hint).await?)
 }
 
 async fn replace_temporary_password(user: User, body: Body) -> Result<()> {
-    let (password, hint) = (replacement_password(&body)?, body.read::<NewHint>()?.master_password_hint);
+    let (password, hint) = (replacement_password(&body)?, body.read::<HintRequest>()?.master_password_hint);
     Ok(user.core.replace_temporary_password(&user.recent_password()?, password, hint).await?)
 }
 

@@ -1,12 +1,14 @@
 //! An authenticator's answers, as clients pass them on.
 
 use data_encoding::BASE64URL_NOPAD;
+use schemars::JsonSchema;
 use serde::Deserialize;
 use strongroom_core::subjects::webauthn::{Assertion, Attestation};
 
-/// Clients use both alphabets, with and without padding.
-#[derive(Deserialize)]
+// Clients use both alphabets, with and without padding.
+#[derive(Deserialize, JsonSchema)]
 #[serde(try_from = "String")]
+#[schemars(inline)]
 struct Base64(Vec<u8>);
 
 impl TryFrom<String> for Base64 {
@@ -18,27 +20,28 @@ impl TryFrom<String> for Base64 {
     }
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Answer<Response> {
+#[schemars(rename = "CredentialWith{Response}")]
+pub(crate) struct PublicKeyCredential<Response> {
     raw_id: Base64,
     response: Response,
 }
 
-pub(crate) type AttestationRequest = Answer<Attested>;
-pub(crate) type AssertionRequest = Answer<Asserted>;
+pub(crate) type AttestationRequest = PublicKeyCredential<AttestationResponse>;
+pub(crate) type AssertionRequest = PublicKeyCredential<AssertionResponse>;
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Attested {
+pub(crate) struct AttestationResponse {
     client_data_json: Base64,
     attestation_object: Base64,
     transports: Option<Vec<String>>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Asserted {
+pub(crate) struct AssertionResponse {
     client_data_json: Base64,
     authenticator_data: Base64,
     signature: Base64,
@@ -46,7 +49,7 @@ pub(crate) struct Asserted {
 }
 
 impl From<AttestationRequest> for Attestation {
-    fn from(Answer { raw_id, response }: AttestationRequest) -> Self {
+    fn from(PublicKeyCredential { raw_id, response }: AttestationRequest) -> Self {
         Self {
             credential_id: raw_id.0,
             client_data: response.client_data_json.0,
@@ -57,7 +60,7 @@ impl From<AttestationRequest> for Attestation {
 }
 
 impl From<AssertionRequest> for Assertion {
-    fn from(Answer { raw_id, response }: AssertionRequest) -> Self {
+    fn from(PublicKeyCredential { raw_id, response }: AssertionRequest) -> Self {
         Self {
             credential_id: raw_id.0,
             client_data: response.client_data_json.0,

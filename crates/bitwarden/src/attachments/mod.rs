@@ -2,7 +2,7 @@
 
 pub(crate) mod multipart;
 
-use crate::items::attachments::Links;
+use crate::items::attachments::AttachmentLinks;
 use axum::body::Body;
 use axum::extract::Request;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_LENGTH, CONTENT_TYPE};
@@ -23,13 +23,13 @@ use self::multipart::Form;
 use crate::http::body::LooseNumber;
 use crate::http::reply::Rendered;
 use crate::http::{Anyone, ApiError, DELETE, GET, Json, POST, Path, Query, Result, Routes, User};
-use crate::items::reply::{ItemWriter, one};
+use crate::items::reply::{ItemWriter, item_reply};
 
 pub(crate) fn routes(routes: &mut Routes) {
     const OWN: Reach = Reach::Vault;
     const ADMIN: Reach = Reach::Administration;
     routes.on(&[POST], "/api/ciphers/{id}/attachment/v2", announce);
-    routes.on(&[POST], "/api/ciphers/{id}/attachment/{file}", fill);
+    routes.on(&[POST], "/api/ciphers/{id}/attachment/{file}", upload_content);
     routes.on(&[GET], "/api/ciphers/{id}/attachment/{file}/renew", renew);
     routes.on(&[POST], "/api/ciphers/{id}/attachment/{file}/share", stage_for_sharing);
     routes.on(&[GET], "/attachments/{id}/{file}", download);
@@ -49,11 +49,11 @@ pub(crate) fn routes(routes: &mut Routes) {
 /// The upload type that means "not to Azure".
 pub(crate) const TO_THIS_API: u8 = 0;
 
-type Address = Path<(ItemId, AttachmentId)>;
+type AttachmentPath = Path<(ItemId, AttachmentId)>;
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Announcement {
+pub(crate) struct AttachmentRequest {
     file_name: FileName,
     key: Option<FileKey>,
     file_size: LooseNumber,
@@ -63,13 +63,14 @@ struct Announcement {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "attachment-fileUpload")]
+#[schemars(rename = "AttachmentUploadTarget")]
 pub(crate) struct UploadTarget {
     attachment_id: AttachmentId,
     url: String,
     file_upload_type: u8,
     #[schemars(with = "serde_json::Value")]
     cipher_response: Option<Box<RawValue>>,
-    /// The same, for an administrator.
+    // The same, for an administrator.
     #[schemars(with = "serde_json::Value")]
     cipher_mini_response: Option<Box<RawValue>>,
 }
@@ -81,23 +82,28 @@ impl UploadTarget {
     }
 }
 
-async fn announce(user: User, Path(id): Path<ItemId>, Json(request): Json<Announcement>) -> Result<Json<UploadTarget>> {
-    let Announcement { file_name, key, file_size, admin_request, last_known_revision_date: known_revision } = request;
+async fn announce(
+    user: User,
+    Path(id): Path<ItemId>,
+    Json(request): Json<AttachmentRequest>,
+) -> Result<Json<UploadTarget>> {
+    let AttachmentRequest { file_name, key, file_size, admin_request, last_known_revision_date: known_revision } =
+        request;
     let reach = if admin_request == Some(true) { Reach::Administration } else { Reach::Vault };
     let new = NewAttachment { file_name, key, known_revision };
     let (item, attachment) = user.core.announce_attachment(&user.caller, id, new, file_size.0, reach).await?;
-    let mut ticket = UploadTarget::new(id, attachment, Some(ItemWriter::new(&user).nested(&item)?));
+    let mut target = UploadTarget::new(id, attachment, Some(ItemWriter::new(&user).nested(&item)?));
     if reach == Reach::Administration {
-        ticket.0.cipher_mini_response = ticket.0.cipher_response.take();
+        target.0.cipher_mini_response = target.0.cipher_response.take();
     }
-    Ok(ticket)
+    Ok(target)
 }
 
-async fn renew(user: User, Path((item, id)): Address) -> Result<Json<UploadTarget>> {
+async fn renew(user: User, Path((item, id)): AttachmentPath) -> Result<Json<UploadTarget>> {
     Ok(UploadTarget::new(item, user.core.unfinished_attachment(&user.caller, item, id).await?.id, None))
 }
 
-async fn fill(user: User, Path((item, id)): Address, request: Request) -> Result<()> {
+async fn upload_content(user: User, Path((item, id)): AttachmentPath, request: Request) -> Result<()> {
     let upload = user.core.upload_announced(&user.caller, item, id.clone()).await?;
     let form = Form::receive(request, upload).await?;
     Ok(user.core.fill_attachment(&user.caller, item, id, form.file).await?)
@@ -110,36 +116,36 @@ async fn upload_in_one_step(user: User, Path(item): Path<ItemId>, request: Reque
         key: form.fields.optional("key")?,
         known_revision: form.fields.optional("lastKnownRevisionDate")?,
     };
-    one(&user, &user.core.attach(&user.caller, item, new, form.file, reach).await?)
+    item_reply(&user, &user.core.attach(&user.caller, item, new, form.file, reach).await?)
 }
 
-async fn stage_for_sharing(user: User, Path(address): Address, query: Query, request: Request) -> Result<()> {
+async fn stage_for_sharing(user: User, Path(address): AttachmentPath, query: Query, request: Request) -> Result<()> {
     let organization = query.id("organizationId")?;
     let form =
         Form::receive(request, user.core.upload_unannounced(&user.caller, address.0, Reach::Vault).await?).await?;
     Ok(user.core.stage_attachment(&user.caller, address, organization, form.fields.optional("key")?, form.file).await?)
 }
 
-async fn show(user: User, Path((item, id)): Address, reach: Reach) -> Result<Response> {
+async fn show(user: User, Path((item, id)): AttachmentPath, reach: Reach) -> Result<Response> {
     let attachment = user.core.attachment(&user.caller, item, id, reach).await?;
-    Ok(Json(Links::new(&user).describe(&attachment)).into_response())
+    Ok(Json(AttachmentLinks::new(&user).describe(&attachment)).into_response())
 }
 
 #[derive(Serialize)]
 #[serde(tag = "object", rename = "deleteAttachment")]
-struct Deleted {
+struct DeletedReply {
     cipher: Box<RawValue>,
 }
 
-async fn delete(user: User, Path((item, id)): Address, reach: Reach) -> Result<Response> {
+async fn delete(user: User, Path((item, id)): AttachmentPath, reach: Reach) -> Result<Response> {
     let item = user.core.delete_attachment(&user.caller, item, id, reach).await?;
     if user.client.is_legacy {
         return Ok(().into_response());
     }
-    Ok(Json(Deleted { cipher: ItemWriter::new(&user).nested(&item)? }).into_response())
+    Ok(Json(DeletedReply { cipher: ItemWriter::new(&user).nested(&item)? }).into_response())
 }
 
-async fn download(anyone: Anyone, Path((item, id)): Address, query: Query) -> Result<Response> {
+async fn download(anyone: Anyone, Path((item, id)): AttachmentPath, query: Query) -> Result<Response> {
     Ok(file_reply(anyone.core.download(item, id, query.optional("token")?, anyone.address).await?))
 }
 

@@ -11,7 +11,7 @@ use futures_util::{Stream, TryStreamExt, stream};
 use multer::{Field, Multipart};
 use strongroom_core::subjects::files::{Received, Upload};
 
-use crate::http::body::cut_short;
+use crate::http::body::body_read_error;
 use crate::http::{ApiError, Query, Result};
 
 const MAX_PARTS: usize = 8;
@@ -74,7 +74,7 @@ async fn copy(mut part: Field<'_>, mut upload: Upload, unwritten: &AtomicUsize) 
 
 fn malformed(error: multer::Error) -> ApiError {
     match error {
-        multer::Error::StreamReadFailed(cause) => cut_short(&*cause),
+        multer::Error::StreamReadFailed(cause) => body_read_error(&*cause),
         _ => ApiError::bad_request("The multipart form is malformed or was cut short."),
     }
 }

@@ -9,6 +9,7 @@ use axum::extract::{FromRequest, Request};
 use axum::http::StatusCode;
 use bytes::Bytes;
 use futures_util::TryStreamExt;
+use schemars::JsonSchema;
 use serde::de::{self, DeserializeOwned};
 use serde::{Deserialize, Deserializer};
 use strongroom_core::runtime::budget::RequestBudget;
@@ -17,7 +18,7 @@ use strongroom_json::{Node, Object, Scalar};
 use super::client::Client;
 use super::extract::address_of;
 use super::{ApiError, Result, budget};
-use crate::http::door::App;
+use crate::http::state::App;
 
 const ANONYMOUS_LIMIT: usize = 64 * 1024;
 pub(super) const LOGGED_IN_LIMIT: usize = 4 * 1024 * 1024;
@@ -50,7 +51,7 @@ impl FromRequest<App> for Body {
             None => (app.core.budget_for_stranger(address_of(request.extensions())?), ANONYMOUS_LIMIT),
         };
         budget::open(request.extensions(), &budget);
-        let mut incoming = Incoming::new(request, limit)?;
+        let mut incoming = IncomingBody::new(request, limit)?;
         incoming.read_up_to(limit, &budget).await?;
         Ok(incoming.finish())
     }
@@ -68,7 +69,7 @@ impl<T: DeserializeOwned> FromRequest<App> for Json<T> {
 }
 
 /// A body on its way in.
-pub(super) struct Incoming {
+pub(super) struct IncomingBody {
     chunks: BodyDataStream,
     bytes: Vec<u8>,
     announced: usize,
@@ -76,7 +77,7 @@ pub(super) struct Incoming {
     is_legacy: bool,
 }
 
-impl Incoming {
+impl IncomingBody {
     pub(super) fn new(request: Request, limit: usize) -> Result<Self> {
         let is_legacy = request.extensions().get::<Client>().is_some_and(|client| client.is_legacy);
         let announced = usize::try_from(request.body().size_hint().lower()).unwrap_or(usize::MAX);
@@ -103,7 +104,7 @@ impl Incoming {
     }
 
     pub(super) async fn next_chunk(&mut self) -> Result<Option<Bytes>> {
-        let chunk = self.chunks.try_next().await.map_err(|error| cut_short(&error))?;
+        let chunk = self.chunks.try_next().await.map_err(|error| body_read_error(&error))?;
         self.require_within_limit(self.bytes.len() + chunk.as_ref().map_or(0, Bytes::len)).map(|()| chunk)
     }
 
@@ -147,7 +148,7 @@ impl Incoming {
 }
 
 /// Words the failure of a body to arrive.
-pub(crate) fn cut_short(error: &(dyn StdError + 'static)) -> ApiError {
+pub(crate) fn body_read_error(error: &(dyn StdError + 'static)) -> ApiError {
     let mut causes = std::iter::successors(Some(error), |&error| error.source());
     if causes.any(|cause| cause.downcast_ref::<io::Error>().is_some_and(|io| io.kind() == ErrorKind::TimedOut)) {
         return ApiError::new(StatusCode::REQUEST_TIMEOUT, "The request body arrived too slowly.");
@@ -155,13 +156,20 @@ pub(crate) fn cut_short(error: &(dyn StdError + 'static)) -> ApiError {
     ApiError::bad_request("The request body is malformed or was cut short.")
 }
 
+/// For `deserialize_with`. Like [`Object::required`], it takes `null` and `""` for a missing field.
+pub(crate) fn required<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<T, D::Error> {
+    Option::deserialize(deserializer)?.ok_or_else(|| de::Error::custom("is required"))
+}
+
 /// The body of a bulk action.
-#[derive(Deserialize)]
-pub(crate) struct Ids<T: Ord> {
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct IdsRequest<T: Ord> {
     pub(crate) ids: BTreeSet<T>,
 }
 
 /// A whole number that some clients send in quotes.
+#[derive(JsonSchema)]
+#[schemars(inline, extend("type" = ["integer", "string"]))]
 pub(crate) struct LooseNumber(pub(crate) u64);
 
 impl<'de> Deserialize<'de> for LooseNumber {

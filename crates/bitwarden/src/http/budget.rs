@@ -18,17 +18,17 @@ const CHARGED_FROM_BYTES: u64 = 16 * 1024;
 
 /// Where a request's budget is put once it has one.
 #[derive(Clone, Default)]
-struct Slot(Arc<OnceLock<RequestBudget>>);
+struct BudgetSlot(Arc<OnceLock<RequestBudget>>);
 
 pub(crate) fn open(request: &Extensions, budget: &RequestBudget) {
-    if let Some(Slot(slot)) = request.get() {
+    if let Some(BudgetSlot(slot)) = request.get() {
         slot.get_or_init(|| budget.clone());
     }
 }
 
 /// `None` for a request without a token, until its body is read.
 pub(crate) fn of(request: &Extensions) -> Option<RequestBudget> {
-    request.get::<Slot>()?.0.get().cloned()
+    request.get::<BudgetSlot>()?.0.get().cloned()
 }
 
 struct Charged<Content, Charge> {
@@ -50,7 +50,7 @@ pub(crate) fn charged(content: Vec<u8>, budget: &RequestBudget) -> Bytes {
 
 /// A reply that is streamed carries its own charges.
 pub(crate) async fn keep_until_sent(mut request: Request, next: Next) -> Result<Response> {
-    let slot = Slot::default();
+    let slot = BudgetSlot::default();
     request.extensions_mut().insert(slot.clone());
     let response = next.run(request).await;
     let is_large = response.body().size_hint().exact().is_some_and(|length| length >= CHARGED_FROM_BYTES);

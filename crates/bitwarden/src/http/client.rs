@@ -13,9 +13,9 @@ use strongroom_core::{Error, Fault};
 
 use super::extract::bearer_token;
 use super::reply::JSON;
-use super::unknown::Unknown;
+use super::unknown::UnknownRoute;
 use super::{ApiError, Verbatim};
-use crate::http::door::App;
+use crate::http::state::App;
 
 const NAME: HeaderName = HeaderName::from_static("bitwarden-client-name");
 const VERSION: HeaderName = HeaderName::from_static("bitwarden-client-version");
@@ -72,7 +72,7 @@ pub(crate) async fn adapt(State(app): State<App>, mut request: Request, next: Ne
     request.extensions_mut().insert(client);
 
     let response = next.run(request).await;
-    if response.extensions().get::<Unknown>().is_some() {
+    if response.extensions().get::<UnknownRoute>().is_some() {
         app.unknown_routes.report(&method, uri.path(), &names);
     }
     let is_json = response.headers().get(CONTENT_TYPE) == Some(&JSON);

@@ -8,6 +8,7 @@ use std::time::Duration;
 use axum::http::StatusCode;
 use axum::http::header::RETRY_AFTER;
 use axum::response::{AppendHeaders, IntoResponse, Response};
+use schemars::JsonSchema;
 use serde::Serialize;
 use strongroom_core::{Error, FaultKind};
 
@@ -97,9 +98,10 @@ macro_rules! through_the_core {
 
 through_the_core!(serde_json::Error, tokio::task::JoinError);
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "error")]
-struct ErrorReply<'a> {
+#[schemars(rename = "ErrorReply")]
+pub(crate) struct ErrorReply<'a> {
     message: &'a str,
     validation_errors: Option<BTreeMap<&'a str, [&'a str; 1]>>,
 }

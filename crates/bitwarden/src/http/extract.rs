@@ -8,19 +8,28 @@ use axum::http::header::AUTHORIZATION;
 use axum::http::request::Parts;
 use axum::http::{Extensions, HeaderMap, StatusCode};
 use axum::response::Response;
+use schemars::JsonSchema;
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use strongroom_core::base::address::ClientAddress;
+use strongroom_core::base::secrets::LoginHash;
 use strongroom_core::identity::caller::Caller;
 use strongroom_core::identity::proofs::{Confirmed, FullyConfirmed, Interactive, KnowsPassword, RecentPassword};
 use strongroom_core::{Core, Error, Fault};
 use strongroom_json::Node;
 
+use super::body::required;
 use super::client::Client;
-use super::routes::{Audience, Declares};
+use super::routes::{Audience, HasAudience};
 use super::{ApiError, Body, Result, budget, unknown};
-use crate::http::door::{App, Door};
+use crate::http::state::{App, AppState};
 
-const PASSWORD: &str = "masterPasswordHash";
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct PasswordProof {
+    #[serde(deserialize_with = "required")]
+    master_password_hash: LoginHash,
+}
 
 /// A request that needs no token.
 pub(crate) struct Anyone {
@@ -29,7 +38,7 @@ pub(crate) struct Anyone {
     pub(crate) address: ClientAddress,
 }
 
-impl Declares for Anyone {
+impl HasAudience for Anyone {
     const AUDIENCE: Audience = Audience::Anyone;
 }
 
@@ -43,9 +52,9 @@ impl FromRequestParts<App> for Anyone {
 }
 
 impl Deref for Anyone {
-    type Target = Door;
+    type Target = AppState;
 
-    fn deref(&self) -> &Door {
+    fn deref(&self) -> &AppState {
         &self.app
     }
 }
@@ -58,7 +67,7 @@ pub(crate) struct User {
     pub(crate) client: Client,
 }
 
-impl Declares for User {
+impl HasAudience for User {
     const AUDIENCE: Audience = Audience::User;
 }
 
@@ -72,13 +81,13 @@ impl FromRequestParts<App> for User {
 }
 
 /// A user who is about to note the time as that of their last sync.
-pub(crate) struct Syncing(pub(crate) User);
+pub(crate) struct SyncingUser(pub(crate) User);
 
-impl Declares for Syncing {
+impl HasAudience for SyncingUser {
     const AUDIENCE: Audience = Audience::User;
 }
 
-impl FromRequestParts<App> for Syncing {
+impl FromRequestParts<App> for SyncingUser {
     type Rejection = ApiError;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
@@ -113,7 +122,7 @@ impl User {
     pub(crate) async fn confirm(&self, body: &Body) -> Result<Confirmed> {
         let mut proof = body.object()?;
         match proof.optional("otp")? {
-            Some(code) if proof.take(PASSWORD).is_none_or(Node::is_nothing) => {
+            Some(code) if proof.take("masterPasswordHash").is_none_or(Node::is_nothing) => {
                 Ok(self.core.confirm_by_code(&self.interactive()?, code).await?)
             }
             _ => self.confirm_password(body).await.map(Into::into),
@@ -121,7 +130,7 @@ impl User {
     }
 
     pub(crate) async fn confirm_password(&self, body: &Body) -> Result<KnowsPassword> {
-        let login_hash = body.object()?.required(PASSWORD)?;
+        let login_hash = body.read::<PasswordProof>()?.master_password_hash;
         Ok(self.core.confirm(&self.caller, &login_hash).await?)
     }
 }

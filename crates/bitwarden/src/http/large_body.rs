@@ -10,9 +10,9 @@ use strongroom_core::runtime::budget::{LargeTransfer, RequestBudget};
 use strongroom_core::subjects::items::Draft;
 use tokio::time::Instant;
 
-use super::body::{Incoming, LOGGED_IN_LIMIT};
+use super::body::{IncomingBody, LOGGED_IN_LIMIT};
 use super::{ApiError, Body, Result, budget};
-use crate::http::door::App;
+use crate::http::state::App;
 
 const MIB: usize = 1024 * 1024;
 /// A large body holds memory that others may need, so it has this long, and a second for each [`SLOWEST_PACE`] bytes.
@@ -29,12 +29,12 @@ pub(crate) struct LargeBody {
 }
 
 /// The memory that a body's items may take once the fields that they left out have been filled in.
-pub(crate) struct Room {
+pub(crate) struct MemoryAllowance {
     granted: usize,
     used: Cell<usize>,
 }
 
-impl Room {
+impl MemoryAllowance {
     /// Real items grow by less than their own length, and the smallest by less than 700 bytes.
     fn for_body_of(bytes: usize) -> Self {
         let granted = (2 * bytes + (8 * bytes).clamp(2 * MIB, 64 * MIB)).min(LargeTransfer::MAX_PARSED_BYTES);
@@ -58,7 +58,7 @@ impl FromRequest<App> for LargeBody {
 
     async fn from_request(request: Request, app: &App) -> Result<Self> {
         let budget = budget::of(request.extensions()).ok_or(Error::SessionEnded)?;
-        let mut incoming = Incoming::new(request, LargeTransfer::MAX_BYTES)?;
+        let mut incoming = IncomingBody::new(request, LargeTransfer::MAX_BYTES)?;
         if incoming.announced() <= LOGGED_IN_LIMIT && incoming.read_up_to(LOGGED_IN_LIMIT, &budget).await? {
             return Ok(Self { body: incoming.finish(), budget, transfer: None });
         }
@@ -86,20 +86,21 @@ impl LargeBody {
     /// memory, even if the client hangs up.
     pub(crate) async fn process<T: Send + 'static, U: Send + 'static, F>(
         self,
-        parse: fn(&Body, &Room) -> Result<T>,
+        parse: fn(&Body, &MemoryAllowance) -> Result<T>,
         act: impl FnOnce(T) -> F + Send + 'static,
     ) -> Result<U>
     where
         F: Future<Output = Result<U, Error>> + Send,
     {
         let Self { body, budget, mut transfer } = self;
-        let room = Room::for_body_of(body.as_bytes().len());
+        let allowance = MemoryAllowance::for_body_of(body.as_bytes().len());
         match &mut transfer {
-            Some(transfer) => transfer.reserve_parsed(room.granted).await?,
-            None => budget.reserve(room.granted).await?,
+            Some(transfer) => transfer.reserve_parsed(allowance.granted).await?,
+            None => budget.reserve(allowance.granted).await?,
         }
         let task = tokio::spawn(async move {
-            let (parsed, used) = tokio::task::spawn_blocking(move || (parse(&body, &room), room.used.get())).await?;
+            let (parsed, used) =
+                tokio::task::spawn_blocking(move || (parse(&body, &allowance), allowance.used.get())).await?;
             if let Some(transfer) = &mut transfer {
                 transfer.keep_only_parsed(used);
             }

@@ -4,13 +4,14 @@ pub(crate) mod body;
 pub(crate) mod budget;
 pub(crate) mod client;
 pub(crate) mod compression;
-pub(crate) mod door;
+pub(crate) mod constants;
 pub(crate) mod error;
 pub(crate) mod extract;
 pub(crate) mod large_body;
 pub(crate) mod recent_syncs;
 pub(crate) mod reply;
 pub(crate) mod routes;
+pub(crate) mod state;
 pub(crate) mod unknown;
 
 pub(crate) use self::body::{Body, Json};

@@ -12,7 +12,7 @@ use strongroom_core::base::time::Timestamp;
 use tokio::sync::OnceCell;
 
 use crate::http::client::Client;
-use crate::http::reply::ListReply;
+use crate::http::reply::ItemListReply;
 use crate::http::{Result, User};
 
 /// Well under the life of the download links in a reply.
@@ -39,27 +39,27 @@ impl RecentSyncs {
         &self,
         user: &User,
         with_domains: bool,
-        render: impl AsyncFnOnce() -> Result<ListReply>,
-    ) -> Result<ListReply> {
-        let place = self.place_for(
+        render: impl AsyncFnOnce() -> Result<ItemListReply>,
+    ) -> Result<ItemListReply> {
+        let cell = self.cell_for(
             (user.caller.account(), user.client, with_domains),
             user.caller.revised_at(),
             user.core.now(),
         );
-        if let Some(reply) = place.get() {
-            return Ok(ListReply::Whole(reply.clone()));
+        if let Some(reply) = cell.get() {
+            return Ok(ItemListReply::Whole(reply.clone()));
         }
         let whole = async || match render().await {
-            Ok(ListReply::Whole(json)) => Ok(json),
+            Ok(ItemListReply::Whole(json)) => Ok(json),
             other => Err(other),
         };
         let reply =
-            place.get_or_try_init(whole).await.map_or_else(|other| other, |json| Ok(ListReply::Whole(json.clone())));
+            cell.get_or_try_init(whole).await.map_or_else(|other| other, |json| Ok(ItemListReply::Whole(json.clone())));
         self.trim(user.core.now());
         reply
     }
 
-    fn place_for(&self, key: Key, revision: Timestamp, now: Timestamp) -> Arc<OnceCell<Bytes>> {
+    fn cell_for(&self, key: Key, revision: Timestamp, now: Timestamp) -> Arc<OnceCell<Bytes>> {
         let mut entries = self.entries();
         if let Some(entry) = entries.get(&key).filter(|entry| entry.revision == revision && entry.is_fresh(now)) {
             return Arc::clone(&entry.reply);

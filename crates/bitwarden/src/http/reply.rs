@@ -4,6 +4,7 @@ use axum::http::header::CONTENT_TYPE;
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, IntoResponseParts, Response, ResponseParts};
 use bytes::Bytes;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Json;
@@ -44,8 +45,9 @@ impl IntoResponseParts for Verbatim {
     }
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "list")]
+#[schemars(rename = "List")]
 pub(crate) struct List<T> {
     data: Vec<T>,
     continuation_token: Option<String>,
@@ -68,12 +70,12 @@ impl<T> List<T> {
 pub(crate) type Empty = [(); 0];
 
 /// A reply with a list of items. It is in the client's own spelling already.
-pub(crate) enum ListReply {
+pub(crate) enum ItemListReply {
     Whole(Bytes),
     Streamed(axum::body::Body),
 }
 
-impl IntoResponse for ListReply {
+impl IntoResponse for ItemListReply {
     fn into_response(self) -> Response {
         let body = match self {
             Self::Whole(json) => json.into(),

@@ -10,7 +10,7 @@ use axum::response::Response;
 use axum::routing::{MethodFilter, on};
 use futures_util::future::BoxFuture;
 
-use crate::http::door::App;
+use crate::http::state::App;
 
 pub(crate) const GET: Method = Method::GET;
 pub(crate) const POST: Method = Method::POST;
@@ -35,20 +35,20 @@ pub struct Route {
     pub audience: Audience,
 }
 
-pub(crate) trait Declares {
+pub(crate) trait HasAudience {
     const AUDIENCE: Audience;
 }
 
 // Axum describes a handler's arguments as a tuple, led by a marker of its own.
-macro_rules! first_argument_declares {
+macro_rules! audience_of_first_argument {
     ($(($($rest:ident),*)),*) => {$(
-        impl<Marker, First: Declares, $($rest),*> Declares for (Marker, First, $($rest),*) {
+        impl<Marker, First: HasAudience, $($rest),*> HasAudience for (Marker, First, $($rest),*) {
             const AUDIENCE: Audience = First::AUDIENCE;
         }
     )*};
 }
 
-first_argument_declares!((), (A), (A, B), (A, B, C));
+audience_of_first_argument!((), (A), (A, B), (A, B, C));
 
 /// One type for every handler, so that the router's own code is compiled once and not for each route.
 type BoxedHandler = Arc<dyn Fn(Request, App) -> BoxFuture<'static, Response> + Send + Sync>;
@@ -60,7 +60,7 @@ pub(crate) struct Routes {
 }
 
 impl Routes {
-    pub(crate) fn on<Arguments: Declares + 'static>(
+    pub(crate) fn on<Arguments: HasAudience + 'static>(
         &mut self,
         methods: &[Method],
         path: &'static str,

@@ -13,10 +13,10 @@ const MAX_REMEMBERED: usize = 1_000;
 
 /// Marks a reply as one to an unknown route.
 #[derive(Clone, Copy)]
-pub(crate) struct Unknown;
+pub(crate) struct UnknownRoute;
 
 pub(crate) fn refusal(status: StatusCode) -> Response {
-    (axum::Extension(Unknown), ApiError::new(status, "This server does not support that route.")).into_response()
+    (axum::Extension(UnknownRoute), ApiError::new(status, "This server does not support that route.")).into_response()
 }
 
 pub(crate) async fn no_such_route() -> Response {
@@ -28,10 +28,10 @@ pub(crate) async fn no_such_method() -> Response {
 }
 
 #[derive(Default)]
-pub(crate) struct UnknownRoutes(Mutex<Reported>);
+pub(crate) struct UnknownRoutes(Mutex<ReportedRoutes>);
 
 #[derive(Default)]
-struct Reported {
+struct ReportedRoutes {
     seen: HashSet<[String; 3]>,
     full_since: Option<std::time::Instant>,
 }
@@ -49,7 +49,7 @@ impl UnknownRoutes {
     }
 }
 
-impl Reported {
+impl ReportedRoutes {
     fn is_new(&mut self, entry: &[String; 3]) -> bool {
         if self.seen.len() >= MAX_REMEMBERED {
             if self.full_since.get_or_insert_with(std::time::Instant::now).elapsed()

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize, Serializer};
 use strongroom_core::base::time::Timestamp;
 use strongroom_core::runtime::notices::Notice;
@@ -13,13 +14,13 @@ const RECORD_SEPARATOR: u8 = 0x1E;
 /// The length 2, then the array `[6]`.
 pub(super) const PING: [u8; 3] = [0x02, 0x91, 0x06];
 
-pub(super) fn speaks_message_pack(greeting: &[u8]) -> bool {
+pub(super) fn speaks_message_pack(handshake: &[u8]) -> bool {
     #[derive(Deserialize)]
-    struct Greeting {
+    struct Handshake {
         protocol: String,
     }
-    let first = greeting.split(|&byte| byte == RECORD_SEPARATOR).next().unwrap_or_default();
-    strongroom_json::from_slice::<Greeting>(first).is_ok_and(|greeting| greeting.protocol == "messagepack")
+    let first = handshake.split(|&byte| byte == RECORD_SEPARATOR).next().unwrap_or_default();
+    strongroom_json::from_slice::<Handshake>(first).is_ok_and(|handshake| handshake.protocol == "messagepack")
 }
 
 pub(super) fn handshake_reply(agreed: bool) -> Vec<u8> {
@@ -27,11 +28,13 @@ pub(super) fn handshake_reply(agreed: bool) -> Vec<u8> {
     [reply.as_bytes(), &[RECORD_SEPARATOR]].concat()
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "PascalCase")]
-struct Notification<'a> {
+#[schemars(rename = "HubNotification")]
+pub(crate) struct Notification<'a> {
     r#type: u8,
     context_id: Option<&'a str>,
+    #[schemars(with = "Payload<serde_json::Value>")]
     payload: Payload<PackedDate>,
 }
 

@@ -4,8 +4,8 @@ use strongroom_core::runtime::notices::Notice;
 
 use super::frames;
 
-pub fn answer(greeting: &[u8]) -> Vec<u8> {
-    frames::handshake_reply(frames::speaks_message_pack(greeting))
+pub fn answer(handshake: &[u8]) -> Vec<u8> {
+    frames::handshake_reply(frames::speaks_message_pack(handshake))
 }
 
 pub fn invocation(notice: &Notice) -> Option<Vec<u8>> {

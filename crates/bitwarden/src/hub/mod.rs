@@ -1,9 +1,9 @@
 //! Live sync: a SignalR hub on a WebSocket, which only ever sends.
 
-mod frames;
+mod connection;
+pub(crate) mod frames;
 #[cfg(feature = "fuzzing")]
 pub mod fuzzing;
-mod line;
 
 use axum::extract::ws::WebSocketUpgrade;
 use axum::extract::ws::rejection::WebSocketUpgradeRejection;
@@ -14,7 +14,7 @@ use strongroom_core::runtime::notices::Event;
 use strongroom_core::subjects::login_requests::ApprovalWatch;
 use strongroom_core::workflows::live_sync::Listener;
 
-use self::line::{Line, Woken};
+use self::connection::{Connection, Wakeup};
 use crate::http::extract::bearer_token;
 use crate::http::{Anyone, ApiError, GET, Query, Result, Routes};
 
@@ -51,47 +51,47 @@ fn accept(anyone: &Anyone, upgrade: Upgrade, source: NoticeSource) -> Result<Res
     let upgrade = upgrade.read_buffer_size(MAX_MESSAGE_BYTES).write_buffer_size(0);
     Ok(upgrade.max_message_size(MAX_MESSAGE_BYTES).max_frame_size(MAX_MESSAGE_BYTES).on_upgrade(move |socket| {
         sockets.track_future(async move {
-            let mut line = Line::new(socket);
-            shutdown.run_until_cancelled(serve(&mut line, source)).await;
-            line.close().await;
+            let mut connection = Connection::new(socket);
+            shutdown.run_until_cancelled(serve(&mut connection, source)).await;
+            connection.close().await;
         })
     }))
 }
 
 /// These three return when the socket should close.
-async fn serve(line: &mut Line, source: NoticeSource) -> Option<()> {
-    line.greet().await?;
+async fn serve(connection: &mut Connection, source: NoticeSource) -> Option<()> {
+    connection.handshake().await?;
     match source {
-        NoticeSource::Device(listener) => relay(line, listener).await,
-        NoticeSource::Approval(watch) => announce_approval(line, watch).await,
+        NoticeSource::Device(listener) => relay(connection, listener).await,
+        NoticeSource::Approval(watch) => announce_approval(connection, watch).await,
     }
 }
 
-async fn relay(line: &mut Line, mut listener: Listener) -> Option<()> {
+async fn relay(connection: &mut Connection, mut listener: Listener) -> Option<()> {
     loop {
-        let woken = line.wait_for(listener.next()).await?;
+        let wakeup = connection.wait_for(listener.next()).await?;
         if let Some(logout_notice) = listener.logout_notice().await {
-            return line.send(frames::invocation(&logout_notice)?).await;
+            return connection.send(frames::invocation(&logout_notice)?).await;
         }
-        match woken {
+        match wakeup {
             // It was other sessions that ended.
-            Woken::By(notice) if matches!(notice.event, Event::SessionsEnded | Event::SomeSessionsEnded) => {}
-            Woken::By(notice) => line.send(frames::invocation(&notice)?).await?,
-            Woken::ToPing => line.ping().await?,
+            Wakeup::Event(notice) if matches!(notice.event, Event::SessionsEnded | Event::SomeSessionsEnded) => {}
+            Wakeup::Event(notice) => connection.send(frames::invocation(&notice)?).await?,
+            Wakeup::Ping => connection.ping().await?,
         }
     }
 }
 
-async fn announce_approval(line: &mut Line, mut watch: ApprovalWatch) -> Option<()> {
+async fn announce_approval(connection: &mut Connection, mut watch: ApprovalWatch) -> Option<()> {
     loop {
         match watch.approval().await {
-            Ok(Some(notice)) => return line.send(frames::approval(&notice)?).await,
+            Ok(Some(notice)) => return connection.send(frames::approval(&notice)?).await,
             Err(Error::NotFound(_)) => return None,
             // A database outage ends no wait.
             Ok(None) | Err(_) => {}
         }
-        if let Woken::ToPing = line.wait_for(watch.changed()).await? {
-            line.ping().await?;
+        if let Wakeup::Ping = connection.wait_for(watch.changed()).await? {
+            connection.ping().await?;
         }
     }
 }

@@ -1,5 +1,6 @@
 //! A device that is part-way through a login asks for its code to be mailed.
 
+use schemars::JsonSchema;
 use secrecy::SecretString;
 use serde::Deserialize;
 use strongroom_core::base::ids::LoginRequestId;
@@ -17,17 +18,18 @@ pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/api/accounts/resend-new-device-otp", for_new_device);
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Request {
+pub(crate) struct LoginCodeRequest {
     email: Email,
     master_password_hash: Option<LoginHash>,
     auth_request_id: Option<LoginRequestId>,
+    #[schemars(with = "Option<String>")]
     auth_request_access_code: Option<SecretString>,
     device_identifier: Option<DeviceIdentifier>,
 }
 
-impl Request {
+impl LoginCodeRequest {
     fn into_login(self, anyone: &Anyone) -> Result<Login> {
         let email = self.email;
         let first = match (self.auth_request_id.zip(self.auth_request_access_code), self.master_password_hash) {
@@ -41,10 +43,10 @@ impl Request {
     }
 }
 
-async fn for_second_step(anyone: Anyone, Json(request): Json<Request>) -> Result<()> {
+async fn for_second_step(anyone: Anyone, Json(request): Json<LoginCodeRequest>) -> Result<()> {
     Ok(anyone.core.mail_second_step_code(request.into_login(&anyone)?).await?)
 }
 
-async fn for_new_device(anyone: Anyone, Json(request): Json<Request>) -> Result<()> {
+async fn for_new_device(anyone: Anyone, Json(request): Json<LoginCodeRequest>) -> Result<()> {
     Ok(anyone.core.mail_new_device_code(request.into_login(&anyone)?).await?)
 }

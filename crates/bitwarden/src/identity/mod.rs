@@ -1,8 +1,8 @@
 //! Getting in: prelogin, registration and tokens.
 
-mod codes;
-mod registration;
-mod send_access;
+pub(crate) mod codes;
+pub(crate) mod registration;
+pub(crate) mod send_access;
 mod token;
 pub(crate) mod token_reply;
 
@@ -24,14 +24,15 @@ pub(crate) fn routes(routes: &mut Routes) {
     codes::routes(routes);
 }
 
-#[derive(Deserialize)]
-struct PreloginRequest {
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct PreloginRequest {
     email: Email,
 }
 
 /// The phones need the flat keys, and the TypeScript clients the nested ones.
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
+#[schemars(rename = "Prelogin")]
 pub(crate) struct PreloginReply {
     #[serde(flatten)]
     flat: FlatKdf,

@@ -3,6 +3,7 @@
 use axum::http::header::ACCEPT;
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strongroom_core::base::ids::{ContactId, MemberId};
 use strongroom_core::base::key_material::KeyPair;
@@ -25,17 +26,17 @@ pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/identity/accounts/register/finish", register);
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Registration {
+pub(crate) struct RegistrationRequest {
     email: Email,
     name: Option<Name>,
     master_password_hint: Option<Hint>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Keys {
+pub(crate) struct RegistrationKeysRequest {
     keys: Option<KeyPairRequest>,
     user_asymmetric_keys: Option<KeyPairRequest>,
     account_keys: Option<AccountKeysRequest>,
@@ -46,9 +47,9 @@ fn unquoted(token: &str) -> RandomToken {
     token.trim_matches('"').to_owned().into()
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct SignupProofs {
+pub(crate) struct SignupProofRequest {
     token: Option<String>,
     email_verification_token: Option<String>,
     org_invite_token: Option<String>,
@@ -57,7 +58,7 @@ struct SignupProofs {
     accept_emergency_access_id: Option<ContactId>,
 }
 
-impl SignupProofs {
+impl SignupProofRequest {
     fn into_proof(self) -> Option<SignupProof> {
         let token =
             self.org_invite_token.or(self.accept_emergency_access_invite_token).or(self.email_verification_token);
@@ -71,13 +72,18 @@ impl SignupProofs {
 }
 
 async fn create(anyone: &Anyone, body: &Body, minimum: KeyMinimum) -> Result<()> {
-    let (Registration { email, name, master_password_hint: hint }, keys) = (body.read()?, body.read::<Keys>()?);
+    let (RegistrationRequest { email, name, master_password_hint: hint }, keys) =
+        (body.read()?, body.read::<RegistrationKeysRequest>()?);
     let keys = match keys.account_keys {
         Some(keys) => Some(keys.try_into()?),
         None => keys.user_asymmetric_keys.or(keys.keys).map(|pair| KeyPair::from(pair).into()),
     };
     let new = NewAccount { email, name, hint, password: first_password(body)?, keys };
-    Ok(anyone.core.register(new, body.read::<SignupProofs>()?.into_proof(), minimum, anyone.address).await.map(drop)?)
+    Ok(anyone
+        .core
+        .register(new, body.read::<SignupProofRequest>()?.into_proof(), minimum, anyone.address)
+        .await
+        .map(drop)?)
 }
 
 async fn register_as_in_2017(anyone: Anyone, body: Body) -> Result<()> {
@@ -86,23 +92,23 @@ async fn register_as_in_2017(anyone: Anyone, body: Body) -> Result<()> {
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "register")]
-struct Registered {
+struct RegisteredReply {
     /// Older phone apps require the key.
     captcha_bypass_token: &'static str,
 }
 
-async fn register(anyone: Anyone, body: Body) -> Result<(Verbatim, Json<Registered>)> {
+async fn register(anyone: Anyone, body: Body) -> Result<(Verbatim, Json<RegisteredReply>)> {
     create(&anyone, &body, KeyMinimum::Today).await?;
-    Ok((Verbatim, Json(Registered { captcha_bypass_token: "" })))
+    Ok((Verbatim, Json(RegisteredReply { captcha_bypass_token: "" })))
 }
 
-#[derive(Deserialize)]
-struct Begin {
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct BeginSignupRequest {
     email: Email,
     name: Option<Name>,
 }
 
-async fn begin(anyone: Anyone, headers: HeaderMap, Json(request): Json<Begin>) -> Result<Response> {
+async fn begin(anyone: Anyone, headers: HeaderMap, Json(request): Json<BeginSignupRequest>) -> Result<Response> {
     let Some(token) = anyone.core.begin_signup(request.email, request.name.as_ref(), anyone.address).await? else {
         return Ok(StatusCode::NO_CONTENT.into_response());
     };
@@ -110,14 +116,14 @@ async fn begin(anyone: Anyone, headers: HeaderMap, Json(request): Json<Begin>) -
     Ok(if accept.contains("application/json") { Json(token).into_response() } else { token.into_response() })
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Clicked {
+pub(crate) struct SignupTokenRequest {
     email: Email,
     email_verification_token: String,
 }
 
-async fn check_token(anyone: Anyone, Json(request): Json<Clicked>) -> Result<()> {
+async fn check_token(anyone: Anyone, Json(request): Json<SignupTokenRequest>) -> Result<()> {
     let token = unquoted(&request.email_verification_token);
     Ok(anyone.core.check_signup_token(request.email, token, anyone.address).await?)
 }

@@ -1,7 +1,8 @@
-//! The `send_access` grant, which gives a recipient the token that opens one Send.
+//! The `send_access` token request, which gives a recipient the token that opens one Send.
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
+use schemars::JsonSchema;
 use serde::Serialize;
 use strongroom_core::Error;
 use strongroom_core::subjects::sends::{SendProof, SendRefusal};
@@ -10,8 +11,8 @@ use super::token_reply::TokenReply;
 use crate::http::{Anyone, Json, Query, Result};
 use crate::sends::reply::AccessId;
 
-#[derive(Serialize)]
-struct SendAccessError {
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct SendAccessError {
     error: &'static str,
     error_description: &'static str,
     /// Clients choose their next prompt by this.
@@ -23,7 +24,7 @@ fn refuse(error: &'static str, kind: &'static str, error_description: &'static s
         .into_response()
 }
 
-pub(super) async fn grant(anyone: &Anyone, form: &Query) -> Result<Response> {
+pub(super) async fn token_for_send(anyone: &Anyone, form: &Query) -> Result<Response> {
     let gone = || refuse("invalid_grant", "send_id_invalid", "This Send does not exist or is no longer available.");
     let AccessId(id) = match form.optional("send_id") {
         Ok(Some(id)) => id,

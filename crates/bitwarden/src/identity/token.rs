@@ -1,4 +1,4 @@
-//! `POST /identity/connect/token`: turns each grant into a login.
+//! `POST /identity/connect/token`: turns each token request into a login.
 
 use axum::response::{IntoResponse, Response};
 use strongroom_core::Error;
@@ -6,7 +6,7 @@ use strongroom_core::subjects::devices::DeviceInfo;
 use strongroom_core::subjects::second_factors::Factor;
 use strongroom_core::workflows::login::{FirstProof, Login, LoginOutcome, SecondProof};
 
-use super::token_reply::{LoginReply, Refusal, TokenReply};
+use super::token_reply::{LoginReply, TokenError, TokenReply};
 use crate::accounts::two_factor::{RECOVERY_CODE, REMEMBERED_DEVICE, factor_of};
 use crate::accounts::webauthn::assertion_in;
 use crate::http::{Anyone, Body, Json, Query, Result, Verbatim};
@@ -18,15 +18,15 @@ pub(super) async fn token(anyone: Anyone, body: Body) -> impl IntoResponse {
         Some("client_credentials") => by_api_key(&anyone, &form).await,
         Some("webauthn") => by_passkey(&anyone, &form).await,
         Some("refresh_token") => by_refresh_token(&anyone, &form).await,
-        Some("send_access") => super::send_access::grant(&anyone, &form).await,
-        _ => Ok(Refusal::unsupported_grant().into_response()),
+        Some("send_access") => super::send_access::token_for_send(&anyone, &form).await,
+        _ => Ok(TokenError::unsupported_grant_type().into_response()),
     };
-    (Verbatim, outcome.unwrap_or_else(Refusal::wrapping))
+    (Verbatim, outcome.unwrap_or_else(TokenError::wrapping))
 }
 
 async fn by_password(anyone: &Anyone, form: &Query) -> Result<Response> {
     let Ok(email) = form.required::<String>("username")?.try_into() else {
-        return Ok(Refusal::wrong_password().into_response());
+        return Ok(TokenError::wrong_password().into_response());
     };
     let first = match form.parsed("authRequest")? {
         Some(request) => {
@@ -34,12 +34,12 @@ async fn by_password(anyone: &Anyone, form: &Query) -> Result<Response> {
         }
         None => FirstProof::Password { email, login_hash: form.required("password")? },
     };
-    log_in(anyone, form, first, Refusal::wrong_password).await
+    log_in(anyone, form, first, TokenError::wrong_password).await
 }
 
 async fn by_passkey(anyone: &Anyone, form: &Query) -> Result<Response> {
     let assertion = assertion_in(&form.required::<String>("deviceResponse")?);
-    log_in(anyone, form, FirstProof::Passkey { token: form.required("token")?, assertion }, Refusal::wrong_passkey)
+    log_in(anyone, form, FirstProof::Passkey { token: form.required("token")?, assertion }, TokenError::wrong_passkey)
         .await
 }
 
@@ -48,27 +48,27 @@ async fn by_api_key(anyone: &Anyone, form: &Query) -> Result<Response> {
         let secret = form.required::<String>("client_secret")?.into();
         return match anyone.core.log_in_connector(organization, secret, anyone.address).await {
             Ok(scoped) => Ok(Json(TokenReply::of_scoped(&scoped, "api.organization")).into_response()),
-            Err(Error::WrongCredentials) => Ok(Refusal::wrong_api_key().into_response()),
+            Err(Error::WrongCredentials) => Ok(TokenError::wrong_api_key().into_response()),
             Err(error) => Err(error.into()),
         };
     }
     let Some(account) = form.get("client_id").and_then(|id| id.strip_prefix("user.")?.parse().ok()) else {
-        return Ok(Refusal::wrong_api_key().into_response());
+        return Ok(TokenError::wrong_api_key().into_response());
     };
     let first = FirstProof::ApiKey { account, secret: form.required::<String>("client_secret")?.into() };
-    log_in(anyone, form, first, Refusal::wrong_api_key).await
+    log_in(anyone, form, first, TokenError::wrong_api_key).await
 }
 
 async fn by_refresh_token(anyone: &Anyone, form: &Query) -> Result<Response> {
     match anyone.core.refresh(form.get("refresh_token").unwrap_or_default().to_owned().into()).await {
         Ok(tokens) => Ok(Json(TokenReply::from(&tokens)).into_response()),
         // This answer logs the client out, so no other failure may give it.
-        Err(Error::SessionEnded) => Ok(Refusal::dead_refresh_token().into_response()),
+        Err(Error::SessionEnded) => Ok(TokenError::dead_refresh_token().into_response()),
         Err(error) => Err(error.into()),
     }
 }
 
-async fn log_in(anyone: &Anyone, form: &Query, first: FirstProof, wrong: fn() -> Refusal) -> Result<Response> {
+async fn log_in(anyone: &Anyone, form: &Query, first: FirstProof, wrong: fn() -> TokenError) -> Result<Response> {
     let login = Login {
         first,
         second: second_proof(form),
@@ -85,11 +85,11 @@ async fn log_in(anyone: &Anyone, form: &Query, first: FirstProof, wrong: fn() ->
     };
     let refusal = match anyone.core.log_in(login).await {
         Ok(LoginOutcome::LoggedIn(logged_in)) => return Ok(Json(LoginReply::from(&*logged_in)).into_response()),
-        Ok(LoginOutcome::SecondFactorRequired(challenges)) => Refusal::challenge(challenges, anyone.client),
-        Ok(LoginOutcome::DeviceCodeRequired) => Refusal::new_device("new device verification required"),
+        Ok(LoginOutcome::SecondFactorRequired(challenges)) => TokenError::challenge(challenges, anyone.client),
+        Ok(LoginOutcome::DeviceCodeRequired) => TokenError::new_device("new device verification required"),
         Err(Error::WrongCredentials) => wrong(),
-        Err(Error::WrongDeviceCode) => Refusal::new_device("invalid new device otp"),
-        Err(error @ Error::WrongSecondFactor) => Refusal::invalid_grant(strongroom_wording::describe(&error)),
+        Err(Error::WrongDeviceCode) => TokenError::new_device("invalid new device otp"),
+        Err(error @ Error::WrongSecondFactor) => TokenError::invalid_grant(strongroom_wording::describe(&error)),
         Err(error) => return Err(error.into()),
     };
     Ok(refusal.into_response())

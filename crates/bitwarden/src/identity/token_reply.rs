@@ -1,4 +1,4 @@
-//! The token endpoint's replies. They mix three casings, clients match the keys exactly, and all grants share them.
+//! The token endpoint's replies. They mix three casings, clients match the keys exactly, and all token requests share them.
 
 use std::collections::BTreeMap;
 
@@ -76,6 +76,7 @@ pub(crate) struct LoginReply<'a> {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(tag = "Object", rename = "masterPasswordPolicy")]
+#[schemars(rename = "PasswordRules")]
 struct MasterPasswordPolicy<'a> {
     #[serde(flatten)]
     rules: Option<&'a PasswordRules>,
@@ -92,7 +93,7 @@ struct DecryptionOptions<'a> {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "PascalCase")]
-#[schemars(rename = "PascalUnlock")]
+#[schemars(rename = "LoginPasswordUnlock")]
 struct MasterPasswordUnlock<'a> {
     kdf: PascalKdf,
     #[schemars(with = "String")]
@@ -104,6 +105,7 @@ struct MasterPasswordUnlock<'a> {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "PascalCase")]
+#[schemars(rename = "LoginKdfSettings")]
 struct PascalKdf {
     kdf_type: u8,
     iterations: u32,
@@ -141,36 +143,43 @@ impl<'a> From<&'a LoggedIn> for LoginReply<'a> {
     }
 }
 
-#[derive(Serialize)]
-pub(super) struct Refusal {
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct TokenError {
     error: &'static str,
     error_description: String,
     #[serde(rename = "ErrorModel", skip_serializing_if = "Option::is_none")]
     model: Option<ErrorModel>,
     #[serde(flatten)]
-    challenge: Option<Challenge>,
+    challenge: Option<TwoFactorChallenge>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "PascalCase", tag = "Object", rename = "error")]
+#[schemars(rename = "ErrorModel")]
 struct ErrorModel {
     message: String,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "PascalCase")]
-struct Challenge {
-    two_factor_providers: Vec<Provider>,
+struct TwoFactorChallenge {
+    two_factor_providers: Vec<ProviderNumber>,
+    #[schemars(with = "BTreeMap<String, ProviderDetails>")]
     two_factor_providers2: BTreeMap<u8, ProviderDetails>,
     master_password_policy: MasterPasswordPolicy<'static>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(untagged, rename_all_fields = "PascalCase")]
 enum ProviderDetails {
     None,
-    Mailbox { email: String },
-    YubiKey { nfc: bool },
+    Mailbox {
+        email: String,
+    },
+    YubiKey {
+        nfc: bool,
+    },
+    #[schemars(with = "serde_json::Map<String, serde_json::Value>")]
     SecurityKey(Box<RequestOptions>),
 }
 
@@ -186,14 +195,14 @@ impl From<second_factors::Challenge> for ProviderDetails {
 }
 
 /// A number in 2017. Today's phones demand a string.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(untagged)]
-enum Provider {
+enum ProviderNumber {
     Number(u8),
     Text(String),
 }
 
-impl Refusal {
+impl TokenError {
     fn new(error: &'static str, description: &str, message: impl Into<String>) -> Self {
         let model = Some(ErrorModel { message: message.into() });
         Self { error, error_description: description.to_owned(), model, challenge: None }
@@ -225,16 +234,17 @@ impl Refusal {
         Self::invalid_grant("The session has ended. Log in again.".to_owned())
     }
 
-    pub(super) fn unsupported_grant() -> Self {
+    pub(super) fn unsupported_grant_type() -> Self {
         Self::new("unsupported_grant_type", "unsupported_grant_type", "This server does not support that grant_type.")
     }
 
     pub(super) fn challenge(challenges: Vec<second_factors::Challenge>, client: Client) -> Self {
         let providers: BTreeMap<_, _> =
             challenges.into_iter().map(|it| (provider_of(it.factor()), it.into())).collect();
-        let spell =
-            |number: u8| if client.is_legacy { Provider::Number(number) } else { Provider::Text(number.to_string()) };
-        let challenge = Some(Challenge {
+        let spell = |number: u8| {
+            if client.is_legacy { ProviderNumber::Number(number) } else { ProviderNumber::Text(number.to_string()) }
+        };
+        let challenge = Some(TwoFactorChallenge {
             two_factor_providers: providers.keys().copied().map(spell).collect(),
             two_factor_providers2: providers,
             master_password_policy: MasterPasswordPolicy { rules: None },
@@ -251,7 +261,7 @@ impl Refusal {
     }
 }
 
-impl IntoResponse for Refusal {
+impl IntoResponse for TokenError {
     fn into_response(self) -> Response {
         (StatusCode::BAD_REQUEST, Json(self)).into_response()
     }

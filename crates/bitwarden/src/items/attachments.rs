@@ -8,6 +8,7 @@ use crate::http::User;
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "attachment")]
+#[schemars(rename = "Attachment")]
 pub(crate) struct AttachmentReply<'a> {
     id: &'a AttachmentId,
     url: String,
@@ -19,13 +20,13 @@ pub(crate) struct AttachmentReply<'a> {
 }
 
 /// Describes attachments to one user.
-pub(crate) struct Links {
+pub(crate) struct AttachmentLinks {
     base: String,
     signer: LinkSigner,
     is_legacy: bool,
 }
 
-impl Links {
+impl AttachmentLinks {
     pub(crate) fn new(user: &User) -> Self {
         Self::signed_by(user, user.core.link_signer(&user.caller))
     }

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::http::reply::ListReply;
+use crate::http::reply::ItemListReply;
 use axum::body::Body;
 use bytes::Bytes;
 use futures_util::{StreamExt, stream};
@@ -41,7 +41,7 @@ impl ListWriter {
     }
 }
 
-impl ListReply {
+impl ItemListReply {
     /// `head`, with one more key that lists the items this client can read.
     pub(crate) async fn new(
         user: &User,
@@ -73,7 +73,7 @@ struct ListHead {
     continuation_token: (),
 }
 
-pub(crate) async fn list_of(user: &User, items: ItemList) -> Result<ListReply> {
+pub(crate) async fn list_of(user: &User, items: ItemList) -> Result<ItemListReply> {
     let head = serde_json::to_vec(&ListHead { continuation_token: () })?;
-    ListReply::new(user, ItemWriter::new(user), head, "data", items).await
+    ItemListReply::new(user, ItemWriter::new(user), head, "data", items).await
 }

@@ -5,9 +5,10 @@ pub(crate) mod attachments;
 pub(crate) mod list;
 pub(crate) mod reply;
 pub(crate) mod request;
-mod sharing;
+pub(crate) mod sharing;
 
-use crate::http::reply::ListReply;
+use crate::http::reply::ItemListReply;
+use schemars::JsonSchema;
 use serde::Deserialize;
 use strongroom_core::Patch;
 use strongroom_core::base::ids::{FolderId, ItemId};
@@ -15,9 +16,9 @@ use strongroom_core::identity::access::Reach;
 use strongroom_core::subjects::items::ItemList;
 
 use self::list::list_of;
-use self::reply::one;
+use self::reply::item_reply;
 use self::request::{read_draft, read_wrapped};
-use crate::http::body::Ids;
+use crate::http::body::IdsRequest;
 use crate::http::reply::Rendered;
 use crate::http::{Body, DELETE, GET, Json, POST, PUT, Path, Query, Result, Routes, User};
 
@@ -30,7 +31,7 @@ pub(crate) fn routes(routes: &mut Routes) {
 
     routes.on(&[POST], "/api/ciphers/purge", purge);
     routes.on(&[PUT, POST], "/api/ciphers/move", move_many);
-    routes.on(&[PUT, POST], "/api/ciphers/{id}/partial", place);
+    routes.on(&[PUT, POST], "/api/ciphers/{id}/partial", set_placement);
 
     for (path, reach) in
         [("/api/ciphers/organization-details/assigned", OWN), ("/api/ciphers/organization-details", ADMIN)]
@@ -54,7 +55,7 @@ pub(crate) fn routes(routes: &mut Routes) {
         (POST, "/api/ciphers/delete-admin", "/api/ciphers/{id}/delete-admin", ADMIN),
     ] {
         let methods = [method];
-        routes.on(&methods, bulk, move |user: User, Json(Ids { ids })| delete(user, Vec::from_iter(ids), reach));
+        routes.on(&methods, bulk, move |user: User, Json(IdsRequest { ids })| delete(user, Vec::from_iter(ids), reach));
         routes.on(&methods, single, move |user: User, Path(id)| delete(user, vec![id], reach));
     }
     for (bulk, single, action) in [
@@ -65,11 +66,11 @@ pub(crate) fn routes(routes: &mut Routes) {
         ("/api/ciphers/archive", "/api/ciphers/{id}/archive", BulkAction::Archived(true)),
         ("/api/ciphers/unarchive", "/api/ciphers/{id}/unarchive", BulkAction::Archived(false)),
     ] {
-        routes.on(&[PUT], bulk, move |user: User, Json(Ids { ids })| async move {
+        routes.on(&[PUT], bulk, move |user: User, Json(IdsRequest { ids })| async move {
             list_of(&user, action.apply(&user, Vec::from_iter(ids)).await?).await
         });
         routes.on(&[PUT], single, move |user: User, Path(id)| async move {
-            one(&user, &action.apply(&user, vec![id]).await?.into_one()?)
+            item_reply(&user, &action.apply(&user, vec![id]).await?.into_one()?)
         });
     }
     sharing::routes(routes);
@@ -90,16 +91,16 @@ impl BulkAction {
     }
 }
 
-async fn list(user: User) -> Result<ListReply> {
+async fn list(user: User) -> Result<ItemListReply> {
     list_of(&user, user.core.items(&user.caller).await?).await
 }
 
-async fn list_shared(user: User, query: Query, reach: Reach) -> Result<ListReply> {
+async fn list_shared(user: User, query: Query, reach: Reach) -> Result<ItemListReply> {
     list_of(&user, user.core.organization_items(&user.caller, query.id("organizationId")?, reach).await?).await
 }
 
 async fn show(user: User, Path(id): Path<ItemId>, reach: Reach) -> Result<Rendered> {
-    one(&user, &user.core.item(&user.caller, id, reach).await?)
+    item_reply(&user, &user.core.item(&user.caller, id, reach).await?)
 }
 
 async fn create(user: User, body: Body) -> Result<Rendered> {
@@ -108,40 +109,40 @@ async fn create(user: User, body: Body) -> Result<Rendered> {
     let draft = read_draft(item)?;
     // A clone that is saved as a personal item may still list its source's collections.
     let collections = if draft.organization.is_some() { collections } else { [].into() };
-    one(&user, &user.core.create_item(&user.caller, draft, collections, OWN).await?)
+    item_reply(&user, &user.core.create_item(&user.caller, draft, collections, OWN).await?)
 }
 
 async fn create_wrapped(user: User, body: Body, reach: Reach) -> Result<Rendered> {
     let (draft, collections) = read_wrapped(&body)?;
-    one(&user, &user.core.create_item(&user.caller, draft, collections, reach).await?)
+    item_reply(&user, &user.core.create_item(&user.caller, draft, collections, reach).await?)
 }
 
 async fn update(user: User, Path(id): Path<ItemId>, body: Body, reach: Reach) -> Result<Rendered> {
     let draft = read_draft(body.object()?)?;
-    one(&user, &user.core.update_item(&user.caller, id, draft, reach).await?)
+    item_reply(&user, &user.core.update_item(&user.caller, id, draft, reach).await?)
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Place {
+pub(crate) struct PlacementRequest {
     folder_id: Option<FolderId>,
     favorite: Option<bool>,
 }
 
 /// Clients that omit nulls say "no folder" by leaving the folder out.
-async fn place(user: User, Path(id): Path<ItemId>, Json(request): Json<Place>) -> Result<Rendered> {
+async fn set_placement(user: User, Path(id): Path<ItemId>, Json(request): Json<PlacementRequest>) -> Result<Rendered> {
     let favorite = request.favorite.map_or(Patch::Keep, Patch::Set);
-    one(&user, &user.core.place_item(&user.caller, id, request.folder_id, favorite).await?)
+    item_reply(&user, &user.core.place_item(&user.caller, id, request.folder_id, favorite).await?)
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Move {
+pub(crate) struct MoveRequest {
     ids: Vec<ItemId>,
     folder_id: Option<FolderId>,
 }
 
-async fn move_many(user: User, Json(request): Json<Move>) -> Result<()> {
+async fn move_many(user: User, Json(request): Json<MoveRequest>) -> Result<()> {
     Ok(user.core.move_items(&user.caller, request.ids, request.folder_id).await?)
 }
 

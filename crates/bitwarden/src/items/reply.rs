@@ -9,7 +9,7 @@ use strongroom_core::base::ids::{CollectionId, FolderId, ItemId, OrganizationId}
 use strongroom_core::base::time::Timestamp;
 use strongroom_core::subjects::items::Item;
 
-use super::attachments::{AttachmentReply, Links};
+use super::attachments::{AttachmentLinks, AttachmentReply};
 use crate::http::client::Client;
 use crate::http::reply::Rendered;
 use crate::http::{Result, User};
@@ -18,7 +18,7 @@ const TYPICAL_ENVELOPE_BYTES: usize = 450;
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Envelope<'a> {
+pub(crate) struct ItemEnvelope<'a> {
     object: &'static str,
     id: ItemId,
     organization_id: Option<OrganizationId>,
@@ -27,7 +27,7 @@ pub(crate) struct Envelope<'a> {
     favorite: bool,
     edit: bool,
     view_password: bool,
-    permissions: Permissions,
+    permissions: ItemPermissions,
     organization_use_totp: bool,
     creation_date: Timestamp,
     revision_date: Timestamp,
@@ -37,28 +37,28 @@ pub(crate) struct Envelope<'a> {
 }
 
 #[derive(Serialize, JsonSchema)]
-struct Permissions {
+struct ItemPermissions {
     delete: bool,
     restore: bool,
 }
 
-type Members<'a> = BTreeMap<String, &'a RawValue>;
+type JsonFields<'a> = BTreeMap<String, &'a RawValue>;
 
 /// Clients of 2017 read an item's fields from `data`, and some read a login's from the item itself.
 #[derive(Serialize)]
-struct LegacyRepeats<'a> {
+struct LegacyFields<'a> {
     #[serde(flatten)]
-    login: Members<'a>,
-    data: Members<'a>,
+    login: JsonFields<'a>,
+    data: JsonFields<'a>,
 }
 
-impl<'a> LegacyRepeats<'a> {
+impl<'a> LegacyFields<'a> {
     /// `None` for a sealed item, which has its own `data`.
     fn of(item: &'a Item) -> Result<Option<Self>> {
-        let content: Members<'a> = serde_json::from_str(item.content.as_json())?;
+        let content: JsonFields<'a> = serde_json::from_str(item.content.as_json())?;
         let Some(section) = content.get(item.content.kind().section()) else { return Ok(None) };
-        let mut data: Members<'a> = serde_json::from_str(section.get())?;
-        let pick = |from: &Members<'a>, keys: &[&str]| -> Members<'a> {
+        let mut data: JsonFields<'a> = serde_json::from_str(section.get())?;
+        let pick = |from: &JsonFields<'a>, keys: &[&str]| -> JsonFields<'a> {
             keys.iter().filter_map(|&key| Some((key.to_owned(), *from.get(key)?))).collect()
         };
         let mut login = pick(&data, &["username", "password", "totp"]);
@@ -70,21 +70,21 @@ impl<'a> LegacyRepeats<'a> {
 
 pub(crate) struct ItemWriter {
     client: Client,
-    links: Links,
+    links: AttachmentLinks,
 }
 
 impl ItemWriter {
     pub(crate) fn new(user: &User) -> Self {
-        Self::with_links(user, Links::new(user))
+        Self::with_links(user, AttachmentLinks::new(user))
     }
 
-    pub(crate) fn with_links(user: &User, links: Links) -> Self {
+    pub(crate) fn with_links(user: &User, links: AttachmentLinks) -> Self {
         Self { client: user.client, links }
     }
 
     fn write(&self, item: &Item, json: &mut Vec<u8>) -> Result<()> {
         let attachments = item.attachments.iter().map(|attachment| self.links.describe(attachment));
-        let envelope = Envelope {
+        let envelope = ItemEnvelope {
             object: if self.client.is_legacy { "cipher" } else { "cipherDetails" },
             id: item.id,
             organization_id: item.owner.organization(),
@@ -93,7 +93,7 @@ impl ItemWriter {
             favorite: item.placement.favorite,
             edit: item.rights.edit,
             view_password: item.rights.view_password,
-            permissions: Permissions { delete: item.rights.delete, restore: item.rights.delete },
+            permissions: ItemPermissions { delete: item.rights.delete, restore: item.rights.delete },
             organization_use_totp: item.owner.organization().is_some(),
             creation_date: item.created_at,
             revision_date: item.revised_at,
@@ -103,7 +103,7 @@ impl ItemWriter {
         };
         serde_json::to_writer(&mut *json, &envelope)?;
         if self.client.is_legacy
-            && let Some(repeats) = LegacyRepeats::of(item)?
+            && let Some(repeats) = LegacyFields::of(item)?
         {
             merge(json, &serde_json::to_vec(&repeats)?);
         }
@@ -141,7 +141,7 @@ pub(super) fn merge(json: &mut Vec<u8>, object: &[u8]) {
     json.extend_from_slice(object.get(1..).unwrap_or_default());
 }
 
-pub(crate) fn one(user: &User, item: &Item) -> Result<Rendered> {
+pub(crate) fn item_reply(user: &User, item: &Item) -> Result<Rendered> {
     let mut json = Vec::with_capacity(item.content.as_json().len() + TYPICAL_ENVELOPE_BYTES);
     ItemWriter::new(user).write(item, &mut json)?;
     Ok(Rendered(json))

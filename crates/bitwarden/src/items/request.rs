@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 use strongroom_core::Patch;
 use strongroom_core::base::ids::{CollectionId, ItemId};
@@ -9,7 +10,7 @@ use strongroom_core::subjects::attachments::{AttachmentId, AttachmentKeys, FileK
 use strongroom_core::subjects::items::{Content, Draft, Guards};
 use strongroom_json::{Error, MAX_LIST_LENGTH, Node, Object};
 
-use crate::http::large_body::Room;
+use crate::http::large_body::MemoryAllowance;
 use crate::http::{ApiError, Body};
 
 /// Keys that only the server may set. A client that echoes a reply sends them, and they must not be kept as unknown.
@@ -29,9 +30,9 @@ const SERVER_OWNED: [&str; 13] = [
     "userId",
 ];
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Rekeyed {
+pub(crate) struct AttachmentKeysRequest {
     file_name: FileName,
     key: Option<FileKey>,
 }
@@ -41,7 +42,7 @@ pub(crate) fn read_draft(mut item: Object<'_>) -> Result<Draft, Error> {
         item.take(key);
     }
     let archived_at = item.take("archivedDate").map(Node::read).transpose();
-    let rekeyed: BTreeMap<AttachmentId, Rekeyed> = item.optional("attachments2")?.unwrap_or_default();
+    let rekeyed: BTreeMap<AttachmentId, AttachmentKeysRequest> = item.optional("attachments2")?.unwrap_or_default();
     Ok(Draft {
         organization: item.optional("organizationId")?,
         folder: item.optional("folderId")?,
@@ -54,7 +55,7 @@ pub(crate) fn read_draft(mut item: Object<'_>) -> Result<Draft, Error> {
         },
         attachments: rekeyed
             .into_iter()
-            .map(|(id, Rekeyed { file_name, key })| (id, AttachmentKeys { file_name, key }))
+            .map(|(id, AttachmentKeysRequest { file_name, key })| (id, AttachmentKeys { file_name, key }))
             .collect(),
         content: Content::normalize(item)?,
     })
@@ -69,13 +70,16 @@ pub(super) fn read_wrapped(body: &Body) -> Result<(Draft, BTreeSet<CollectionId>
 }
 
 /// The list `ciphers`, in which each item names itself.
-pub(crate) fn read_identified(request: &mut Object<'_>, room: &Room) -> Result<BTreeMap<ItemId, Draft>, Error> {
+pub(crate) fn read_identified(
+    request: &mut Object<'_>,
+    allowance: &MemoryAllowance,
+) -> Result<BTreeMap<ItemId, Draft>, Error> {
     let read = |item: Node<'_>| {
         let mut item = item.object()?;
         let id = item.required("id")?;
         // A position in a whole vault means nothing to its owner.
         let named = |error: Error| Error::new(format_args!("{} (item {id})", error.problem())).in_field(error.path());
-        Ok((id, room.admit(read_draft(item).map_err(named)?)?))
+        Ok((id, allowance.admit(read_draft(item).map_err(named)?)?))
     };
     let items = request.take_with("ciphers", |list| list.map_list(MAX_LIST_LENGTH, read))?;
     Ok(items.ok_or_else(|| Error::missing("ciphers"))?.into_iter().collect())

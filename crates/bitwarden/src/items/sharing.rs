@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::http::reply::ListReply;
+use crate::http::reply::ItemListReply;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use strongroom_core::base::ids::{CollectionId, ItemId};
@@ -10,10 +11,10 @@ use strongroom_core::identity::access::Reach;
 use strongroom_core::subjects::items::{Draft, Item, Reassignment};
 
 use super::list::list_of;
-use super::reply::{ItemWriter, one};
+use super::reply::{ItemWriter, item_reply};
 use super::request::{read_identified, read_wrapped};
 use super::{ADMIN, OWN};
-use crate::http::large_body::{LargeBody, Room};
+use crate::http::large_body::{LargeBody, MemoryAllowance};
 use crate::http::reply::Rendered;
 use crate::http::{Body, Json, POST, PUT, Path, Result, Routes, User};
 
@@ -24,7 +25,7 @@ pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[PUT, POST], "/api/ciphers/{id}/collections_v2", reassign_and_say_if_gone);
     for (path, reach) in [("/api/ciphers/{id}/collections", OWN), ("/api/ciphers/{id}/collections-admin", ADMIN)] {
         routes.on(&[PUT, POST], path, move |user: User, id, request| async move {
-            reassign(&user, id, request, reach).await?.map(|item| one(&user, &item)).transpose().map(OrEmpty)
+            reassign(&user, id, request, reach).await?.map(|item| item_reply(&user, &item)).transpose().map(OrEmpty)
         });
     }
 }
@@ -41,15 +42,15 @@ impl axum::response::IntoResponse for OrEmpty {
 async fn share(user: User, Path(id): Path<ItemId>, body: Body) -> Result<Rendered> {
     let (draft, collections) = read_wrapped(&body)?;
     let shared = user.core.share_items(&user.caller, [(id, draft)].into(), collections).await?;
-    one(&user, &shared.into_one()?)
+    item_reply(&user, &shared.into_one()?)
 }
 
-fn read_many(body: &Body, room: &Room) -> Result<(BTreeMap<ItemId, Draft>, BTreeSet<CollectionId>)> {
+fn read_many(body: &Body, allowance: &MemoryAllowance) -> Result<(BTreeMap<ItemId, Draft>, BTreeSet<CollectionId>)> {
     let mut request = body.object()?;
-    Ok((read_identified(&mut request, room)?, request.optional("collectionIds")?.unwrap_or_default()))
+    Ok((read_identified(&mut request, allowance)?, request.optional("collectionIds")?.unwrap_or_default()))
 }
 
-async fn share_many(user: User, body: LargeBody) -> Result<ListReply> {
+async fn share_many(user: User, body: LargeBody) -> Result<ItemListReply> {
     let sharing = user.clone();
     let shared = body.process(read_many, move |(drafts, collections)| async move {
         sharing.core.share_items(&sharing.caller, drafts, collections).await
@@ -57,16 +58,16 @@ async fn share_many(user: User, body: LargeBody) -> Result<ListReply> {
     list_of(&user, shared.await?).await
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Collections {
+pub(crate) struct ItemCollectionsRequest {
     collection_ids: BTreeSet<CollectionId>,
 }
 
 async fn reassign(
     user: &User,
     Path(id): Path<ItemId>,
-    Json(request): Json<Collections>,
+    Json(request): Json<ItemCollectionsRequest>,
     reach: Reach,
 ) -> Result<Option<Item>> {
     Ok(user
@@ -78,27 +79,31 @@ async fn reassign(
 
 #[derive(Serialize)]
 #[serde(tag = "object", rename = "optionalCipherDetails")]
-struct MaybeItem {
+struct OptionalItemReply {
     unavailable: bool,
     cipher: Option<Box<RawValue>>,
 }
 
-async fn reassign_and_say_if_gone(user: User, id: Path<ItemId>, request: Json<Collections>) -> Result<Json<MaybeItem>> {
+async fn reassign_and_say_if_gone(
+    user: User,
+    id: Path<ItemId>,
+    request: Json<ItemCollectionsRequest>,
+) -> Result<Json<OptionalItemReply>> {
     let cipher =
         reassign(&user, id, request, OWN).await?.map(|item| ItemWriter::new(&user).nested(&item)).transpose()?;
-    Ok(Json(MaybeItem { unavailable: cipher.is_none(), cipher }))
+    Ok(Json(OptionalItemReply { unavailable: cipher.is_none(), cipher }))
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct BulkReassignment {
+pub(crate) struct BulkCollectionsRequest {
     cipher_ids: Vec<ItemId>,
     collection_ids: BTreeSet<CollectionId>,
     remove_collections: Option<bool>,
 }
 
 /// Members and administrators share this route.
-async fn reassign_many(user: User, Json(request): Json<BulkReassignment>) -> Result<()> {
+async fn reassign_many(user: User, Json(request): Json<BulkCollectionsRequest>) -> Result<()> {
     let how = if request.remove_collections == Some(true) { Reassignment::Remove } else { Reassignment::Add };
     Ok(user
         .core

@@ -8,7 +8,7 @@ use strongroom_core::identity::accounts::{Account, AccountKeys};
 
 use crate::http::{ApiError, Result};
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct KeyPairRequest {
     public_key: PublicKey,
@@ -22,7 +22,7 @@ impl From<KeyPairRequest> for KeyPair {
 }
 
 /// The RSA pair comes flat, nested or both ways, and then the nested one counts.
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct AccountKeysRequest {
     account_public_key: Option<PublicKey>,
@@ -40,7 +40,7 @@ struct EncryptionPair<Private, Public, Signed> {
     signed_public_key: Option<Signed>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 struct SignaturePairRequest {
     signature_algorithm: Line<20>,
@@ -86,6 +86,7 @@ impl TryFrom<AccountKeysRequest> for AccountKeys {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "privateKeys")]
+#[schemars(rename = "AccountKeys")]
 pub(crate) struct AccountKeysReply<'a> {
     public_key_encryption_key_pair: EncryptionPair<&'a PrivateKey, &'a PublicKey, &'a SignedText>,
     signature_key_pair: Option<SignaturePairReply<'a>>,
@@ -94,6 +95,7 @@ pub(crate) struct AccountKeysReply<'a> {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
+#[schemars(rename = "SignaturePair")]
 struct SignaturePairReply<'a> {
     wrapped_signing_key: &'a PrivateKey,
     verifying_key: &'a SignedText,

@@ -4,15 +4,17 @@ pub(crate) mod account_keys;
 pub(crate) mod key_material;
 
 use axum::response::{IntoResponse, Response};
+use schemars::JsonSchema;
 use secrecy::{ExposeSecret, SecretString};
 use serde::Serialize;
 use strongroom_core::base::time::Timestamp;
 
 use crate::http::{Json, User};
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "apiKey")]
-struct ApiKeyReply<'a> {
+#[schemars(rename = "ApiKey")]
+pub(crate) struct ApiKeyReply<'a> {
     api_key: &'a str,
     revision_date: Timestamp,
 }

@@ -14,9 +14,9 @@ use strongroom_core::subjects::organizations::{
 use strongroom_core::workflows::export::Export;
 
 use super::InOrganization;
-use super::rights::{Selection, grants, selections};
-use crate::http::body::Ids;
-use crate::http::reply::ListReply;
+use super::rights::{GrantReply, GrantRequest, grant_replies, grants};
+use crate::http::body::IdsRequest;
+use crate::http::reply::ItemListReply;
 use crate::http::{Body, DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};
 use crate::items::reply::ItemWriter;
 
@@ -33,7 +33,7 @@ pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/api/organizations/{org}/collections/bulk-access", add_access);
     routes.on(&[GET], "/api/organizations/{org}/collections/{collection}", show);
     routes.on(&[GET], "/api/organizations/{org}/collections/{collection}/details", show);
-    routes.on(&[GET], "/api/organizations/{org}/collections/{collection}/users", holders);
+    routes.on(&[GET], "/api/organizations/{org}/collections/{collection}/users", member_grants);
     routes.on(&[PUT, POST], "/api/organizations/{org}/collections/{collection}", update);
     routes.on(&[DELETE], "/api/organizations/{org}/collections/{collection}", delete);
     routes.on(&[POST], "/api/organizations/{org}/collections/{collection}/delete", delete);
@@ -41,6 +41,7 @@ pub(super) fn routes(routes: &mut Routes) {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
+#[schemars(rename = "Collection")]
 pub(crate) struct CollectionReply {
     object: &'static str,
     id: CollectionId,
@@ -51,49 +52,39 @@ pub(crate) struct CollectionReply {
     read_only: bool,
     hide_passwords: bool,
     manage: bool,
-    #[serde(flatten)]
-    access: Option<AccessReply>,
 }
 
 #[derive(Serialize, JsonSchema)]
-struct AccessReply {
+#[schemars(rename = "CollectionDetails")]
+pub(crate) struct CollectionDetailsReply {
+    #[serde(flatten)]
+    collection: CollectionReply,
     assigned: bool,
     unmanaged: bool,
-    users: Vec<Selection<MemberId>>,
-    groups: Vec<Selection<GroupId>>,
+    users: Vec<GrantReply<MemberId>>,
+    groups: Vec<GrantReply<GroupId>>,
 }
 
 impl CollectionReply {
-    fn new(object: &'static str, collection: Collection, grant: Option<Grant>, access: Option<AccessReply>) -> Self {
+    fn new(object: &'static str, collection: Collection, grant: Option<Grant>) -> Self {
         const SHARED: u8 = 0;
         let Collection { id, organization: organization_id, name, external_id } = collection;
         let Grant { read_only, hide_passwords, manage } = grant.unwrap_or(Grant { manage: false, ..Grant::MANAGE });
-        Self {
-            object,
-            id,
-            organization_id,
-            name,
-            external_id,
-            r#type: SHARED,
-            read_only,
-            hide_passwords,
-            manage,
-            access,
-        }
+        Self { object, id, organization_id, name, external_id, r#type: SHARED, read_only, hide_passwords, manage }
     }
 }
 
 impl From<AssignedCollection> for CollectionReply {
     fn from(assigned: AssignedCollection) -> Self {
-        Self::new("collectionDetails", assigned.collection, Some(assigned.grant), None)
+        Self::new("collectionDetails", assigned.collection, Some(assigned.grant))
     }
 }
 
-impl From<CollectionDetails> for CollectionReply {
+impl From<CollectionDetails> for CollectionDetailsReply {
     fn from(details: CollectionDetails) -> Self {
-        let (users, groups) = (selections(details.members), selections(details.groups));
-        let access = AccessReply { assigned: details.own_grant.is_some(), unmanaged: details.is_orphan, users, groups };
-        Self::new("collectionAccessDetails", details.collection, details.own_grant, Some(access))
+        let (users, groups) = (grant_replies(details.members), grant_replies(details.groups));
+        let collection = CollectionReply::new("collectionAccessDetails", details.collection, details.own_grant);
+        Self { collection, assigned: details.own_grant.is_some(), unmanaged: details.is_orphan, users, groups }
     }
 }
 
@@ -101,54 +92,60 @@ async fn assigned(user: User) -> Result<Json<List<CollectionReply>>> {
     Ok(List::of(user.core.assigned_collections(&user.caller).await?))
 }
 
-async fn list(user: User, Path(id): InOrganization) -> Result<Json<List<CollectionReply>>> {
+async fn list(user: User, Path(id): InOrganization) -> Result<Json<List<CollectionDetailsReply>>> {
     Ok(List::of(user.core.collections(&user.caller, id).await?))
 }
 
-async fn show(user: User, Path(id): OneCollection) -> Result<Json<CollectionReply>> {
+async fn show(user: User, Path(id): OneCollection) -> Result<Json<CollectionDetailsReply>> {
     Ok(Json(user.core.collection(&user.caller, id).await?.into()))
 }
 
-async fn holders(user: User, Path(id): OneCollection) -> Result<Json<Vec<Selection<MemberId>>>> {
-    Ok(Json(selections(user.core.collection(&user.caller, id).await?.members)))
+async fn member_grants(user: User, Path(id): OneCollection) -> Result<Json<Vec<GrantReply<MemberId>>>> {
+    Ok(Json(grant_replies(user.core.collection(&user.caller, id).await?.members)))
 }
 
 /// Also an entry of an import, where the id may name a collection that exists.
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Fields {
+pub(crate) struct CollectionRequest {
     pub(crate) id: Option<CollectionId>,
     name: Encrypted<1_000>,
     #[serde(default)]
     external_id: Patch<Option<ExternalId>>,
 }
 
-impl From<Fields> for CollectionFields {
-    fn from(fields: Fields) -> Self {
+impl From<CollectionRequest> for CollectionFields {
+    fn from(fields: CollectionRequest) -> Self {
         Self { name: fields.name, external_id: fields.external_id }
     }
 }
 
-#[derive(Deserialize)]
-struct Access {
-    users: Option<Vec<Selection<MemberId>>>,
-    groups: Option<Vec<Selection<GroupId>>>,
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct CollectionAccessRequest {
+    users: Option<Vec<GrantRequest<MemberId>>>,
+    groups: Option<Vec<GrantRequest<GroupId>>>,
 }
 
 fn access_in(body: &Body) -> Result<CollectionAccess> {
-    let Access { users, groups } = body.read()?;
+    let CollectionAccessRequest { users, groups } = body.read()?;
     Ok(CollectionAccess { members: users.map(grants), groups: groups.map(grants) })
 }
 
-async fn create(user: User, Path(id): InOrganization, body: Body) -> Result<Json<CollectionReply>> {
+async fn create(user: User, Path(id): InOrganization, body: Body) -> Result<Json<CollectionDetailsReply>> {
     Ok(Json(
-        user.core.create_collection(&user.caller, id, body.read::<Fields>()?.into(), access_in(&body)?).await?.into(),
+        user.core
+            .create_collection(&user.caller, id, body.read::<CollectionRequest>()?.into(), access_in(&body)?)
+            .await?
+            .into(),
     ))
 }
 
-async fn update(user: User, Path(id): OneCollection, body: Body) -> Result<Json<CollectionReply>> {
+async fn update(user: User, Path(id): OneCollection, body: Body) -> Result<Json<CollectionDetailsReply>> {
     Ok(Json(
-        user.core.update_collection(&user.caller, id, body.read::<Fields>()?.into(), access_in(&body)?).await?.into(),
+        user.core
+            .update_collection(&user.caller, id, body.read::<CollectionRequest>()?.into(), access_in(&body)?)
+            .await?
+            .into(),
     ))
 }
 
@@ -161,7 +158,11 @@ async fn delete(user: User, Path((organization, id)): OneCollection) -> Result<(
     Ok(user.core.delete_collections(&user.caller, organization, [id].into()).await?)
 }
 
-async fn delete_many(user: User, Path(id): InOrganization, Json(Ids { ids }): Json<Ids<CollectionId>>) -> Result<()> {
+async fn delete_many(
+    user: User,
+    Path(id): InOrganization,
+    Json(IdsRequest { ids }): Json<IdsRequest<CollectionId>>,
+) -> Result<()> {
     Ok(user.core.delete_collections(&user.caller, id, ids).await?)
 }
 
@@ -172,9 +173,15 @@ struct ExportHead {
     collections: Vec<CollectionReply>,
 }
 
-async fn export(user: User, Path(id): InOrganization) -> Result<ListReply> {
+async fn export(user: User, Path(id): InOrganization) -> Result<ItemListReply> {
     let Export { collections, items } = user.core.export_organization(&user.caller, id).await?;
-    let collections = collections.into_iter().map(|it| CollectionReply::new("collection", it, None, None)).collect();
-    ListReply::new(&user, ItemWriter::new(&user), serde_json::to_vec(&ExportHead { collections })?, "ciphers", items)
-        .await
+    let collections = collections.into_iter().map(|it| CollectionReply::new("collection", it, None)).collect();
+    ItemListReply::new(
+        &user,
+        ItemWriter::new(&user),
+        serde_json::to_vec(&ExportHead { collections })?,
+        "ciphers",
+        items,
+    )
+    .await
 }

@@ -7,6 +7,7 @@ use strongroom_core::base::text::{Email, OrganizationName};
 use strongroom_core::subjects::organizations::{ConsentRequest, PolicyKind};
 
 use super::InOrganization;
+use super::rights::Role;
 use crate::http::{DELETE, GET, Json, List, POST, Path, Result, Routes, User};
 
 pub(super) fn routes(routes: &mut Routes) {
@@ -17,11 +18,12 @@ pub(super) fn routes(routes: &mut Routes) {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "consentRequest")]
+#[schemars(rename = "ConsentRequest")]
 pub(crate) struct ConsentRequestReply {
     organization_id: OrganizationId,
     organization_name: OrganizationName,
     owners: Vec<Email>,
-    /// The role.
+    #[schemars(with = "Role")]
     r#type: u8,
     confirmed: bool,
     withheld: bool,

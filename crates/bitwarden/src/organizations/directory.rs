@@ -7,22 +7,22 @@ use strongroom_core::base::text::{Email, Line};
 use strongroom_core::subjects::organizations::{Connector, Directory, DirectoryGroup, DirectoryMember, ExternalId};
 use strongroom_core::{Core, Error};
 
-use crate::http::door::App;
 use crate::http::extract::bearer_token;
-use crate::http::routes::{Audience, Declares};
+use crate::http::routes::{Audience, HasAudience};
+use crate::http::state::App;
 use crate::http::{ApiError, Json, POST, Result, Routes, budget};
 
 pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/api/public/organization/import", import);
 }
 
-struct ByConnector(Core, Connector);
+struct DirectoryConnector(Core, Connector);
 
-impl Declares for ByConnector {
+impl HasAudience for DirectoryConnector {
     const AUDIENCE: Audience = Audience::Connector;
 }
 
-impl FromRequestParts<App> for ByConnector {
+impl FromRequestParts<App> for DirectoryConnector {
     type Rejection = ApiError;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
@@ -35,7 +35,7 @@ impl FromRequestParts<App> for ByConnector {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Import {
+struct DirectoryRequest {
     members: Option<Vec<ImportedMember>>,
     groups: Option<Vec<ImportedGroup>>,
     overwrite_existing: Option<bool>,
@@ -57,7 +57,10 @@ struct ImportedGroup {
     member_external_ids: Option<Vec<ExternalId>>,
 }
 
-async fn import(ByConnector(core, connector): ByConnector, Json(request): Json<Import>) -> Result<()> {
+async fn import(
+    DirectoryConnector(core, connector): DirectoryConnector,
+    Json(request): Json<DirectoryRequest>,
+) -> Result<()> {
     let overwrite = request.overwrite_existing == Some(true);
     if overwrite && request.members.is_none() && request.groups.is_none() {
         return Err(ApiError::invalid("overwriteExisting", "needs members or groups to overwrite with"));

@@ -1,5 +1,6 @@
 //! The event log, and the events that clients report.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strongroom_core::base::ids::{AccountId, ItemId, OrganizationId};
 use strongroom_core::base::time::Timestamp;
@@ -16,9 +17,11 @@ pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/events/collect", collect);
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "event")]
-struct EventReply {
+#[schemars(rename = "LoggedEvent")]
+pub(crate) struct EventReply {
+    #[schemars(with = "u32")]
     r#type: EventKind,
     date: Timestamp,
     organization_id: OrganizationId,
@@ -77,17 +80,18 @@ async fn of_item(user: User, Path(id): Path<ItemId>, query: Query) -> Result<Jso
     Ok(reply(user.core.item_events(&user.caller, id, filter(&query)?).await?))
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Reported {
+pub(crate) struct ClientEventRequest {
+    #[schemars(with = "u32")]
     r#type: EventKind,
     date: Option<Timestamp>,
     cipher_id: Option<ItemId>,
     organization_id: Option<OrganizationId>,
 }
 
-async fn collect(user: User, Json(reported): Json<Vec<Reported>>) -> Result<()> {
-    let event = |it: Reported| ClientEvent {
+async fn collect(user: User, Json(reported): Json<Vec<ClientEventRequest>>) -> Result<()> {
+    let event = |it: ClientEventRequest| ClientEvent {
         kind: it.r#type,
         at: it.date,
         item: it.cipher_id,

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strongroom_core::base::ids::{CollectionId, GroupId, MemberId, OrganizationId};
 use strongroom_core::base::text::Line;
@@ -9,8 +10,8 @@ use strongroom_core::subjects::organizations::{ExternalId, Group, GroupFields};
 use strongroom_core::{Entity, Error, Patch};
 
 use super::InOrganization;
-use super::rights::{Selection, grants, selections};
-use crate::http::body::Ids;
+use super::rights::{GrantReply, GrantRequest, grant_replies, grants};
+use crate::http::body::IdsRequest;
 use crate::http::{DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};
 
 type OneGroup = Path<(OrganizationId, GroupId)>;
@@ -32,34 +33,35 @@ pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[DELETE], "/api/organizations/{org}/groups/{group}/user/{member}", remove_member);
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "groupDetails")]
-struct GroupReply {
+#[schemars(rename = "Group")]
+pub(crate) struct GroupReply {
     id: GroupId,
     organization_id: OrganizationId,
     name: Line<100>,
     external_id: Option<ExternalId>,
-    collections: Vec<Selection<CollectionId>>,
+    collections: Vec<GrantReply<CollectionId>>,
 }
 
 impl From<Group> for GroupReply {
     fn from(Group { id, organization, name, external_id, grants, .. }: Group) -> Self {
-        Self { id, organization_id: organization, name, external_id, collections: selections(grants) }
+        Self { id, organization_id: organization, name, external_id, collections: grant_replies(grants) }
     }
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Fields {
+pub(crate) struct GroupRequest {
     name: Option<Line<100>>,
     #[serde(default)]
     external_id: Patch<Option<ExternalId>>,
-    collections: Option<Vec<Selection<CollectionId>>>,
+    collections: Option<Vec<GrantRequest<CollectionId>>>,
     users: Option<BTreeSet<MemberId>>,
 }
 
-impl From<Fields> for GroupFields {
-    fn from(Fields { name, external_id, collections, users }: Fields) -> Self {
+impl From<GroupRequest> for GroupFields {
+    fn from(GroupRequest { name, external_id, collections, users }: GroupRequest) -> Self {
         Self { name, external_id, grants: collections.map(grants), members: users }
     }
 }
@@ -80,11 +82,11 @@ async fn members(user: User, Path(id): OneGroup) -> Result<Json<BTreeSet<MemberI
     Ok(Json(user.core.group(&user.caller, id).await?.members))
 }
 
-async fn create(user: User, Path(id): InOrganization, Json(fields): Json<Fields>) -> Result<Json<GroupReply>> {
+async fn create(user: User, Path(id): InOrganization, Json(fields): Json<GroupRequest>) -> Result<Json<GroupReply>> {
     Ok(Json(user.core.create_group(&user.caller, id, fields.into()).await?.into()))
 }
 
-async fn update(user: User, Path(group): OneGroup, Json(fields): Json<Fields>) -> Result<Json<GroupReply>> {
+async fn update(user: User, Path(group): OneGroup, Json(fields): Json<GroupRequest>) -> Result<Json<GroupReply>> {
     Ok(Json(user.core.update_group(&user.caller, group, |_| Ok(fields.into())).await?.into()))
 }
 
@@ -109,6 +111,10 @@ async fn delete(user: User, Path((organization, id)): OneGroup) -> Result<()> {
     Ok(user.core.delete_groups(&user.caller, organization, [id].into()).await?)
 }
 
-async fn delete_many(user: User, Path(id): InOrganization, Json(Ids { ids }): Json<Ids<GroupId>>) -> Result<()> {
+async fn delete_many(
+    user: User,
+    Path(id): InOrganization,
+    Json(IdsRequest { ids }): Json<IdsRequest<GroupId>>,
+) -> Result<()> {
     Ok(user.core.delete_groups(&user.caller, id, ids).await?)
 }

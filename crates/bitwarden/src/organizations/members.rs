@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use schemars::JsonSchema;
 use secrecy::{ExposeSecret, SecretString};
 use serde::{Deserialize, Serialize};
 use strongroom_core::base::ids::{AccountId, CollectionId, GroupId, MemberId, OrganizationId};
@@ -9,13 +10,14 @@ use strongroom_core::base::key_material::PublicKey;
 use strongroom_core::base::text::{Email, Name, WrappedKey};
 use strongroom_core::base::time::Timestamp;
 use strongroom_core::subjects::organizations::{
-    ExternalId, Member, MemberAction, MemberInvitation, MemberOutcome, MemberSettings,
+    ExternalId, Member, MemberAction, MemberInvitation, MemberOutcome, MemberSettings, Stage,
 };
 use strongroom_core::{Entity, Error};
 
 use super::InOrganization;
-use super::rights::{PermissionFlags, RoleNumber, Selection, grants, selections};
-use crate::http::body::Ids;
+use super::rights::{GrantReply, GrantRequest, PermissionFlags, Role, RoleNumber, grant_replies, grants};
+use crate::http::body::{IdsRequest, required};
+use crate::http::constants::constants;
 use crate::http::{Body, DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};
 
 pub(super) type OneMember = Path<(OrganizationId, MemberId)>;
@@ -42,7 +44,7 @@ pub(super) fn routes(routes: &mut Routes) {
         routes.on(
             &[method],
             path,
-            move |user: User, Path(id): InOrganization, Json(Ids { ids }): Json<Ids<MemberId>>| async move {
+            move |user: User, Path(id): InOrganization, Json(IdsRequest { ids }): Json<IdsRequest<MemberId>>| async move {
                 act_on_many(&user, id, ids.into_iter().map(|member| (member, action.clone())).collect()).await
             },
         );
@@ -58,83 +60,98 @@ pub(super) fn routes(routes: &mut Routes) {
     }
 }
 
-#[derive(Serialize)]
+const REVOKED: i8 = -1;
+
+constants! {
+    MemberStatus {
+        Revoked = REVOKED,
+        Invited = Stage::Invited as i8,
+        Accepted = Stage::Accepted as i8,
+        Confirmed = Stage::Confirmed as i8,
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct MemberReply {
+#[schemars(rename = "MemberSummary")]
+pub(crate) struct MemberSummaryReply {
     object: &'static str,
     id: MemberId,
     user_id: Option<AccountId>,
     email: Email,
     name: Option<Name>,
+    #[schemars(with = "Role")]
     r#type: u8,
+    #[schemars(with = "MemberStatus")]
     status: i8,
-    #[serde(flatten)]
-    details: Option<Details>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Details {
+#[schemars(rename = "Member")]
+pub(crate) struct MemberReply {
+    #[serde(flatten)]
+    summary: MemberSummaryReply,
     avatar_color: Option<String>,
     external_id: Option<ExternalId>,
     permissions: PermissionFlags,
-    collections: Vec<Selection<CollectionId>>,
+    collections: Vec<GrantReply<CollectionId>>,
     groups: BTreeSet<GroupId>,
     two_factor_enabled: bool,
     reset_password_enrolled: bool,
     has_master_password: bool,
-    /// These two are our own additions.
+    /// Our own addition: their account was added without being asked, and has not agreed since.
     awaits_consent: bool,
+    /// Our own addition: confirmed, but given nothing until they agree.
     withheld: bool,
     creation_date: Timestamp,
 }
 
-impl From<Member> for MemberReply {
-    fn from(member: Member) -> Self {
-        const REVOKED: i8 = -1;
+impl MemberReply {
+    fn new(object: &'static str, member: Member) -> Self {
         Self {
-            object: "organizationUserUserDetails",
-            id: member.id,
-            user_id: member.account,
-            email: member.email,
-            name: member.name,
-            r#type: member.role as u8,
-            status: if member.revoked { REVOKED } else { member.stage as i8 },
-            details: Some(Details {
-                avatar_color: member.avatar_color,
-                external_id: member.external_id,
-                permissions: PermissionFlags(member.permissions),
-                collections: selections(member.grants),
-                groups: member.groups,
-                two_factor_enabled: member.has_second_factor,
-                reset_password_enrolled: member.enrolled_in_recovery,
-                has_master_password: member.account.is_some(),
-                awaits_consent: member.account.is_some() && !member.consented,
-                withheld: member.withheld,
-                creation_date: member.created_at,
-            }),
+            summary: MemberSummaryReply {
+                object,
+                id: member.id,
+                user_id: member.account,
+                email: member.email,
+                name: member.name,
+                r#type: member.role as u8,
+                status: if member.revoked { REVOKED } else { member.stage as i8 },
+            },
+            avatar_color: member.avatar_color,
+            external_id: member.external_id,
+            permissions: PermissionFlags(member.permissions),
+            collections: grant_replies(member.grants),
+            groups: member.groups,
+            two_factor_enabled: member.has_second_factor,
+            reset_password_enrolled: member.enrolled_in_recovery,
+            has_master_password: member.account.is_some(),
+            awaits_consent: member.account.is_some() && !member.consented,
+            withheld: member.withheld,
+            creation_date: member.created_at,
         }
     }
 }
 
 async fn list(user: User, Path(id): InOrganization) -> Result<Json<List<MemberReply>>> {
-    Ok(List::of(user.core.members(&user.caller, id).await?))
+    let members = user.core.members(&user.caller, id).await?.into_iter();
+    Ok(List::of(members.map(|member| MemberReply::new("organizationUserUserDetails", member))))
 }
 
-async fn list_names(user: User, Path(id): InOrganization) -> Result<Json<List<MemberReply>>> {
-    let brief =
-        |member: Member| MemberReply { object: "organizationUserUserMiniDetails", details: None, ..member.into() };
-    Ok(List::of(user.core.member_names(&user.caller, id).await?.into_iter().map(brief)))
+async fn list_names(user: User, Path(id): InOrganization) -> Result<Json<List<MemberSummaryReply>>> {
+    let members = user.core.member_names(&user.caller, id).await?.into_iter();
+    Ok(List::of(members.map(|member| MemberReply::new("organizationUserUserMiniDetails", member).summary)))
 }
 
 async fn show(user: User, Path((organization, id)): OneMember) -> Result<Json<MemberReply>> {
     let member = user.core.members(&user.caller, organization).await?.into_iter().find(|member| member.id == id);
-    Ok(Json(MemberReply { object: "organizationUserDetails", ..member.ok_or(Error::NotFound(Entity::Member))?.into() }))
+    Ok(Json(MemberReply::new("organizationUserDetails", member.ok_or(Error::NotFound(Entity::Member))?)))
 }
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "organizationUserPublicKeyResponseModel")]
-struct MemberKey {
+struct MemberKeyReply {
     id: MemberId,
     user_id: AccountId,
     key: PublicKey,
@@ -143,35 +160,37 @@ struct MemberKey {
 async fn public_keys(
     user: User,
     Path(id): InOrganization,
-    Json(Ids { ids }): Json<Ids<MemberId>>,
-) -> Result<Json<List<MemberKey>>> {
+    Json(IdsRequest { ids }): Json<IdsRequest<MemberId>>,
+) -> Result<Json<List<MemberKeyReply>>> {
     let members = user.core.named_members(&user.caller, id, ids).await?.into_iter();
-    Ok(List::of(members.filter_map(|it| Some(MemberKey { id: it.id, user_id: it.account?, key: it.public_key? }))))
+    Ok(List::of(members.filter_map(|it| Some(MemberKeyReply { id: it.id, user_id: it.account?, key: it.public_key? }))))
 }
 
-#[derive(Deserialize)]
-struct SettingsRequest {
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct MemberSettingsRequest {
+    #[schemars(with = "Role")]
     r#type: RoleNumber,
     permissions: Option<PermissionFlags>,
-    collections: Option<Vec<Selection<CollectionId>>>,
+    collections: Option<Vec<GrantRequest<CollectionId>>>,
     groups: Option<BTreeSet<GroupId>>,
 }
 
-impl From<SettingsRequest> for MemberSettings {
-    fn from(settings: SettingsRequest) -> Self {
+impl From<MemberSettingsRequest> for MemberSettings {
+    fn from(settings: MemberSettingsRequest) -> Self {
         let permissions = settings.permissions.map(|flags| flags.0);
         Self { role: settings.r#type.0, permissions, grants: settings.collections.map(grants), groups: settings.groups }
     }
 }
 
-async fn update(user: User, Path(member): OneMember, Json(settings): Json<SettingsRequest>) -> Result<()> {
+async fn update(user: User, Path(member): OneMember, Json(settings): Json<MemberSettingsRequest>) -> Result<()> {
     Ok(user.core.update_member(&user.caller, member, settings.into()).await?)
 }
 
 /// One member's part in a bulk reply. `email` and `link` are our own additions, for a server without mail.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(tag = "object", rename = "OrganizationBulkConfirmResponseModel")]
-struct Outcome {
+#[schemars(rename = "MemberOutcome")]
+pub(crate) struct MemberOutcomeReply {
     id: MemberId,
     error: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -180,7 +199,7 @@ struct Outcome {
     link: Option<String>,
 }
 
-impl From<(MemberOutcome, Option<SecretString>)> for Outcome {
+impl From<(MemberOutcome, Option<SecretString>)> for MemberOutcomeReply {
     fn from(((id, refusal), link): (MemberOutcome, Option<SecretString>)) -> Self {
         Self {
             id,
@@ -191,21 +210,29 @@ impl From<(MemberOutcome, Option<SecretString>)> for Outcome {
     }
 }
 
-async fn invite(user: User, Path(id): InOrganization, body: Body) -> Result<Json<List<Outcome>>> {
-    let (emails, settings) = (body.object()?.required("emails")?, body.read::<SettingsRequest>()?);
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct InviteMembersRequest {
+    #[serde(deserialize_with = "required")]
+    emails: Vec<Email>,
+}
+
+async fn invite(user: User, Path(id): InOrganization, body: Body) -> Result<Json<List<MemberOutcomeReply>>> {
+    let (emails, settings) = (body.read::<InviteMembersRequest>()?.emails, body.read::<MemberSettingsRequest>()?);
     let invited = user.core.invite_members(&user.caller, id, emails, settings.into()).await?;
-    Ok(List::of(invited.into_iter().map(|it| Outcome { email: Some(it.email), ..((it.id, None), it.link).into() })))
+    Ok(List::of(
+        invited.into_iter().map(|it| MemberOutcomeReply { email: Some(it.email), ..((it.id, None), it.link).into() }),
+    ))
 }
 
 async fn reinvite_many(
     user: User,
     Path(id): InOrganization,
-    Json(Ids { ids }): Json<Ids<MemberId>>,
-) -> Result<Json<List<Outcome>>> {
+    Json(IdsRequest { ids }): Json<IdsRequest<MemberId>>,
+) -> Result<Json<List<MemberOutcomeReply>>> {
     Ok(List::of(user.core.reinvite_members(&user.caller, id, ids).await?))
 }
 
-async fn reinvite(user: User, Path((organization, id)): OneMember) -> Result<Json<Outcome>> {
+async fn reinvite(user: User, Path((organization, id)): OneMember) -> Result<Json<MemberOutcomeReply>> {
     match user
         .core
         .reinvite_members(&user.caller, organization, [id].into())
@@ -218,14 +245,18 @@ async fn reinvite(user: User, Path((organization, id)): OneMember) -> Result<Jso
     }
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Accept {
+pub(crate) struct AcceptMemberRequest {
     token: String,
     reset_password_key: Option<WrappedKey>,
 }
 
-async fn accept(user: User, Path((organization, member)): OneMember, Json(request): Json<Accept>) -> Result<()> {
+async fn accept(
+    user: User,
+    Path((organization, member)): OneMember,
+    Json(request): Json<AcceptMemberRequest>,
+) -> Result<()> {
     let invitation = MemberInvitation { member, token: request.token.into() };
     Ok(user.core.accept_invitation(&user.caller, organization, invitation, request.reset_password_key).await?)
 }
@@ -234,7 +265,7 @@ async fn act_on_many(
     user: &User,
     id: OrganizationId,
     actions: BTreeMap<MemberId, MemberAction>,
-) -> Result<Json<List<Outcome>>> {
+) -> Result<Json<List<MemberOutcomeReply>>> {
     Ok(List::of(user.core.act_on_members(&user.caller, id, actions).await?.into_iter().map(|outcome| (outcome, None))))
 }
 
@@ -243,8 +274,14 @@ async fn act_on_one(user: User, Path((organization, id)): OneMember, action: Mem
     outcomes.into_iter().find_map(|(_, refusal)| refusal).map_or(Ok(()), |refusal| Err(Error::Refused(refusal).into()))
 }
 
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct ConfirmMemberRequest {
+    #[serde(deserialize_with = "required")]
+    key: WrappedKey,
+}
+
 async fn confirm(user: User, member: OneMember, body: Body) -> Result<()> {
-    let key = body.object()?.required("key")?;
+    let key = body.read::<ConfirmMemberRequest>()?.key;
     act_on_one(user, member, MemberAction::Confirm(key)).await
 }
 
@@ -254,7 +291,7 @@ struct Confirmation {
     key: WrappedKey,
 }
 
-async fn confirm_many(user: User, Path(id): InOrganization, body: Body) -> Result<Json<List<Outcome>>> {
+async fn confirm_many(user: User, Path(id): InOrganization, body: Body) -> Result<Json<List<MemberOutcomeReply>>> {
     let keys: Vec<Confirmation> = body.object()?.required("keys")?;
     act_on_many(&user, id, keys.into_iter().map(|it| (it.id, MemberAction::Confirm(it.key))).collect()).await
 }

@@ -1,18 +1,19 @@
 //! Organisations.
 
-mod automation;
+pub(crate) mod automation;
 pub(crate) mod collections;
 pub(crate) mod consent;
 mod directory;
-mod events;
-mod groups;
-mod members;
+pub(crate) mod events;
+pub(crate) mod groups;
+pub(crate) mod members;
 pub(crate) mod policies;
-mod recovery;
+pub(crate) mod recovery;
 pub(crate) mod reply;
 mod rights;
 
 use axum::response::Response;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strongroom_core::base::ids::OrganizationId;
 use strongroom_core::base::key_material::{PrivateKey, PublicKey};
@@ -57,9 +58,9 @@ pub(crate) fn routes(routes: &mut Routes) {
     }
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Create {
+pub(crate) struct CreateOrganizationRequest {
     name: OrganizationName,
     billing_email: Option<Email>,
     key: WrappedKey,
@@ -67,8 +68,8 @@ struct Create {
     collection_name: Option<Encrypted<1_000>>,
 }
 
-async fn create(user: User, Json(request): Json<Create>) -> Result<Json<OrganizationReply>> {
-    let Create { name, billing_email, key, keys, collection_name: first_collection } = request;
+async fn create(user: User, Json(request): Json<CreateOrganizationRequest>) -> Result<Json<OrganizationReply>> {
+    let CreateOrganizationRequest { name, billing_email, key, keys, collection_name: first_collection } = request;
     let new = NewOrganization { name, billing_email, key, key_pair: keys.map(Into::into), first_collection };
     Ok(Json(user.core.create_organization(&user.caller, new).await?.into()))
 }
@@ -77,27 +78,35 @@ async fn show(user: User, Path(id): InOrganization) -> Result<Json<OrganizationR
     Ok(Json(user.core.organization(&user.caller, id).await?.into()))
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Rename {
+pub(crate) struct RenameOrganizationRequest {
     name: Option<OrganizationName>,
     billing_email: Option<Email>,
 }
 
-async fn rename(user: User, Path(id): InOrganization, Json(request): Json<Rename>) -> Result<Json<OrganizationReply>> {
+async fn rename(
+    user: User,
+    Path(id): InOrganization,
+    Json(request): Json<RenameOrganizationRequest>,
+) -> Result<Json<OrganizationReply>> {
     Ok(Json(user.core.rename_organization(&user.caller, id, request.name, request.billing_email).await?.into()))
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Rules {
+pub(crate) struct CollectionRulesRequest {
     allow_admin_access_to_all_collection_items: Option<bool>,
     limit_collection_creation: Option<bool>,
     limit_collection_deletion: Option<bool>,
     limit_item_deletion: Option<bool>,
 }
 
-async fn set_rules(user: User, Path(id): InOrganization, Json(new): Json<Rules>) -> Result<Json<OrganizationReply>> {
+async fn set_rules(
+    user: User,
+    Path(id): InOrganization,
+    Json(new): Json<CollectionRulesRequest>,
+) -> Result<Json<OrganizationReply>> {
     let saved = user.core.set_collection_rules(&user.caller, id, move |rules| {
         for (rule, given) in [
             (&mut rules.admins_reach_all, new.allow_admin_access_to_all_collection_items),
@@ -119,22 +128,34 @@ async fn leave(user: User, Path(id): InOrganization) -> Result<()> {
     Ok(user.core.leave_organization(&user.caller, id).await?)
 }
 
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase", tag = "object", rename = "organizationKeys")]
+#[schemars(rename = "OrganizationPublicKey")]
+pub(crate) struct PublicKeyReply {
+    public_key: PublicKey,
+    private_key: (),
+}
+
+async fn public_key(user: User, Path(id): InOrganization) -> Result<Json<PublicKeyReply>> {
+    Ok(Json(PublicKeyReply { public_key: user.core.organization_public_key(&user.caller, id).await?, private_key: () }))
+}
+
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "organizationKeys")]
-struct Keys {
+struct KeyPairReply {
     public_key: Option<PublicKey>,
     private_key: Option<PrivateKey>,
 }
 
-async fn public_key(user: User, Path(id): InOrganization) -> Result<Json<Keys>> {
-    Ok(Json(Keys { public_key: Some(user.core.organization_public_key(&user.caller, id).await?), private_key: None }))
-}
-
-async fn set_key_pair(user: User, Path(id): InOrganization, Json(pair): Json<KeyPairRequest>) -> Result<Json<Keys>> {
+async fn set_key_pair(
+    user: User,
+    Path(id): InOrganization,
+    Json(pair): Json<KeyPairRequest>,
+) -> Result<Json<KeyPairReply>> {
     let Organization { key_pair, .. } =
         user.core.set_organization_key_pair(&user.interactive()?, id, pair.into()).await?;
     let (public_key, private_key) = key_pair.map(|pair| (pair.public_key, pair.private_key)).unzip();
-    Ok(Json(Keys { public_key, private_key }))
+    Ok(Json(KeyPairReply { public_key, private_key }))
 }
 
 async fn api_key(user: User, Path(id): InOrganization, body: Body, rotate: bool) -> Result<Response> {

@@ -10,6 +10,7 @@ use strongroom_json::Node;
 
 use super::InOrganization;
 use crate::http::client::Client;
+use crate::http::constants::constants;
 use crate::http::{Anyone, ApiError, Body, GET, Json, List, PUT, Path, Query, Result, Routes, User};
 
 type OnePolicy = Path<(OrganizationId, PolicyKind)>;
@@ -25,8 +26,25 @@ pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[PUT], "/api/organizations/{org}/policies/{policy}/vnext", save);
 }
 
+// Those that the web vault can set. A reply may hold others, which another client has set.
+constants! {
+    PolicyType {
+        TwoStepLogin = PolicyKind::TWO_STEP_LOGIN,
+        MasterPassword = PolicyKind::MASTER_PASSWORD,
+        Generator = PolicyKind::GENERATOR,
+        SingleOrganization = PolicyKind::SINGLE_ORGANIZATION,
+        DataOwnership = PolicyKind::DATA_OWNERSHIP,
+        NoSends = PolicyKind::NO_SENDS,
+        SendOptions = PolicyKind::SEND_OPTIONS,
+        AccountRecovery = PolicyKind::ACCOUNT_RECOVERY,
+        NoPersonalExport = 10,
+        NoPinUnlock = 14,
+    }
+}
+
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "policy")]
+#[schemars(rename = "Policy")]
 pub(crate) struct PolicyReply {
     /// These two are null for a policy that has never been set.
     id: Option<PolicyId>,
@@ -36,17 +54,16 @@ pub(crate) struct PolicyReply {
     r#type: PolicyKind,
     enabled: bool,
     #[serde(flatten)]
-    data: Options,
+    #[schemars(!flatten, with = "Option<serde_json::Map<String, serde_json::Value>>")]
+    data: PolicyData,
 }
 
 /// The keys inside are never respelt. For a legacy client, the capital is what tells the respelling so.
-#[derive(Serialize, JsonSchema)]
-enum Options {
+#[derive(Serialize)]
+enum PolicyData {
     #[serde(rename = "data")]
-    #[schemars(with = "Option<serde_json::Map<String, serde_json::Value>>")]
     Modern(Option<Box<RawValue>>),
     #[serde(rename = "Data")]
-    #[schemars(skip)]
     Legacy(Option<Box<RawValue>>),
 }
 
@@ -58,7 +75,7 @@ impl PolicyReply {
             organization_id: policy.organization,
             r#type: policy.kind,
             enabled: policy.enabled,
-            data: if client.is_legacy { Options::Legacy(policy.data) } else { Options::Modern(policy.data) },
+            data: if client.is_legacy { PolicyData::Legacy(policy.data) } else { PolicyData::Modern(policy.data) },
         }
     }
 
@@ -85,7 +102,7 @@ async fn show(user: User, Path((id, kind)): OnePolicy) -> Result<Json<PolicyRepl
         organization_id: id,
         r#type: kind,
         enabled: false,
-        data: Options::Modern(None),
+        data: PolicyData::Modern(None),
     };
     Ok(Json(found.map_or(unset, |policy| PolicyReply::new(policy, user.client))))
 }

@@ -1,6 +1,7 @@
 //! Account recovery, which the protocol calls password reset.
 
-use serde::Serialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 use strongroom_core::base::ids::{AccountId, MemberId, OrganizationId};
 use strongroom_core::base::key_material::PrivateKey;
 use strongroom_core::base::text::WrappedKey;
@@ -19,15 +20,22 @@ pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[PUT], "/api/organizations/{org}/users/{member}/recover-account", recover);
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "organizationAutoEnrollStatus")]
-struct AutoEnrolment {
+#[schemars(rename = "AutoEnrolment")]
+pub(crate) struct AutoEnrolmentReply {
     id: OrganizationId,
     reset_password_enabled: bool,
 }
 
-async fn auto_enrolment(user: User, Path(id): InOrganization) -> Result<Json<AutoEnrolment>> {
-    Ok(Json(AutoEnrolment { id, reset_password_enabled: user.core.enrols_automatically(&user.caller, id).await? }))
+async fn auto_enrolment(user: User, Path(id): InOrganization) -> Result<Json<AutoEnrolmentReply>> {
+    Ok(Json(AutoEnrolmentReply { id, reset_password_enabled: user.core.enrols_automatically(&user.caller, id).await? }))
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct EnrolmentRequest {
+    reset_password_key: Option<WrappedKey>,
 }
 
 /// Alone among these routes, this one names an account rather than a member. No key means withdrawal.
@@ -35,15 +43,16 @@ async fn enrol(user: User, Path((id, account)): Path<(OrganizationId, AccountId)
     if account != user.caller.account() {
         return Err(Error::NotFound(Entity::Member).into());
     }
-    let Some(key) = body.object()?.optional("resetPasswordKey")? else {
+    let Some(key) = body.read::<EnrolmentRequest>()?.reset_password_key else {
         return Ok(user.core.withdraw_from_recovery(&user.caller, id).await?);
     };
     Ok(user.core.enrol_in_recovery(&user.confirm_password(&body).await?, id, key).await?)
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "organizationUserResetPasswordDetails")]
-struct Details {
+#[schemars(rename = "RecoveryDetails")]
+pub(crate) struct RecoveryDetailsReply {
     organization_user_id: MemberId,
     #[serde(flatten)]
     kdf: FlatKdf,
@@ -52,9 +61,9 @@ struct Details {
     encrypted_private_key: PrivateKey,
 }
 
-async fn details(user: User, Path(member): OneMember) -> Result<Json<Details>> {
+async fn details(user: User, Path(member): OneMember) -> Result<Json<RecoveryDetailsReply>> {
     let details = user.core.recovery_details(&user.interactive()?, member).await?;
-    Ok(Json(Details {
+    Ok(Json(RecoveryDetailsReply {
         organization_user_id: details.member,
         kdf: details.kdf.into(),
         master_password_salt: details.salt,

@@ -6,14 +6,14 @@ use strongroom_core::base::ids::{AccountId, MemberId, OrganizationId};
 use strongroom_core::base::text::{Email, OrganizationName, WrappedKey};
 use strongroom_core::subjects::organizations::{Membership, Organization, Stage};
 
-use super::rights::PermissionFlags;
+use super::rights::{PermissionFlags, Role};
 
 const ENTERPRISE_TIER: u8 = 3;
 
 /// Clients hide what an organisation's plan lacks, so this says what the server has.
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Common {
+struct OrganizationFields {
     id: OrganizationId,
     name: OrganizationName,
     enabled: bool,
@@ -43,7 +43,7 @@ struct Common {
     use_secrets_manager: bool,
 }
 
-impl From<&Organization> for Common {
+impl From<&Organization> for OrganizationFields {
     fn from(organization: &Organization) -> Self {
         let rules = organization.rules;
         Self {
@@ -77,11 +77,12 @@ impl From<&Organization> for Common {
     }
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "organization")]
-pub(super) struct OrganizationReply {
+#[schemars(rename = "Organization")]
+pub(crate) struct OrganizationReply {
     #[serde(flatten)]
-    common: Common,
+    common: OrganizationFields,
     billing_email: Option<Email>,
 }
 
@@ -93,13 +94,15 @@ impl From<Organization> for OrganizationReply {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "profileOrganization")]
+#[schemars(rename = "Membership")]
 pub(crate) struct MembershipReply<'a> {
     #[serde(flatten)]
-    common: Common,
+    common: OrganizationFields,
     user_id: AccountId,
     organization_user_id: MemberId,
     key: &'a WrappedKey,
     status: u8,
+    #[schemars(with = "Role")]
     r#type: u8,
     permissions: PermissionFlags,
     reset_password_enrolled: bool,

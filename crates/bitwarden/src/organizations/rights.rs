@@ -6,10 +6,11 @@ use std::collections::BTreeMap;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
-use strongroom_core::identity::access::{Grant, Permission, Permissions, Role};
+use strongroom_core::identity::access::{self, Grant, Permission, Permissions};
 use strongroom_json::Scalar;
 
 use crate::http::body::LooseNumber;
+use crate::http::constants::constants;
 
 const PERMISSIONS: [(&str, Permission); 10] = [
     ("accessEventLogs", Permission::AccessEventLogs),
@@ -48,7 +49,8 @@ impl JsonSchema for PermissionFlags {
     fn json_schema(generator: &mut SchemaGenerator) -> Schema {
         let names: Vec<_> = PERMISSIONS.iter().map(|(name, _)| *name).chain(NEVER_HELD).collect();
         let flags: BTreeMap<_, _> = names.iter().map(|name| (name, bool::json_schema(generator))).collect();
-        json_schema!({"type": "object", "properties": flags, "required": names})
+        let required = if generator.contract().is_serialize() { names.as_slice() } else { &[] };
+        json_schema!({"type": "object", "properties": flags, "required": required})
     }
 }
 
@@ -62,41 +64,57 @@ impl<'de> Deserialize<'de> for PermissionFlags {
     }
 }
 
-pub(super) struct RoleNumber(pub(super) Role);
+constants! {
+    Role {
+        Owner = access::Role::Owner as u8,
+        Admin = access::Role::Admin as u8,
+        User = access::Role::User as u8,
+        Custom = access::Role::Custom as u8,
+    }
+}
+
+pub(super) struct RoleNumber(pub(super) access::Role);
 
 impl<'de> Deserialize<'de> for RoleNumber {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let role = Role::from_number(LooseNumber::deserialize(deserializer)?.0);
+        let role = access::Role::from_number(LooseNumber::deserialize(deserializer)?.0);
         role.map(Self).ok_or_else(|| de::Error::custom("must be 0 (owner), 1 (admin), 2 (user) or 4 (custom)"))
     }
 }
 
 /// A grant, with the id of whichever side of it the route does not name.
-#[derive(Serialize, Deserialize, JsonSchema)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-#[schemars(rename = "Selection{Id}")]
-pub(super) struct Selection<Id> {
+#[schemars(rename = "Grant")]
+pub(super) struct GrantReply<Id> {
+    #[schemars(with = "String")]
+    id: Id,
+    read_only: bool,
+    hide_passwords: bool,
+    manage: bool,
+}
+
+pub(super) fn grant_replies<Id>(grants: impl IntoIterator<Item = (Id, Grant)>) -> Vec<GrantReply<Id>> {
+    let reply =
+        |(id, Grant { read_only, hide_passwords, manage })| GrantReply { id, read_only, hide_passwords, manage };
+    grants.into_iter().map(reply).collect()
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct GrantRequest<Id> {
+    #[schemars(with = "String")]
     id: Id,
     read_only: Option<bool>,
     hide_passwords: Option<bool>,
     manage: Option<bool>,
 }
 
-pub(super) fn selections<Id>(grants: impl IntoIterator<Item = (Id, Grant)>) -> Vec<Selection<Id>> {
-    let selection = |(id, Grant { read_only, hide_passwords, manage })| Selection {
-        id,
-        read_only: Some(read_only),
-        hide_passwords: Some(hide_passwords),
-        manage: Some(manage),
-    };
-    grants.into_iter().map(selection).collect()
-}
-
-pub(super) fn grants<Id: Ord>(selections: Vec<Selection<Id>>) -> BTreeMap<Id, Grant> {
-    let grant = |selection: Selection<Id>| {
+pub(super) fn grants<Id: Ord>(requests: Vec<GrantRequest<Id>>) -> BTreeMap<Id, Grant> {
+    let grant = |request: GrantRequest<Id>| {
         let [read_only, hide_passwords, manage] =
-            [selection.read_only, selection.hide_passwords, selection.manage].map(|flag| flag == Some(true));
-        (selection.id, Grant { read_only, hide_passwords, manage })
+            [request.read_only, request.hide_passwords, request.manage].map(|flag| flag == Some(true));
+        (request.id, Grant { read_only, hide_passwords, manage })
     };
-    selections.into_iter().map(grant).collect()
+    requests.into_iter().map(grant).collect()
 }

@@ -4,6 +4,7 @@ use axum::extract::FromRequestParts;
 use axum::http::StatusCode;
 use axum::http::request::Parts;
 use axum::response::Response;
+use schemars::JsonSchema;
 use secrecy::ExposeSecret;
 use serde::Serialize;
 use strongroom_core::base::ids::SendId;
@@ -11,11 +12,11 @@ use strongroom_core::subjects::attachments::AttachmentId;
 use strongroom_core::subjects::sends::{SendProof, SendRecipient, SendRefusal};
 use strongroom_core::{Core, Error};
 
-use super::reply::{AccessId, OpenedReply};
+use super::reply::{AccessId, ReceivedSendReply};
 use crate::attachments::file_reply;
-use crate::http::door::App;
 use crate::http::extract::bearer_token;
-use crate::http::routes::{Audience, Declares};
+use crate::http::routes::{Audience, HasAudience};
+use crate::http::state::App;
 use crate::http::{Anyone, ApiError, Body, GET, Json, POST, Path, Query, Result, Routes};
 
 pub(super) fn routes(routes: &mut Routes) {
@@ -28,7 +29,7 @@ pub(super) fn routes(routes: &mut Routes) {
 
 struct Recipient(Core, SendRecipient);
 
-impl Declares for Recipient {
+impl HasAudience for Recipient {
     const AUDIENCE: Audience = Audience::SendRecipient;
 }
 
@@ -57,24 +58,32 @@ impl Recipient {
     }
 }
 
-async fn open(Recipient(core, visitor): Recipient) -> Result<Json<OpenedReply>> {
-    Ok(Json(core.open_send(visitor).await?.into()))
+async fn open(Recipient(core, recipient): Recipient) -> Result<Json<ReceivedSendReply>> {
+    Ok(Json(core.open_send(recipient).await?.into()))
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(tag = "object", rename = "send-fileDownload")]
-struct FileLink {
+#[schemars(rename = "SendFileLink")]
+pub(crate) struct SendFileLinkReply {
     id: AttachmentId,
     url: String,
 }
 
-async fn open_file(Recipient(core, visitor): Recipient, Path(id): Path<AttachmentId>) -> Result<Json<FileLink>> {
-    let (send, scoped) = core.open_send_file(visitor, id.clone()).await?;
+async fn open_file(
+    Recipient(core, recipient): Recipient,
+    Path(id): Path<AttachmentId>,
+) -> Result<Json<SendFileLinkReply>> {
+    let (send, scoped) = core.open_send_file(recipient, id.clone()).await?;
     let url = format!("{}/api/sends/{send}/{id}?t={}", core.config().public_url, scoped.token.expose_secret());
-    Ok(Json(FileLink { id, url }))
+    Ok(Json(SendFileLinkReply { id, url }))
 }
 
-async fn open_by_password(anyone: Anyone, Path(AccessId(id)): Path<AccessId>, body: Body) -> Result<Json<OpenedReply>> {
+async fn open_by_password(
+    anyone: Anyone,
+    Path(AccessId(id)): Path<AccessId>,
+    body: Body,
+) -> Result<Json<ReceivedSendReply>> {
     open(Recipient::by_password(&anyone, id, &body).await?).await
 }
 
@@ -82,7 +91,7 @@ async fn open_file_by_password(
     anyone: Anyone,
     Path((id, file)): Path<(AccessId, AttachmentId)>,
     body: Body,
-) -> Result<Json<FileLink>> {
+) -> Result<Json<SendFileLinkReply>> {
     open_file(Recipient::by_password(&anyone, id.0, &body).await?, Path(file)).await
 }
 

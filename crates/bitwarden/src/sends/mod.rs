@@ -4,6 +4,7 @@ pub(crate) mod access;
 pub(crate) mod reply;
 
 use axum::extract::Request;
+use schemars::JsonSchema;
 use secrecy::ExposeSecret;
 use serde::{Deserialize, Serialize};
 use strongroom_core::base::ids::SendId;
@@ -13,7 +14,7 @@ use strongroom_core::base::time::Timestamp;
 use strongroom_core::subjects::attachments::{AttachmentId, FileName};
 use strongroom_core::subjects::sends::{Lock, SendBody, SendDraft, SendLimits, SendText, StoredSend};
 
-use self::reply::{BY_EMAIL, BY_PASSWORD, FILE, HAS_A_PASSWORD, OPEN, SendReply, TEXT};
+use self::reply::{BY_EMAIL, BY_PASSWORD, FILE, HAS_A_PASSWORD, OPEN, SendAuthType, SendReply, SendType, TEXT};
 use crate::attachments::multipart::Form;
 use crate::http::body::LooseNumber;
 use crate::http::{ApiError, DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};
@@ -23,7 +24,7 @@ pub(crate) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/api/sends", create_text);
     routes.on(&[POST], "/api/sends/file", create_file_in_one_step);
     routes.on(&[POST], "/api/sends/file/v2", announce_file);
-    routes.on(&[POST], "/api/sends/{send}/file/{file}", fill);
+    routes.on(&[POST], "/api/sends/{send}/file/{file}", upload_content);
     routes.on(&[GET], "/api/sends/{send}/file/{file}", renew);
     routes.on(&[GET], "/api/sends/{send}", show);
     routes.on(&[PUT], "/api/sends/{send}", update);
@@ -33,15 +34,16 @@ pub(crate) fn routes(routes: &mut Routes) {
     access::routes(routes);
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct SendRequest {
+pub(crate) struct SendRequest {
+    #[schemars(with = "SendType")]
     r#type: u8,
     key: Encrypted<1_000>,
     name: Encrypted<1_000>,
     notes: Option<Encrypted<10_000>>,
-    text: Option<TextRequest>,
-    file: Option<FileRequest>,
+    text: Option<SendTextRequest>,
+    file: Option<SendFileRequest>,
     file_length: Option<LooseNumber>,
     max_access_count: Option<LooseNumber>,
     expiration_date: Option<Timestamp>,
@@ -50,18 +52,19 @@ struct SendRequest {
     hide_email: Option<bool>,
     password: Option<LoginHash>,
     emails: Option<String>,
+    #[schemars(with = "Option<SendAuthType>")]
     auth_type: Option<u8>,
 }
 
-#[derive(Deserialize)]
-struct TextRequest {
+#[derive(Deserialize, JsonSchema)]
+struct SendTextRequest {
     text: Option<SendText>,
     hidden: Option<bool>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct FileRequest {
+struct SendFileRequest {
     file_name: Option<FileName>,
 }
 
@@ -98,7 +101,7 @@ impl SendRequest {
 
     fn into_draft(mut self) -> Result<SendDraft> {
         let text = match (self.r#type, self.text.take()) {
-            (TEXT, Some(TextRequest { text, hidden })) => Some((text, hidden == Some(true))),
+            (TEXT, Some(SendTextRequest { text, hidden })) => Some((text, hidden == Some(true))),
             (TEXT, None) => return Err(ApiError::missing("text")),
             (FILE, _) => None,
             _ => return Err(ApiError::invalid("type", "must be 0 (text) or 1 (file)")),
@@ -132,31 +135,32 @@ async fn create_text(user: User, Json(request): Json<SendRequest>) -> Result<Jso
     Ok(Json(user.core.create_send(&user.caller, request.into_draft()?, None).await?.into()))
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "send-fileUpload")]
-struct UploadTarget {
+#[schemars(rename = "SendUploadTarget")]
+pub(crate) struct SendUploadTarget {
     url: String,
     file_upload_type: u8,
     send_response: SendReply,
 }
 
-fn ticket(send: StoredSend) -> Result<Json<UploadTarget>> {
+fn upload_target(send: StoredSend) -> Result<Json<SendUploadTarget>> {
     let SendBody::File { id, .. } = &send.body else { return Err(ApiError::bad_request("This Send has no file.")) };
     let url = format!("/sends/{}/file/{id}", send.id);
-    Ok(Json(UploadTarget { url, file_upload_type: crate::attachments::TO_THIS_API, send_response: send.into() }))
+    Ok(Json(SendUploadTarget { url, file_upload_type: crate::attachments::TO_THIS_API, send_response: send.into() }))
 }
 
-async fn announce_file(user: User, Json(mut request): Json<SendRequest>) -> Result<Json<UploadTarget>> {
+async fn announce_file(user: User, Json(mut request): Json<SendRequest>) -> Result<Json<SendUploadTarget>> {
     let file =
         (request.take_file_name()?, request.file_length.take().ok_or_else(|| ApiError::missing("fileLength"))?.0);
-    ticket(user.core.create_send(&user.caller, request.into_draft()?, Some(file)).await?)
+    upload_target(user.core.create_send(&user.caller, request.into_draft()?, Some(file)).await?)
 }
 
-async fn renew(user: User, Path((id, _)): Path<(SendId, AttachmentId)>) -> Result<Json<UploadTarget>> {
-    ticket(user.core.send(&user.caller, id).await?)
+async fn renew(user: User, Path((id, _)): Path<(SendId, AttachmentId)>) -> Result<Json<SendUploadTarget>> {
+    upload_target(user.core.send(&user.caller, id).await?)
 }
 
-async fn fill(user: User, Path(ids): Path<(SendId, AttachmentId)>, request: Request) -> Result<()> {
+async fn upload_content(user: User, Path(ids): Path<(SendId, AttachmentId)>, request: Request) -> Result<()> {
     let form = Form::receive(request, user.core.upload_for_send(&user.caller, Some(ids.clone())).await?).await?;
     Ok(user.core.fill_send(&user.caller, ids, form.file).await?)
 }

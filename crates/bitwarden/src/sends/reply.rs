@@ -9,6 +9,7 @@ use strongroom_core::base::time::Timestamp;
 use strongroom_core::subjects::attachments::{AttachmentId, FileName};
 use strongroom_core::subjects::sends::{OpenedSend, SendBody, SendText, StoredSend};
 
+use crate::http::constants::constants;
 use crate::items::attachments::size_name;
 
 pub(super) const TEXT: u8 = 0;
@@ -16,6 +17,11 @@ pub(super) const FILE: u8 = 1;
 pub(super) const BY_EMAIL: u8 = 0;
 pub(super) const BY_PASSWORD: u8 = 1;
 pub(super) const OPEN: u8 = 2;
+
+constants! {
+    SendType { Text = TEXT, File = FILE }
+    SendAuthType { MailedCode = BY_EMAIL, Password = BY_PASSWORD, None = OPEN }
+}
 
 /// Clients only look whether `password` is null. One that sends this back means "as it is".
 pub(super) const HAS_A_PASSWORD: &str = "aGFzIGEgcGFzc3dvcmQ=";
@@ -42,38 +48,42 @@ impl TryFrom<String> for AccessId {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Common {
+struct SendFields {
+    #[schemars(with = "SendType")]
     r#type: u8,
+    #[schemars(with = "SendAuthType")]
     auth_type: u8,
     name: Encrypted<1_000>,
-    text: Option<TextReply>,
-    file: Option<FileReply>,
+    text: Option<SendTextReply>,
+    file: Option<SendFileReply>,
     expiration_date: Option<Timestamp>,
 }
 
 #[derive(Serialize, JsonSchema)]
-struct TextReply {
+#[schemars(rename = "SendText")]
+struct SendTextReply {
     text: Option<SendText>,
     hidden: bool,
 }
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct FileReply {
+#[schemars(rename = "SendFile")]
+struct SendFileReply {
     id: AttachmentId,
     file_name: FileName,
     size: String,
     size_name: String,
 }
 
-impl From<&StoredSend> for Common {
+impl From<&StoredSend> for SendFields {
     fn from(send: &StoredSend) -> Self {
         let (kind, text, file) = match send.body.clone() {
-            SendBody::Text { text, hidden } => (TEXT, Some(TextReply { text, hidden }), None),
+            SendBody::Text { text, hidden } => (TEXT, Some(SendTextReply { text, hidden }), None),
             SendBody::File { id, name, size } => (
                 FILE,
                 None,
-                Some(FileReply { id, file_name: name, size: size.to_string(), size_name: size_name(size) }),
+                Some(SendFileReply { id, file_name: name, size: size.to_string(), size_name: size_name(size) }),
             ),
         };
         let auth_type = match (send.has_password(), send.emails.is_empty()) {
@@ -87,12 +97,13 @@ impl From<&StoredSend> for Common {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "send")]
+#[schemars(rename = "Send")]
 pub(crate) struct SendReply {
     id: SendId,
     #[schemars(with = "String")]
     access_id: AccessId,
     #[serde(flatten)]
-    common: Common,
+    common: SendFields,
     key: Encrypted<1_000>,
     notes: Option<Encrypted<10_000>>,
     password: Option<&'static str>,
@@ -126,16 +137,18 @@ impl From<StoredSend> for SendReply {
     }
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "send-access")]
-pub(super) struct OpenedReply {
+#[schemars(rename = "ReceivedSend")]
+pub(crate) struct ReceivedSendReply {
+    #[schemars(with = "String")]
     id: AccessId,
     #[serde(flatten)]
-    common: Common,
+    common: SendFields,
     creator_identifier: Option<Email>,
 }
 
-impl From<OpenedSend> for OpenedReply {
+impl From<OpenedSend> for ReceivedSendReply {
     fn from(OpenedSend { send, sender }: OpenedSend) -> Self {
         Self { id: AccessId(send.id), common: (&send).into(), creator_identifier: sender }
     }

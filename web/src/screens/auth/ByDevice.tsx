@@ -1,5 +1,5 @@
 import { type ReactNode, useCallback } from 'react';
-import { type LoginRequest, requestLogin } from '../../account/device-login';
+import { type PendingLogin, requestLogin } from '../../account/device-login';
 import { messageOf } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
 import { Button } from '../../ui/Button';
@@ -26,7 +26,7 @@ function Frame({ onBack, children }: Pick<Props, 'onBack'> & { children: ReactNo
   );
 }
 
-function Waiting({ request, onBack }: Pick<Props, 'onBack'> & { request: LoginRequest }) {
+function Waiting({ request, onBack }: Pick<Props, 'onBack'> & { request: PendingLogin }) {
   const outcome = useLoad(request.finish);
   if (outcome.status === 'ready' && outcome.value) return <SecondStep challenge={outcome.value} onBack={onBack} />;
   return (

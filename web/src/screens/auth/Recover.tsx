@@ -1,7 +1,7 @@
 import { useState } from 'react';
 import { Link } from 'wouter';
 import { logIn } from '../../account/login';
-import { Provider } from '../../api/identity';
+import { TwoFactorProvider } from '../../api/constants';
 import { withoutSpaces } from '../../lib/format';
 import { navigate } from '../../lib/hash-location';
 import { Form, Submit } from '../../ui/Form';
@@ -16,7 +16,10 @@ export default function Recover() {
   const [code, setCode] = useState('');
 
   async function submit() {
-    const challenge = await logIn(email, password, { provider: Provider.RecoveryCode, token: withoutSpaces(code) });
+    const challenge = await logIn(email, password, {
+      provider: TwoFactorProvider.RecoveryCode,
+      token: withoutSpaces(code),
+    });
     if (challenge) throw new Error('That recovery code was not accepted.');
     navigate('/settings/security/two-factor', { replace: true });
   }

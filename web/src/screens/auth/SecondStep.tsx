@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'react';
 import type { Challenge } from '../../account/login';
 import { getAssertion } from '../../account/webauthn';
-import { Provider } from '../../api/identity';
+import { TwoFactorProvider } from '../../api/constants';
 import { withoutSpaces } from '../../lib/format';
 import { Button } from '../../ui/Button';
 import { Form, Submit } from '../../ui/Form';
@@ -12,18 +12,22 @@ import { CodeField } from '../shared/CodeField';
 
 /** The strongest first. */
 const METHODS = [
-  { provider: Provider.SecurityKey, offer: 'Use my security key', lead: 'Continue, then touch your security key.' },
-  { provider: Provider.YubiKey, offer: 'Use my YubiKey', lead: 'Plug in your YubiKey and touch it.' },
   {
-    provider: Provider.Authenticator,
+    provider: TwoFactorProvider.SecurityKey,
+    offer: 'Use my security key',
+    lead: 'Continue, then touch your security key.',
+  },
+  { provider: TwoFactorProvider.YubiKey, offer: 'Use my YubiKey', lead: 'Plug in your YubiKey and touch it.' },
+  {
+    provider: TwoFactorProvider.Authenticator,
     offer: 'Use my authenticator app',
     lead: 'Enter the six-digit code from your authenticator app.',
   },
-  { provider: Provider.Mailbox, offer: 'Get a code by mail', lead: 'Enter the code that we have mailed to' },
+  { provider: TwoFactorProvider.Mailbox, offer: 'Get a code by mail', lead: 'Enter the code that we have mailed to' },
 ];
 
 const RECOVERY = {
-  provider: Provider.RecoveryCode,
+  provider: TwoFactorProvider.RecoveryCode,
   offer: 'Use my recovery code',
   lead: 'Your recovery code logs you in and turns two-step login off.',
 };
@@ -73,11 +77,11 @@ function Answer({ challenge, provider }: { challenge: Challenge; provider: numbe
   const [remember, setRemember] = useState(false);
 
   useEffect(() => {
-    if (provider === Provider.Mailbox) toastOutcome(challenge.mailCode());
+    if (provider === TwoFactorProvider.Mailbox) toastOutcome(challenge.mailCode());
   }, [challenge, provider]);
 
   async function submit() {
-    const options = provider === Provider.SecurityKey && challenge.offered?.[Provider.SecurityKey];
+    const options = provider === TwoFactorProvider.SecurityKey && challenge.offered?.[TwoFactorProvider.SecurityKey];
     const token = options ? JSON.stringify((await getAssertion(options)).deviceResponse) : withoutSpaces(code);
     await challenge.answer({ provider, token, remember });
   }
@@ -85,10 +89,14 @@ function Answer({ challenge, provider }: { challenge: Challenge; provider: numbe
   const field = { required: true, autoFocus: true, value: code, onChange: setCode };
   return (
     <Form onSubmit={submit} actions={<Submit>Continue</Submit>}>
-      {provider === Provider.RecoveryCode && <TextField label="Recovery code" {...field} />}
-      {provider === Provider.YubiKey && <TextField label="YubiKey" type="password" autoComplete="off" {...field} />}
-      {(provider === Provider.Authenticator || provider === Provider.Mailbox) && <CodeField {...field} />}
-      {provider !== Provider.RecoveryCode && (
+      {provider === TwoFactorProvider.RecoveryCode && <TextField label="Recovery code" {...field} />}
+      {provider === TwoFactorProvider.YubiKey && (
+        <TextField label="YubiKey" type="password" autoComplete="off" {...field} />
+      )}
+      {(provider === TwoFactorProvider.Authenticator || provider === TwoFactorProvider.Mailbox) && (
+        <CodeField {...field} />
+      )}
+      {provider !== TwoFactorProvider.RecoveryCode && (
         <Checkbox label="Remember this browser" checked={remember} onChange={setRemember} />
       )}
     </Form>
@@ -101,7 +109,7 @@ export default function SecondStep({ challenge, onBack }: Props) {
   const [method, setMethod] = useState(methods[0] ?? RECOVERY);
   if (!offered) return <NewDevice challenge={challenge} onBack={onBack} />;
 
-  const address = method.provider === Provider.Mailbox && offered[Provider.Mailbox]?.Email;
+  const address = method.provider === TwoFactorProvider.Mailbox && offered[TwoFactorProvider.Mailbox]?.Email;
   const others = methods.filter((other) => other !== method);
   const footer = (
     <>

@@ -1,8 +1,7 @@
 import { useState } from 'react';
 import { signUp } from '../../account/login';
 import { useServerMail } from '../../account/use-mail';
-import type { Ticket } from '../../api/wire';
-import type { PasswordRules } from '../../api/wire-organizations';
+import type { PasswordRules, SignupProofRequest } from '../../api/generated';
 import { Form, Submit } from '../../ui/Form';
 import { Notice } from '../../ui/feedback';
 import { TextField } from '../../ui/fields';
@@ -18,7 +17,7 @@ import { AddressField } from './AddressField';
 
 interface Props {
   invitedEmail: string;
-  ticket: Ticket | undefined;
+  ticket: SignupProofRequest | undefined;
   rules?: PasswordRules;
   onDone?(): void;
 }

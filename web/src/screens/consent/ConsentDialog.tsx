@@ -1,5 +1,6 @@
 /** What an account needs to know in order to agree to one membership, or decline it. */
-import { type ConsentRequest, Role } from '../../api/wire-organizations';
+import { Role } from '../../api/constants';
+import type { ConsentRequest } from '../../api/generated';
 import { Button } from '../../ui/Button';
 import { Dialog, DialogActions } from '../../ui/Dialog';
 import { Form, Submit } from '../../ui/Form';

@@ -1,6 +1,6 @@
 /** Several memberships to choose from, one at a time. */
 import { Building2 } from 'lucide-react';
-import type { ConsentRequest } from '../../api/wire-organizations';
+import type { ConsentRequest } from '../../api/generated';
 import { countOf } from '../../lib/format';
 import { Badge } from '../../ui/Badge';
 import { Button } from '../../ui/Button';

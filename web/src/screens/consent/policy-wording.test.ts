@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { PolicyType, Role } from '../../api/wire-organizations';
+import { PolicyType, Role } from '../../api/constants';
 import { describePolicies } from './policy-wording';
 
 test('a policy that has no wording is still counted', () => {

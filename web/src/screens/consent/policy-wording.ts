@@ -1,5 +1,5 @@
 /** What a policy means for the member whom it would bind. */
-import { PolicyType, Role } from '../../api/wire-organizations';
+import { PolicyType, Role } from '../../api/constants';
 import { countOf } from '../../lib/format';
 
 const EFFECTS: Record<PolicyType, string> & Partial<Record<number, string>> = {

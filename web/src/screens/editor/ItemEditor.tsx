@@ -1,6 +1,6 @@
 import { useState } from 'react';
 import { useAccount } from '../../account/context';
-import type { Cipher } from '../../api/wire';
+import type { Cipher } from '../../api/vault';
 import { isSame } from '../../lib/values';
 import { EditorDialog } from '../../ui/EditorDialog';
 import { Notice } from '../../ui/feedback';

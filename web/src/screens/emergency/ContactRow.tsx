@@ -1,8 +1,8 @@
 /** The grantor's side: someone whom this account trusts. */
 import { Check, Pencil, Send, Trash2, UserRound } from 'lucide-react';
 import { useAccount } from '../../account/context';
-import { type Contact, ContactStatus, type ContactTerms } from '../../api/wire-emergency';
-import type { Invited } from '../../api/wire-organizations';
+import { ContactStatus } from '../../api/constants';
+import type { Contact, ContactSettingsRequest, InvitedContact } from '../../api/generated';
 import { Badge } from '../../ui/Badge';
 import { Button } from '../../ui/Button';
 import { ListRow } from '../../ui/lists';
@@ -13,13 +13,13 @@ import { InvitationLinks } from '../shared/LinksDialog';
 import { TermsDialog } from './TermsDialog';
 import { type Desk, STATUSES, describeTerms, isTakeover } from './contacts';
 
-function announce({ open }: Desk, email: string, { link }: Invited) {
+function announce({ open }: Desk, email: string, { link }: InvitedContact) {
   if (link) open((close) => <InvitationLinks links={[{ label: `Link for ${email}`, link }]} onClose={close} />);
   else toast(`${email} is invited`);
 }
 
 export function inviteContact(desk: Desk) {
-  const invite = async (terms: ContactTerms, email: string) =>
+  const invite = async (terms: ContactSettingsRequest, email: string) =>
     announce(desk, email, await desk.apply(desk.api.invite(email, terms)));
   desk.open((close) => <TermsDialog onSave={invite} onClose={close} />);
 }

@@ -2,7 +2,8 @@
 import { Trash2, UserRound } from 'lucide-react';
 import { Link } from 'wouter';
 import { useAccount } from '../../account/context';
-import { type Contact, ContactStatus } from '../../api/wire-emergency';
+import { ContactStatus } from '../../api/constants';
+import type { Contact } from '../../api/generated';
 import { takeOver } from '../../emergency/access';
 import { countOf } from '../../lib/format';
 import { passwordRulesIn } from '../../organizations/policies';

@@ -1,15 +1,16 @@
 import { useState } from 'react';
 import { normalizeEmail } from '../../account/login';
 import { useServerMail } from '../../account/use-mail';
-import { AccessType, type Contact, type ContactTerms } from '../../api/wire-emergency';
+import { EmergencyAccessType } from '../../api/constants';
+import type { Contact, ContactSettingsRequest } from '../../api/generated';
 import { countOf } from '../../lib/format';
 import { FormDialog } from '../../ui/Dialog';
 import { Notice } from '../../ui/feedback';
 import { Select, TextField } from '../../ui/fields';
 
 const ACCESS = [
-  [AccessType.View, 'View my personal items'],
-  [AccessType.Takeover, 'Take over my account'],
+  [EmergencyAccessType.View, 'View my personal items'],
+  [EmergencyAccessType.Takeover, 'Take over my account'],
 ] as const;
 const WAITS = [1, 2, 7, 14, 30, 90];
 
@@ -19,12 +20,12 @@ export function TermsDialog({
   onClose,
 }: {
   contact?: Contact;
-  onSave(terms: ContactTerms, email: string): Promise<unknown>;
+  onSave(terms: ContactSettingsRequest, email: string): Promise<unknown>;
   onClose(): void;
 }) {
   const hasMail = useServerMail();
   const [email, setEmail] = useState(contact?.email ?? '');
-  const [type, setType] = useState(contact?.type ?? AccessType.View);
+  const [type, setType] = useState(contact?.type ?? EmergencyAccessType.View);
   const [waitTimeDays, setWait] = useState(contact?.waitTimeDays ?? 7);
   const waits = [...new Set([...WAITS, contact?.waitTimeDays ?? 7])].sort((a, b) => a - b);
   return (
@@ -42,10 +43,10 @@ export function TermsDialog({
         value={email}
         onChange={setEmail}
       />
-      <Select<number>
+      <Select<EmergencyAccessType>
         label="They may"
         hint={
-          type === AccessType.Takeover &&
+          type === EmergencyAccessType.Takeover &&
           'They set a new master password, which also turns your two-step login off, takes you out of organizations that you do not own and ends any operator role. Anyone who has named you as a contact must then confirm you again.'
         }
         options={ACCESS}

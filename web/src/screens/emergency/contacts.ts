@@ -1,5 +1,6 @@
+import { ContactStatus, EmergencyAccessType } from '../../api/constants';
 import type { emergencyApi } from '../../api/emergency';
-import { AccessType, type Contact, ContactStatus } from '../../api/wire-emergency';
+import type { Contact } from '../../api/generated';
 import { countOf, joinDetails } from '../../lib/format';
 import type { BadgeTone } from '../../ui/Badge';
 import type { OpenDialog } from '../../ui/use-dialog';
@@ -20,7 +21,7 @@ export const STATUSES: Record<ContactStatus, { label: string; tone: BadgeTone }>
   [ContactStatus.Approved]: { label: 'Access granted', tone: 'warning' },
 };
 
-export const isTakeover = ({ type }: Contact) => type === AccessType.Takeover;
+export const isTakeover = ({ type }: Contact) => type === EmergencyAccessType.Takeover;
 
 export const describeTerms = (contact: Contact) =>
   joinDetails(

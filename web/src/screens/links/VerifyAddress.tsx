@@ -1,15 +1,15 @@
 import { useCallback } from 'react';
 import { Link } from 'wouter';
+import type { EmailLinkRequest } from '../../api/generated';
 import { hasStatus } from '../../api/http';
 import { verifyAddress } from '../../api/mailbox';
-import type { MailedPass } from '../../api/wire';
 import { useLoad } from '../../lib/use-load';
 import { Await, Notice } from '../../ui/feedback';
 import { Entrance } from '../../ui/layout';
 import { INCOMPLETE_LINK, useLinkParts } from './link-parts';
 
 /** Returns why the link did not work, if it did not. */
-async function verify(pass: MailedPass | undefined): Promise<string | undefined> {
+async function verify(pass: EmailLinkRequest | undefined): Promise<string | undefined> {
   if (!pass) return INCOMPLETE_LINK;
   try {
     await verifyAddress(pass);

@@ -1,6 +1,6 @@
+import type { Policy } from '../../api/generated';
 import { hasStatus } from '../../api/http';
 import { policiesForInvitee } from '../../api/organizations';
-import type { Policy } from '../../api/wire-organizations';
 import type { LinkParts } from './link-parts';
 
 export const SPENT_INVITATION = 'This invitation has expired, or was withdrawn or already used. Ask for a new one.';

@@ -2,8 +2,8 @@ import { Layers, Pencil, Plus, Trash2 } from 'lucide-react';
 import { useState } from 'react';
 import { useAccount } from '../../account/context';
 import type { KeyStore } from '../../account/key-store';
-import type { OrganizationApi } from '../../api/organizations';
-import type { CollectionDetails, Holders, Membership } from '../../api/wire-organizations';
+import type { CollectionDetails, Membership } from '../../api/generated';
+import type { CollectionGrants, OrganizationApi } from '../../api/organizations';
 import { countOf } from '../../lib/format';
 import { byName } from '../../lib/text';
 import {
@@ -60,7 +60,7 @@ function CollectionDialog({
   const { keys } = useAccount();
   const { own, api, apply } = desk;
   const [name, setName] = useState(collection?.name ?? '');
-  const [holders, setHolders] = useState<Holders>({
+  const [holders, setHolders] = useState<CollectionGrants>({
     users: collection?.users ?? (reachesAll(own) ? [] : [{ id: own.organizationUserId, ...MANAGE }]),
     groups: collection?.groups ?? [],
   });
@@ -99,7 +99,7 @@ function CollectionDialog({
   );
 }
 
-function describeHolders({ users, groups }: Holders): string {
+function describeHolders({ users, groups }: CollectionGrants): string {
   const counts = [
     users.length > 0 && countOf(users.length, 'member'),
     groups.length > 0 && countOf(groups.length, 'group'),

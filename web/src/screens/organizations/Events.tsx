@@ -2,8 +2,8 @@ import { ScrollText } from 'lucide-react';
 import { useCallback, useMemo, useState } from 'react';
 import { useVaultState } from '../../account/context';
 import type { KeyStore } from '../../account/key-store';
-import type { OrganizationApi } from '../../api/organizations';
-import type { EventPage, LoggedEvent, MemberName, Membership } from '../../api/wire-organizations';
+import type { LoggedEvent, MemberSummary, Membership } from '../../api/generated';
+import type { EventPage, OrganizationApi } from '../../api/organizations';
 import { joinDetails } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
 import { Form, Submit } from '../../ui/Form';
@@ -92,7 +92,7 @@ function FilteredLog({
   named,
 }: {
   api: OrganizationApi;
-  members: MemberName[];
+  members: MemberSummary[];
   named: { id: string; name: string }[];
 }) {
   const { entries } = useVaultState();

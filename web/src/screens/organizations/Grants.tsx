@@ -1,10 +1,12 @@
-import type { Access, Grant } from '../../api/wire-organizations';
+import type { Grant } from '../../api/generated';
 import { type Options, Select } from '../../ui/fields';
 import { LongList } from '../../ui/lists';
 
-export const MANAGE: Access = { readOnly: false, hidePasswords: false, manage: true };
+type GrantLevel = Omit<Grant, 'id'>;
 
-const LEVELS: Options<Access | undefined> = [
+export const MANAGE: GrantLevel = { readOnly: false, hidePasswords: false, manage: true };
+
+const LEVELS: Options<GrantLevel | undefined> = [
   [undefined, 'No access'],
   [{ readOnly: true, hidePasswords: true, manage: false }, 'View, no passwords'],
   [{ readOnly: true, hidePasswords: false, manage: false }, 'View'],
@@ -16,7 +18,7 @@ const LEVELS: Options<Access | undefined> = [
 /** For one whose role gives them the collection without a grant. */
 const LEVELS_OF_ADMIN = LEVELS.with(0, [undefined, 'Manage, by role']);
 
-const levelOf = (held: Access | undefined) =>
+const levelOf = (held: GrantLevel | undefined) =>
   LEVELS.find(
     ([level]) =>
       level?.readOnly === held?.readOnly &&
@@ -35,7 +37,7 @@ interface Props {
 /** A level of access for each of some collections, members or groups. */
 export function Grants({ of, entries, grants, onChange }: Props) {
   const held = new Map(grants.map((grant) => [grant.id, grant]));
-  const set = (id: string, access: Access | undefined) =>
+  const set = (id: string, access: GrantLevel | undefined) =>
     onChange([...grants.filter((grant) => grant.id !== id), ...(access ? [{ id, ...access }] : [])]);
   return (
     <fieldset>

@@ -1,8 +1,8 @@
 import { Pencil, Plus, Trash2, UsersRound } from 'lucide-react';
 import { useState } from 'react';
 import type { KeyStore } from '../../account/key-store';
+import type { Grant, GroupRequest, Membership } from '../../api/generated';
 import type { OrganizationApi } from '../../api/organizations';
-import type { GroupFields, Membership } from '../../api/wire-organizations';
 import { countOf } from '../../lib/format';
 import { byName } from '../../lib/text';
 import { mayGrant } from '../../organizations/rights';
@@ -34,10 +34,16 @@ async function load(api: OrganizationApi, keys: KeyStore, own: Membership) {
 type Roster = Awaited<ReturnType<typeof load>>;
 type Group = Roster['groups'][number];
 
+interface GroupForm extends GroupRequest {
+  name: string;
+  collections: Grant[];
+  users: string[];
+}
+
 function GroupDialog({ group, roster, desk, onClose }: { group?: Group; roster: Roster; desk: Desk; onClose(): void }) {
-  const [fields, setFields] = useState<GroupFields>(group ?? { name: '', users: [], collections: [] });
+  const [fields, setFields] = useState<GroupForm>(group ?? { name: '', users: [], collections: [] });
   const { name, users, collections } = fields;
-  const change = (changed: Partial<GroupFields>) => setFields({ ...fields, ...changed });
+  const change = (changed: Partial<GroupForm>) => setFields({ ...fields, ...changed });
   const save = () => desk.apply(desk.api.saveGroup(group?.id, { name: name.trim(), users, collections }));
   return (
     <FormDialog title={group ? 'Edit group' : 'New group'} action="Save" wide onSubmit={save} onClose={onClose}>

@@ -1,12 +1,7 @@
 import { useState } from 'react';
-import {
-  type CollectionDetails,
-  type Invited,
-  type Member,
-  type MemberTerms,
-  type Membership,
-  Role,
-} from '../../api/wire-organizations';
+import { Role } from '../../api/constants';
+import type { CollectionDetails, Member, MemberOutcome, Membership } from '../../api/generated';
+import type { MemberSettings } from '../../api/organizations';
 import { parseAddresses } from '../../lib/addresses';
 import { countOf } from '../../lib/format';
 import { holdsAny, isOwner, mayActOn, mayGrant } from '../../organizations/rights';
@@ -38,10 +33,10 @@ function TermsFields({
 }: {
   own: Membership;
   choices: Choices;
-  terms: MemberTerms;
-  onChange(terms: MemberTerms): void;
+  terms: MemberSettings;
+  onChange(terms: MemberSettings): void;
 }) {
-  const change = (fields: Partial<MemberTerms>) => onChange({ ...terms, ...fields });
+  const change = (fields: Partial<MemberSettings>) => onChange({ ...terms, ...fields });
   const roles = [Role.User, Role.Custom, Role.Admin, Role.Owner].filter((role) => mayActOn(own, role));
   const getsEverything =
     own.allowAdminAccessToAllCollectionItems && (terms.type === Role.Owner || terms.type === Role.Admin);
@@ -92,7 +87,7 @@ function TermsFields({
   );
 }
 
-export function announceInvitations({ open }: Desk, invited: Invited[]): void {
+export function announceInvitations({ open }: Desk, invited: MemberOutcome[]): void {
   const links = invited.flatMap(({ email, link }) => (link ? [{ label: `Link for ${email}`, link }] : []));
   if (links.length > 0) open((close) => <InvitationLinks links={links} onClose={close} />);
   else toast(`${countOf(invited.length, 'member')} invited`);
@@ -100,7 +95,7 @@ export function announceInvitations({ open }: Desk, invited: Invited[]): void {
 
 export function InviteDialog({ desk, choices, onClose }: DialogProps) {
   const [addresses, setAddresses] = useState('');
-  const [terms, setTerms] = useState<MemberTerms>({ type: Role.User, permissions: {}, collections: [], groups: [] });
+  const [terms, setTerms] = useState<MemberSettings>({ type: Role.User, permissions: {}, collections: [], groups: [] });
   const invite = async () =>
     announceInvitations(desk, await desk.apply(desk.api.invite(parseAddresses(addresses), terms)));
   return (
@@ -120,7 +115,7 @@ export function InviteDialog({ desk, choices, onClose }: DialogProps) {
 
 export function EditMemberDialog({ member, desk, choices, onClose }: DialogProps & { member: Member }) {
   const { type, permissions, collections, groups } = member;
-  const [terms, setTerms] = useState<MemberTerms>({ type, permissions, collections, groups });
+  const [terms, setTerms] = useState<MemberSettings>({ type, permissions, collections, groups });
   return (
     <FormDialog
       title={`Edit ${member.email}`}

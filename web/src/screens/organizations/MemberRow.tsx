@@ -1,6 +1,7 @@
 import { Ban, LifeBuoy, Pencil, RotateCcw, Send, Trash2, UserRound } from 'lucide-react';
 import { useAccount, useVaultState } from '../../account/context';
-import { type Member, MemberStatus, PolicyType } from '../../api/wire-organizations';
+import { MemberStatus, PolicyType } from '../../api/constants';
+import type { Member } from '../../api/generated';
 import type { Bytes } from '../../crypto';
 import { joinDetails } from '../../lib/format';
 import { recoverAccount } from '../../organizations/keys';

@@ -1,7 +1,8 @@
 import { Plus } from 'lucide-react';
 import type { KeyStore } from '../../account/key-store';
+import { MemberStatus } from '../../api/constants';
+import type { Member, Membership } from '../../api/generated';
 import type { OrganizationApi } from '../../api/organizations';
-import { type Member, MemberStatus, type Membership } from '../../api/wire-organizations';
 import { byName } from '../../lib/text';
 import { holdsAny } from '../../organizations/rights';
 import { Button } from '../../ui/Button';

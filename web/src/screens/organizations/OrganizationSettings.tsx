@@ -1,6 +1,7 @@
 import { useCallback } from 'react';
 import { useAccount, useProfile, useVaultState } from '../../account/context';
-import { type Membership, PolicyType } from '../../api/wire-organizations';
+import { PolicyType } from '../../api/constants';
+import type { Membership } from '../../api/generated';
 import { navigate } from '../../lib/hash-location';
 import { useLoad } from '../../lib/use-load';
 import { keyOfOrganization } from '../../organizations/keys';

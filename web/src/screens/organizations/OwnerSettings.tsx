@@ -1,8 +1,7 @@
 /** The settings that only an owner has. */
 import { useState } from 'react';
 import { useAccount } from '../../account/context';
-import type { Proof } from '../../api/wire';
-import type { CollectionRules, Membership } from '../../api/wire-organizations';
+import type { CollectionRulesRequest, Membership, PasswordProof } from '../../api/generated';
 import { useLoad } from '../../lib/use-load';
 import { CompactSubmit, Form } from '../../ui/Form';
 import { Await, Notice } from '../../ui/feedback';
@@ -13,7 +12,7 @@ import { GuardedButton } from '../shared/PasswordDialog';
 import { NameField } from './NameField';
 import { useOrganizationApi } from './use-desk';
 
-const RULES: [rule: keyof CollectionRules, label: string, otherwise: string][] = [
+const RULES: [rule: keyof CollectionRulesRequest, label: string, otherwise: string][] = [
   [
     'allowAdminAccessToAllCollectionItems',
     'Owners and admins manage every collection and item',
@@ -49,7 +48,7 @@ export function NameSection({ own }: { own: Membership }) {
 export function RulesSection({ own }: { own: Membership }) {
   const { vault } = useAccount();
   const api = useOrganizationApi(own.id);
-  const [changed, setChanged] = useState<Partial<CollectionRules>>({});
+  const [changed, setChanged] = useState<Partial<CollectionRulesRequest>>({});
 
   async function save() {
     await vault.syncAfter(api.setRules(changed));
@@ -80,7 +79,7 @@ export function RulesSection({ own }: { own: Membership }) {
 export function AutomationSection({ own }: { own: Membership }) {
   const api = useOrganizationApi(own.id);
   const automation = useLoad(api.automation);
-  const set = (allowed: boolean) => (proof: Proof) => api.setAutomation(proof, allowed).then(automation.reload);
+  const set = (allowed: boolean) => (proof: PasswordProof) => api.setAutomation(proof, allowed).then(automation.reload);
   return (
     <Section
       title="Automation"

@@ -1,4 +1,4 @@
-import type { LoggedEvent } from '../../api/wire-organizations';
+import type { LoggedEvent } from '../../api/generated';
 
 /** By the protocol's number. `%` stands for what it happened to. */
 const WORDING: Record<number, string> = {

@@ -1,5 +1,6 @@
 /** What administrators are told about members who were added without being asked. */
-import { type Member, MemberStatus } from '../../api/wire-organizations';
+import { MemberStatus } from '../../api/constants';
+import type { Member } from '../../api/generated';
 import { countOf } from '../../lib/format';
 import { Button } from '../../ui/Button';
 import { Dialog, DialogActions } from '../../ui/Dialog';

@@ -1,5 +1,5 @@
 /** The policies that can be set here, and their options. */
-import { PolicyType } from '../../api/wire-organizations';
+import { PolicyType } from '../../api/constants';
 import type { Options } from '../../ui/fields';
 
 export type PolicyOption = { name: string; label: string } & (

@@ -1,4 +1,6 @@
-import { type MemberName, type Permission, Role } from '../../api/wire-organizations';
+import { Role } from '../../api/constants';
+import type { MemberSummary } from '../../api/generated';
+import type { Permission } from '../../api/organizations';
 
 export const ROLES: Record<Role, { name: string; meaning: string }> = {
   [Role.User]: { name: 'User', meaning: 'Uses the collections that they are given.' },
@@ -21,4 +23,4 @@ export const PERMISSIONS: [Permission, string][] = [
 ];
 
 /** For lists to pick from. Members choose their own names, so the address is always shown. */
-export const asChoice = ({ id, name, email }: MemberName) => ({ id, name: name ? `${name} (${email})` : email });
+export const asChoice = ({ id, name, email }: MemberSummary) => ({ id, name: name ? `${name} (${email})` : email });

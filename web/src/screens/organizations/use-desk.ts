@@ -1,8 +1,8 @@
 import { useCallback, useMemo } from 'react';
 import { useAccount } from '../../account/context';
-import { type OrganizationApi, organizationApi } from '../../api/organizations';
-import type { Membership } from '../../api/wire-organizations';
 import type { KeyStore } from '../../account/key-store';
+import type { Membership } from '../../api/generated';
+import { type OrganizationApi, organizationApi } from '../../api/organizations';
 import { useFreshLoad } from '../../lib/use-fresh-load';
 import { type OpenDialog, useDialog } from '../../ui/use-dialog';
 

@@ -1,7 +1,7 @@
 import { Paperclip } from 'lucide-react';
 import { useRef, useState } from 'react';
 import { useAccount } from '../../account/context';
-import type { Send } from '../../api/wire-sends';
+import type { Send } from '../../api/generated';
 import { type OwnSend, type SendDraft, createSend, updateSend } from '../../sends/sends';
 import { Button } from '../../ui/Button';
 import { TextField } from '../../ui/fields';

@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import { useServerMail } from '../../account/use-mail';
-import { SendLock } from '../../api/wire-sends';
+import { SendAuthType } from '../../api/constants';
 import { isSame } from '../../lib/values';
 import { useRestrictions } from '../../organizations/policies';
 import type { SendDraft } from '../../sends/sends';
@@ -17,17 +17,17 @@ function LockFields({
   typed: Typed;
   change(fields: Partial<Typed>): void;
 }) {
-  const offersCode = useServerMail() || initial.lock === SendLock.MailedCode;
-  const hasPassword = initial.lock === SendLock.Password;
-  const locks: Options<SendLock> = [
-    [SendLock.None, 'Anyone with the link'],
-    [SendLock.Password, 'Anyone with the link and a password'],
-    ...(offersCode ? ([[SendLock.MailedCode, 'Certain people, by a mailed code']] as const) : []),
+  const offersCode = useServerMail() || initial.lock === SendAuthType.MailedCode;
+  const hasPassword = initial.lock === SendAuthType.Password;
+  const locks: Options<SendAuthType> = [
+    [SendAuthType.None, 'Anyone with the link'],
+    [SendAuthType.Password, 'Anyone with the link and a password'],
+    ...(offersCode ? ([[SendAuthType.MailedCode, 'Certain people, by a mailed code']] as const) : []),
   ];
   return (
     <>
       <Select label="Who can open it" options={locks} value={typed.lock} onChange={(lock) => change({ lock })} />
-      {typed.lock === SendLock.Password && (
+      {typed.lock === SendAuthType.Password && (
         <SecretField
           label="Password"
           hint={hasPassword && 'Leave it empty to keep the current one.'}
@@ -36,7 +36,7 @@ function LockFields({
           onChange={(password) => change({ password })}
         />
       )}
-      {typed.lock === SendLock.MailedCode && (
+      {typed.lock === SendAuthType.MailedCode && (
         <TextArea
           label="Their email addresses"
           hint="Separate them with commas. You still give them the link yourself."

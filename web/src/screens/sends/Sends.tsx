@@ -12,8 +12,9 @@ import {
 } from 'lucide-react';
 import { useCallback } from 'react';
 import { useAccount, useVaultState } from '../../account/context';
+import { SendAuthType } from '../../api/constants';
+import type { Send } from '../../api/generated';
 import { sendsApi } from '../../api/sends';
-import { type Send, SendLock } from '../../api/wire-sends';
 import { mapInBatches } from '../../lib/batches';
 import { countOf, formatDate, joinDetails } from '../../lib/format';
 import { byName } from '../../lib/text';
@@ -32,7 +33,11 @@ import { LinksDialog } from '../shared/LinksDialog';
 import { VaultLoaded } from '../shared/VaultLoaded';
 import { EditSend, NewSend } from './SendEditor';
 
-const LOCKS = { [SendLock.None]: '', [SendLock.Password]: 'Password', [SendLock.MailedCode]: 'Mailed code' };
+const LOCKS = {
+  [SendAuthType.None]: '',
+  [SendAuthType.Password]: 'Password',
+  [SendAuthType.MailedCode]: 'Mailed code',
+};
 
 function summarize({ accessCount, maxAccessCount, authType, deletionDate }: Send): string {
   const views =

@@ -1,4 +1,4 @@
-import { SendLock } from '../../api/wire-sends';
+import { SendAuthType } from '../../api/constants';
 import { parseAddresses } from '../../lib/addresses';
 import { countOf, formatDate } from '../../lib/format';
 import type { SendDraft } from '../../sends/sends';
@@ -29,7 +29,7 @@ export const BLANK: Typed = {
   notes: '',
   text: '',
   hideText: false,
-  lock: SendLock.None,
+  lock: SendAuthType.None,
   password: '',
   emails: '',
   maxAccessCount: '',
@@ -57,7 +57,7 @@ export function toDraft(typed: Typed): SendDraft {
   return {
     ...typed,
     name: typed.name.trim(),
-    emails: typed.lock === SendLock.MailedCode ? parseAddresses(typed.emails) : [],
+    emails: typed.lock === SendAuthType.MailedCode ? parseAddresses(typed.emails) : [],
     maxAccessCount: typed.maxAccessCount ? Number(typed.maxAccessCount) : null,
     expirationDate,
     deletionDate,

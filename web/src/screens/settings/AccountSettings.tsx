@@ -2,7 +2,7 @@ import { useState } from 'react';
 import { logOut } from '../../account/auth';
 import { useAccount, useProfile } from '../../account/context';
 import { IDLE_MINUTES, idleMinutes, theme } from '../../account/preferences';
-import type { Proof } from '../../api/wire';
+import type { PasswordProof } from '../../api/generated';
 import { countOf } from '../../lib/format';
 import { useStore } from '../../lib/store';
 import { CompactSubmit, Form } from '../../ui/Form';
@@ -67,7 +67,7 @@ export function AccountSettings() {
   const { api } = useAccount();
   const { id, privateKey } = useProfile();
 
-  async function deleteAccount(proof: Proof) {
+  async function deleteAccount(proof: PasswordProof) {
     await api.delete(proof);
     logOut('Your account has been deleted.');
   }

@@ -2,7 +2,7 @@ import { LogOut, Monitor, Smartphone } from 'lucide-react';
 import { logOut } from '../../account/auth';
 import { useAccount } from '../../account/context';
 import { thisDevice } from '../../api/device';
-import type { Device, Proof } from '../../api/wire';
+import type { Device, PasswordProof } from '../../api/generated';
 import { formatDate } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
 import { Badge } from '../../ui/Badge';
@@ -38,7 +38,7 @@ export function Devices() {
   const devices = useLoad(api.devices);
   const forget = (id: string) => toastOutcome(api.forgetDevice(id).then(devices.reload), 'Device logged out');
 
-  async function logOutEverywhere(proof: Proof) {
+  async function logOutEverywhere(proof: PasswordProof) {
     await api.logOutEverywhere(proof);
     logOut('You are logged out on every device.');
   }

@@ -1,6 +1,6 @@
 import { useState } from 'react';
 import { useAccount } from '../../account/context';
-import type * as wire from '../../api/wire';
+import type * as server from '../../api/generated';
 import { useLoad } from '../../lib/use-load';
 import { CompactSubmit, Form } from '../../ui/Form';
 import { Await } from '../../ui/feedback';
@@ -20,7 +20,7 @@ function parseGroups(text: string): string[][] {
   return groups.filter((group) => group.length > 0);
 }
 
-function DomainsForm({ saved }: { saved: wire.Domains }) {
+function DomainsForm({ saved }: { saved: server.Domains }) {
   const { api } = useAccount();
   const builtIn = saved.globalEquivalentDomains;
   const [own, setOwn] = useState(saved.equivalentDomains.map((group) => group.join(', ')).join('\n'));

@@ -2,9 +2,9 @@ import { Fingerprint, LockOpen, Trash2 } from 'lucide-react';
 import { useMemo, useState } from 'react';
 import { useAccount } from '../../account/context';
 import { addPasskey, letPasskeyUnlock } from '../../account/passkeys';
-import type { WebauthnCredential } from '../../api/generated';
-import { PrfStatus, passkeysApi } from '../../api/passkeys';
-import type { Proof } from '../../api/wire';
+import { PrfStatus } from '../../api/constants';
+import type { Passkey, PasswordProof } from '../../api/generated';
+import { passkeysApi } from '../../api/passkeys';
 import { formatDate } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
 import { Badge } from '../../ui/Badge';
@@ -18,7 +18,7 @@ import { ask, useDialog } from '../../ui/use-dialog';
 import { ProofDialog } from '../shared/PasswordDialog';
 import { MasterPasswordField } from '../shared/password-fields';
 
-function AddPasskey({ onAdd, onClose }: { onAdd(proof: Proof, name: string): Promise<void>; onClose(): void }) {
+function AddPasskey({ onAdd, onClose }: { onAdd(proof: PasswordProof, name: string): Promise<void>; onClose(): void }) {
   const account = useAccount();
   const [name, setName] = useState('');
   const [password, setPassword] = useState('');
@@ -46,9 +46,9 @@ export function Passkeys() {
   const api = useMemo(() => passkeysApi(account.client), [account]);
   const passkeys = useLoad(api.passkeys);
   const [dialog, open] = useDialog();
-  const letUnlock = (proof: Proof) => letPasskeyUnlock(account, proof).then(passkeys.reload);
+  const letUnlock = (proof: PasswordProof) => letPasskeyUnlock(account, proof).then(passkeys.reload);
 
-  async function add(proof: Proof, name: string) {
+  async function add(proof: PasswordProof, name: string) {
     const { prfStatus } = await addPasskey(account, proof, name);
     passkeys.reload();
     if (prfStatus !== PrfStatus.Supported) return;
@@ -62,7 +62,7 @@ export function Passkeys() {
       </ProofDialog>
     ));
 
-  const remove = ({ id, name }: WebauthnCredential) =>
+  const remove = ({ id, name }: Passkey) =>
     open((close) => (
       <ProofDialog
         title={`Remove ${name}`}

@@ -1,8 +1,8 @@
 import { useMemo, useState } from 'react';
 import { useAccount } from '../../account/context';
+import { TwoFactorProvider } from '../../api/constants';
 import { factorsApi } from '../../api/factors';
-import { Provider } from '../../api/identity';
-import type { Proof } from '../../api/wire';
+import type { PasswordProof } from '../../api/generated';
 import { inGroups } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
 import { Await, Notice } from '../../ui/feedback';
@@ -15,10 +15,10 @@ import { SecurityKeys } from './factors/SecurityKeys';
 import { YubiKeys } from './factors/YubiKeys';
 
 const FACTORS = [
-  [Provider.Authenticator, Authenticator],
-  [Provider.SecurityKey, SecurityKeys],
-  [Provider.YubiKey, YubiKeys],
-  [Provider.Mailbox, Mailbox],
+  [TwoFactorProvider.Authenticator, Authenticator],
+  [TwoFactorProvider.SecurityKey, SecurityKeys],
+  [TwoFactorProvider.YubiKey, YubiKeys],
+  [TwoFactorProvider.Mailbox, Mailbox],
 ] as const;
 
 export function TwoStep() {
@@ -26,9 +26,9 @@ export function TwoStep() {
   const api = useMemo(() => factorsApi(client), [client]);
   const factors = useLoad(api.factors);
   const [recoveryCode, setRecoveryCode] = useState<string | null>(null);
-  const showRecoveryCode = async (proof: Proof) => setRecoveryCode((await api.recoveryCode(proof)).code);
+  const showRecoveryCode = async (proof: PasswordProof) => setRecoveryCode((await api.recoveryCode(proof)).code);
 
-  async function onChanged(proof: Proof) {
+  async function onChanged(proof: PasswordProof) {
     factors.reload();
     await showRecoveryCode(proof);
   }

@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import type { AccountApi } from '../../api/account';
-import type { ApiKey } from '../../api/wire';
+import type { ApiKey } from '../../api/generated';
 import { Section } from '../../ui/layout';
 import { Rows, ValueRow } from '../../ui/values';
 import { GuardedButton } from './PasswordDialog';

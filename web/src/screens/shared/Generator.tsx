@@ -1,7 +1,7 @@
 import { RefreshCw } from 'lucide-react';
 import { type ReactNode, useCallback, useState } from 'react';
 import { useVaultState } from '../../account/context';
-import { PolicyType } from '../../api/wire-organizations';
+import { PolicyType } from '../../api/constants';
 import { useLoad } from '../../lib/use-load';
 import { strictest } from '../../organizations/policies';
 import { type CharacterSet, generatePassphrase, generatePassword } from '../../passwords/generate';

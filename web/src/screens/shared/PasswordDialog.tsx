@@ -1,6 +1,6 @@
 import { useState } from 'react';
 import { useAccount } from '../../account/context';
-import type { Proof } from '../../api/wire';
+import type { PasswordProof } from '../../api/generated';
 import { Button } from '../../ui/Button';
 import { FormDialog, type FormDialogProps } from '../../ui/Dialog';
 import { MasterPasswordField } from './password-fields';
@@ -21,7 +21,7 @@ export function PasswordDialog({
   );
 }
 
-type ProofPrompt = Prompt & { onProof(proof: Proof): unknown };
+type ProofPrompt = Prompt & { onProof(proof: PasswordProof): unknown };
 
 /** Checks the master password, for an action that needs only its proof. */
 export function ProofDialog({ onProof, ...prompt }: ProofPrompt) {

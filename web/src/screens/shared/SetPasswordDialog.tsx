@@ -1,5 +1,5 @@
 import { useState } from 'react';
-import type { PasswordRules } from '../../api/wire-organizations';
+import type { PasswordRules } from '../../api/generated';
 import { FormDialog, type FormDialogProps } from '../../ui/Dialog';
 import { Notice } from '../../ui/feedback';
 import { NO_PASSWORD, NewPasswordFields, RulesNotice, acceptMasterPassword } from './password-fields';

@@ -1,7 +1,7 @@
 /** An item's secrets: withheld from a member whose grant hides them, and reported to the organization when used. */
 import { type ComponentProps, type ReactNode, createContext, use } from 'react';
 import { useAccount } from '../../account/context';
-import type { Cipher } from '../../api/wire';
+import type { Cipher } from '../../api/vault';
 import { SecretField, TextField } from '../../ui/fields';
 import { ValueRow } from '../../ui/values';
 import { Usage } from '../../vault/usage-log';

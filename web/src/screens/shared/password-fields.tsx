@@ -1,4 +1,4 @@
-import type { PasswordRules } from '../../api/wire-organizations';
+import type { PasswordRules } from '../../api/generated';
 import { describeRules, findBreach } from '../../passwords/rules';
 import { Notice } from '../../ui/feedback';
 import { SecretField, TextField } from '../../ui/fields';

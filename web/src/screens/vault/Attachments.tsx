@@ -1,7 +1,8 @@
 import { Download, Paperclip, Trash2 } from 'lucide-react';
 import { useCallback, useRef, useState } from 'react';
 import { useAccount } from '../../account/context';
-import type { Attachment, Cipher } from '../../api/wire';
+import type { Attachment } from '../../api/generated';
+import type { Cipher } from '../../api/vault';
 import { saveFile } from '../../lib/download';
 import { messageOf } from '../../lib/format';
 import { useLeaveWarning } from '../../lib/use-leave-warning';

@@ -2,7 +2,7 @@ import { ArrowLeft, KeyRound } from 'lucide-react';
 import { useMemo, useState } from 'react';
 import { Link, Redirect } from 'wouter';
 import { useProfile, useVaultState } from '../../account/context';
-import type { Cipher } from '../../api/wire';
+import type { Cipher } from '../../api/vault';
 import { navigate } from '../../lib/hash-location';
 import { EmptyState } from '../../ui/feedback';
 import { type Item, type ItemType, emptyItem } from '../../vault/model';

@@ -1,6 +1,6 @@
 /** Whose an item is, and which collections it is in. */
 import { useProfile, useVaultState } from '../../account/context';
-import type { Cipher } from '../../api/wire';
+import type { Cipher } from '../../api/vault';
 import { useRestrictions } from '../../organizations/policies';
 import { Notice } from '../../ui/feedback';
 import { Select } from '../../ui/fields';

@@ -1,6 +1,6 @@
 import { useState } from 'react';
 import { useAccount } from '../../account/context';
-import type { Cipher } from '../../api/wire';
+import type { Cipher } from '../../api/vault';
 import { countOf } from '../../lib/format';
 import { FormDialog } from '../../ui/Dialog';
 import { Checklist } from '../../ui/lists';

@@ -1,8 +1,7 @@
 import { Archive, ArchiveRestore, FolderInput, Layers, RotateCcw, Trash2, UsersRound } from 'lucide-react';
 import { useState } from 'react';
 import { useAccount } from '../../account/context';
-import type { Shelving } from '../../api/vault';
-import type { Cipher } from '../../api/wire';
+import type { Cipher, Shelving } from '../../api/vault';
 import { countOf } from '../../lib/format';
 import { FormDialog } from '../../ui/Dialog';
 import type { MenuItem } from '../../ui/Menu';

@@ -9,8 +9,8 @@ import {
   Trash2,
   UserRound,
 } from 'lucide-react';
-import type { Cipher } from '../../api/wire';
-import type { Membership } from '../../api/wire-organizations';
+import type { Membership } from '../../api/generated';
+import type { Cipher } from '../../api/vault';
 import { type Collection, type Folder, type Item, ItemType, SECTION_OF } from '../../vault/model';
 import { KINDS } from '../shared/item-kinds';
 

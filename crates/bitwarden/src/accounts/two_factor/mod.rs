@@ -1,20 +1,33 @@
 //! Setting up second factors.
 
-mod authenticator;
-mod mailbox;
+pub(crate) mod authenticator;
+pub(crate) mod mailbox;
 pub(crate) mod security_keys;
-mod yubikeys;
+pub(crate) mod yubikeys;
 
 use axum::response::{IntoResponse, Response};
+use schemars::JsonSchema;
 use secrecy::{ExposeSecret, SecretString};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use strongroom_core::subjects::second_factors::Factor;
 
-use crate::http::body::LooseNumber;
+use crate::http::body::{LooseNumber, required};
+use crate::http::constants::constants;
 use crate::http::{ApiError, Body, DELETE, GET, Json, List, POST, PUT, Result, Routes, User};
 
 pub(crate) const REMEMBERED_DEVICE: u8 = 5;
 pub(crate) const RECOVERY_CODE: u8 = 8;
+
+constants! {
+    TwoFactorProvider {
+        Authenticator = provider_of(Factor::Authenticator),
+        Mailbox = provider_of(Factor::Mailbox),
+        YubiKey = provider_of(Factor::YubiKey),
+        Remembered = REMEMBERED_DEVICE,
+        SecurityKey = provider_of(Factor::SecurityKey),
+        RecoveryCode = RECOVERY_CODE,
+    }
+}
 
 pub(crate) fn provider_of(factor: Factor) -> u8 {
     match factor {
@@ -47,41 +60,57 @@ pub(super) fn routes(routes: &mut Routes) {
     yubikeys::routes(routes);
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(tag = "object", rename = "twoFactorProvider")]
-struct Provider {
+#[schemars(rename = "TwoFactorStatus")]
+pub(crate) struct TwoFactorStatusReply {
     enabled: bool,
+    #[schemars(with = "TwoFactorProvider")]
     r#type: u8,
 }
 
-async fn list(user: User) -> Result<Json<List<Provider>>> {
+async fn list(user: User) -> Result<Json<List<TwoFactorStatusReply>>> {
     let factors = user.core.second_factors(&user.caller).await?;
-    Ok(List::of(factors.into_iter().map(|factor| Provider { enabled: true, r#type: provider_of(factor) })))
+    Ok(List::of(factors.into_iter().map(|factor| TwoFactorStatusReply { enabled: true, r#type: provider_of(factor) })))
 }
 
-async fn disable(user: User, body: Body) -> Result<Json<Provider>> {
-    let factor = u8::try_from(body.object()?.required::<LooseNumber>("type")?.0).ok().and_then(factor_of);
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct DisableFactorRequest {
+    #[serde(deserialize_with = "required")]
+    #[schemars(with = "TwoFactorProvider")]
+    r#type: LooseNumber,
+}
+
+async fn disable(user: User, body: Body) -> Result<Json<TwoFactorStatusReply>> {
+    let factor = u8::try_from(body.read::<DisableFactorRequest>()?.r#type.0).ok().and_then(factor_of);
     let factor = factor.ok_or_else(|| ApiError::invalid("type", "is not a second factor that this server has"))?;
     turn_off(user, body, factor).await
 }
 
-async fn turn_off(user: User, body: Body, factor: Factor) -> Result<Json<Provider>> {
+async fn turn_off(user: User, body: Body, factor: Factor) -> Result<Json<TwoFactorStatusReply>> {
     user.core.disable_factor(&user.confirm_fully(&body).await?, factor).await?;
-    Ok(Json(Provider { enabled: false, r#type: provider_of(factor) }))
+    Ok(Json(TwoFactorStatusReply { enabled: false, r#type: provider_of(factor) }))
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(tag = "object", rename = "twoFactorRecover")]
-struct Recovery<'a> {
+#[schemars(rename = "RecoveryCode")]
+pub(crate) struct RecoveryCodeReply<'a> {
     code: Option<&'a str>,
 }
 
 async fn recovery_code(user: User, body: Body) -> Result<Response> {
     let code = user.core.recovery_code(&user.confirm_fully(&body).await?).await?;
-    Ok(Json(Recovery { code: code.as_ref().map(SecretString::expose_secret) }).into_response())
+    Ok(Json(RecoveryCodeReply { code: code.as_ref().map(SecretString::expose_secret) }).into_response())
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct FactorCodeRequest {
+    #[serde(deserialize_with = "required")]
+    token: LooseNumber,
 }
 
 /// The six digits in `token`, which some clients send as a number.
 fn code_in(body: &Body) -> Result<SecretString> {
-    Ok(format!("{:06}", body.object()?.required::<LooseNumber>("token")?.0).into())
+    Ok(format!("{:06}", body.read::<FactorCodeRequest>()?.token.0).into())
 }

@@ -1,12 +1,12 @@
 //! Setting up WebAuthn keys.
 
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use strongroom_core::subjects::second_factors::SecurityKey;
 use strongroom_core::subjects::webauthn::{CreationOptions, KeyName};
 
 use crate::accounts::webauthn::AttestationRequest;
-use crate::http::body::LooseNumber;
+use crate::http::body::{LooseNumber, required};
 use crate::http::{Body, DELETE, Json, POST, PUT, Result, Routes, User, Verbatim};
 
 pub(super) fn routes(routes: &mut Routes) {
@@ -18,12 +18,14 @@ pub(super) fn routes(routes: &mut Routes) {
 
 #[derive(Serialize, JsonSchema)]
 #[serde(tag = "object", rename = "twoFactorWebAuthn")]
+#[schemars(rename = "SecurityKeys")]
 pub(crate) struct SecurityKeysReply {
     enabled: bool,
     keys: Vec<SecurityKeyReply>,
 }
 
 #[derive(Serialize, JsonSchema)]
+#[schemars(rename = "SecurityKey")]
 struct SecurityKeyReply {
     id: u8,
     name: KeyName,
@@ -52,7 +54,13 @@ async fn add(user: User, body: Body) -> Result<Json<SecurityKeysReply>> {
     Ok(reply(user.core.add_security_key(&user.confirm_fully(&body).await?, slot, name, attestation).await?))
 }
 
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct SecurityKeyIdRequest {
+    #[serde(deserialize_with = "required")]
+    id: LooseNumber,
+}
+
 async fn remove(user: User, body: Body) -> Result<Json<SecurityKeysReply>> {
-    let LooseNumber(slot) = body.object()?.required("id")?;
+    let LooseNumber(slot) = body.read::<SecurityKeyIdRequest>()?.id;
     Ok(reply(user.core.remove_security_key(&user.confirm_fully(&body).await?, slot).await?))
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use schemars::JsonSchema;
 use secrecy::{ExposeSecret, SecretString};
 use serde::{Deserialize, Serialize};
 use strongroom_core::subjects::second_factors::{YubiKey, YubiKeyEntry};
@@ -18,19 +19,21 @@ pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[PUT, POST], "/api/two-factor/yubikey", replace);
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase", tag = "object", rename = "twoFactorYubiKey")]
-struct Reply {
+#[schemars(rename = "YubiKeysReply")]
+pub(crate) struct YubiKeysReply {
     enabled: bool,
     #[serde(flatten)]
+    #[schemars(skip)]
     public_ids: BTreeMap<&'static str, String>,
     nfc: bool,
     /// Whether a key can be enrolled without its secret.
     has_validation_server: bool,
 }
 
-fn reply(user: &User, keys: Vec<YubiKey>) -> Json<Reply> {
-    Json(Reply {
+fn reply(user: &User, keys: Vec<YubiKey>) -> Json<YubiKeysReply> {
+    Json(YubiKeysReply {
         enabled: !keys.is_empty(),
         nfc: keys.iter().any(|key| key.nfc),
         public_ids: FIELDS.into_iter().zip(keys).map(|((field, _), key)| (field, key.public_id)).collect(),
@@ -38,14 +41,16 @@ fn reply(user: &User, keys: Vec<YubiKey>) -> Json<Reply> {
     })
 }
 
-async fn show(user: User, body: Body) -> Result<Json<Reply>> {
+async fn show(user: User, body: Body) -> Result<Json<YubiKeysReply>> {
     Ok(reply(&user, user.core.yubikeys(&user.confirm_fully(&body).await?).await?))
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct SecretRequest {
+pub(crate) struct YubiKeySecretRequest {
+    #[schemars(with = "String")]
     aes_key: SecretString,
+    #[schemars(with = "String")]
     private_id: SecretString,
 }
 
@@ -55,7 +60,7 @@ fn read_entry(request: &mut Object<'_>, (key, secret): (&str, &str)) -> Result<O
     if text.len() == Otp::PUBLIC_ID_LENGTH && text.bytes().all(|byte| byte.is_ascii_lowercase()) {
         return Ok(Some(YubiKeyEntry::Keep(text.to_owned())));
     }
-    let parse = |given: SecretRequest| {
+    let parse = |given: YubiKeySecretRequest| {
         Secret::from_hex(given.aes_key.expose_secret(), given.private_id.expose_secret())
             .ok_or_else(|| ApiError::invalid(secret, "must have an aesKey of 32 hex digits and a privateId of 12"))
     };
@@ -63,7 +68,7 @@ fn read_entry(request: &mut Object<'_>, (key, secret): (&str, &str)) -> Result<O
     Ok(Some(YubiKeyEntry::New { otp: text.parse().map_err(|problem| ApiError::invalid(key, problem))?, secret }))
 }
 
-async fn replace(user: User, body: Body) -> Result<Json<Reply>> {
+async fn replace(user: User, body: Body) -> Result<Json<YubiKeysReply>> {
     let mut request = body.object()?;
     let entries = FIELDS.into_iter().filter_map(|fields| read_entry(&mut request, fields).transpose());
     let (entries, nfc) = (entries.collect::<Result<_>>()?, request.optional("nfc")?.unwrap_or(false));

@@ -1,8 +1,8 @@
 import { useState } from 'react';
 import { useAccount, useProfile } from '../../../account/context';
+import { TwoFactorProvider } from '../../../api/constants';
 import { factorsApi } from '../../../api/factors';
-import { Provider } from '../../../api/identity';
-import type { Proof } from '../../../api/wire';
+import type { PasswordProof } from '../../../api/generated';
 import { inGroups, withoutSpaces } from '../../../lib/format';
 import { FormDialog } from '../../../ui/Dialog';
 import { QrCode } from '../../../ui/QrCode';
@@ -38,7 +38,7 @@ export function Authenticator(factor: FactorProps) {
   const api = factorsApi(useAccount().client);
   const [dialog, open] = useDialog();
 
-  async function begin(proof: Proof) {
+  async function begin(proof: PasswordProof) {
     const { key } = await api.authenticator(proof);
     const turnOn = (code: string) => api.enableAuthenticator(proof, key, code).then(() => factor.onChanged(proof));
     open((close) => <SetUp secret={key} onCode={turnOn} onClose={close} />);
@@ -47,7 +47,7 @@ export function Authenticator(factor: FactorProps) {
   return (
     <SwitchedFactor
       {...factor}
-      provider={Provider.Authenticator}
+      provider={TwoFactorProvider.Authenticator}
       title="Authenticator app"
       noun="authenticator"
       lead="Logging in also takes a code from your phone, so your master password alone is not enough."

@@ -1,9 +1,9 @@
 import { useState } from 'react';
 import { useAccount, useProfile } from '../../../account/context';
 import { useServerMail } from '../../../account/use-mail';
+import { TwoFactorProvider } from '../../../api/constants';
 import { factorsApi } from '../../../api/factors';
-import { Provider } from '../../../api/identity';
-import type { Proof } from '../../../api/wire';
+import type { PasswordProof } from '../../../api/generated';
 import { withoutSpaces } from '../../../lib/format';
 import { FormDialog } from '../../../ui/Dialog';
 import { TextField } from '../../../ui/fields';
@@ -36,7 +36,7 @@ export function Mailbox(factor: FactorProps) {
   const [dialog, open] = useDialog();
   if (!useServerMail() && !factor.isOn) return null;
 
-  async function mailCode(proof: Proof, email: string) {
+  async function mailCode(proof: PasswordProof, email: string) {
     await api.offerMailbox(proof, email);
     const turnOn = (code: string) => api.enableMailbox(proof, email, code).then(() => factor.onChanged(proof));
     open((close) => <AskCode email={email} onCode={turnOn} onClose={close} />);
@@ -45,7 +45,7 @@ export function Mailbox(factor: FactorProps) {
   return (
     <SwitchedFactor
       {...factor}
-      provider={Provider.Mailbox}
+      provider={TwoFactorProvider.Mailbox}
       title="Code by mail"
       noun="mailed codes"
       lead="A code is mailed to you each time that you log in."

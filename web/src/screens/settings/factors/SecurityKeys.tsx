@@ -2,16 +2,15 @@ import { useState } from 'react';
 import { useAccount } from '../../../account/context';
 import { createCredential } from '../../../account/webauthn';
 import { factorsApi } from '../../../api/factors';
-import type { SecurityKeyReply, TwoFactorWebAuthn } from '../../../api/generated';
-import type { Proof } from '../../../api/wire';
+import type { PasswordProof, SecurityKey, SecurityKeys as SecurityKeyList } from '../../../api/generated';
 import { TextField } from '../../../ui/fields';
 import { useDialog } from '../../../ui/use-dialog';
 import { KeysDialog } from './KeysDialog';
 import { type FactorProps, KeyedFactor } from './factor';
 
 interface ManageProps extends Pick<FactorProps, 'onChanged'> {
-  proof: Proof;
-  initial: SecurityKeyReply[];
+  proof: PasswordProof;
+  initial: SecurityKey[];
   onClose(): void;
 }
 
@@ -20,7 +19,7 @@ function Manage({ proof, initial, onChanged, onClose }: ManageProps) {
   const [keys, setKeys] = useState(initial);
   const [name, setName] = useState('');
 
-  async function show(reply: TwoFactorWebAuthn) {
+  async function show(reply: SecurityKeyList) {
     setKeys(reply.keys);
     await onChanged(proof);
   }
@@ -53,7 +52,7 @@ export function SecurityKeys({ isOn, onChanged }: FactorProps) {
   const api = factorsApi(useAccount().client);
   const [dialog, open] = useDialog();
 
-  async function manage(proof: Proof) {
+  async function manage(proof: PasswordProof) {
     const { keys } = await api.securityKeys(proof);
     open((close) => <Manage proof={proof} initial={keys} onChanged={onChanged} onClose={close} />);
   }

@@ -1,8 +1,8 @@
 import { useState } from 'react';
 import { useAccount } from '../../../account/context';
+import { TwoFactorProvider } from '../../../api/constants';
 import { type YubiKeys as Enrolled, factorsApi } from '../../../api/factors';
-import { Provider } from '../../../api/identity';
-import type { Proof } from '../../../api/wire';
+import type { PasswordProof } from '../../../api/generated';
 import { Checkbox, SecretField, TextField } from '../../../ui/fields';
 import { useDialog } from '../../../ui/use-dialog';
 import { KeysDialog } from './KeysDialog';
@@ -12,7 +12,7 @@ const MAX_KEYS = 5;
 const BLANK = { otp: '', aesKey: '', privateId: '' };
 
 interface ManageProps extends Pick<FactorProps, 'onChanged'> {
-  proof: Proof;
+  proof: PasswordProof;
   initial: Enrolled;
   onClose(): void;
 }
@@ -39,7 +39,7 @@ function Manage({ proof, initial, onChanged, onClose }: ManageProps) {
 
   async function remove(publicId: string) {
     const kept = publicIds.filter((other) => other !== publicId);
-    await (kept.length > 0 ? api.setYubiKeys(proof, kept) : api.disableFactor(proof, Provider.YubiKey));
+    await (kept.length > 0 ? api.setYubiKeys(proof, kept) : api.disableFactor(proof, TwoFactorProvider.YubiKey));
     setPublicIds(kept);
     await onChanged(proof);
   }
@@ -68,7 +68,7 @@ export function YubiKeys({ isOn, onChanged }: FactorProps) {
   const api = factorsApi(useAccount().client);
   const [dialog, open] = useDialog();
 
-  async function manage(proof: Proof) {
+  async function manage(proof: PasswordProof) {
     const enrolled = await api.yubiKeys(proof);
     open((close) => <Manage proof={proof} initial={enrolled} onChanged={onChanged} onClose={close} />);
   }

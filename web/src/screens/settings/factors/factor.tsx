@@ -1,14 +1,15 @@
 import type { ReactNode } from 'react';
 import { useAccount } from '../../../account/context';
 import { factorsApi } from '../../../api/factors';
-import type { Proof } from '../../../api/wire';
+import type { TwoFactorProvider } from '../../../api/constants';
+import type { PasswordProof } from '../../../api/generated';
 import { Section } from '../../../ui/layout';
 import { GuardedButton } from '../../shared/PasswordDialog';
 
 export interface FactorProps {
   isOn: boolean;
   /** With the proof, so that the recovery code can be shown without asking again. */
-  onChanged(proof: Proof): Promise<void>;
+  onChanged(proof: PasswordProof): Promise<void>;
 }
 
 interface SectionProps extends Pick<FactorProps, 'isOn'> {
@@ -16,19 +17,19 @@ interface SectionProps extends Pick<FactorProps, 'isOn'> {
   /** As in “Set up authenticator”. */
   noun: string;
   lead: string;
-  onSetUp(proof: Proof): unknown;
+  onSetUp(proof: PasswordProof): unknown;
   /** The dialog that `onSetUp` opens. */
   children: ReactNode;
 }
 
 interface SwitchProps extends SectionProps, FactorProps {
-  provider: number;
+  provider: TwoFactorProvider;
 }
 
 /** A factor that is simply on or off. */
 export function SwitchedFactor({ provider, title, noun, lead, isOn, onSetUp, onChanged, children }: SwitchProps) {
   const api = factorsApi(useAccount().client);
-  const turnOff = (proof: Proof) => api.disableFactor(proof, provider).then(() => onChanged(proof));
+  const turnOff = (proof: PasswordProof) => api.disableFactor(proof, provider).then(() => onChanged(proof));
   return (
     <Section title={title} badge={isOn && 'On'} lead={lead}>
       <div>

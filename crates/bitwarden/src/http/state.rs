@@ -21,17 +21,17 @@ pub struct Options {
     pub sockets: TaskTracker,
 }
 
-pub(crate) struct Door {
+pub(crate) struct AppState {
     pub(crate) core: Core,
     pub(crate) options: Options,
     pub(crate) unknown_routes: UnknownRoutes,
     pub(crate) recent_syncs: RecentSyncs,
 }
 
-impl Door {
+impl AppState {
     pub(crate) fn new(core: Core, options: Options) -> Self {
         Self { core, options, unknown_routes: UnknownRoutes::default(), recent_syncs: RecentSyncs::default() }
     }
 }
 
-pub(crate) type App = Arc<Door>;
+pub(crate) type App = Arc<AppState>;
