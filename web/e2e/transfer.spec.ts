@@ -2,7 +2,7 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { expect } from '@playwright/test';
 import { PolicyType } from '../src/api/constants';
 import type { Sync } from '../src/api/vault';
-import { ROOM } from '../src/transfer/limits';
+import { MAX_PLAIN_BYTES } from '../src/transfer/limits';
 import { BITWARDEN_JSON, ONE_PUX, PASSWORD, TOTP, everyKindOfItem } from '../src/transfer/testing/samples';
 import type { Item } from '../src/vault/model';
 import { type App, OVER_HTTPS, test } from './support/fixtures';
@@ -110,7 +110,7 @@ test('KeePass and 1Password files bring their attachments, and long values fit',
   await expect(page.getByText('could not be attached')).toBeHidden();
 
   const itemOf = (extra: number) => {
-    const [short, medium, long] = Object.values(ROOM).map((room) => 'x'.repeat(room + extra));
+    const [short, medium, long] = Object.values(MAX_PLAIN_BYTES).map((room) => 'x'.repeat(room + extra));
     const login = { username: short, password: medium, totp: short, uris: [{ uri: long }] };
     return { type: 1, name: short, notes: long, login, fields: [{ name: short, value: medium }] };
   };

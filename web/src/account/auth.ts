@@ -41,23 +41,23 @@ async function openAccount(client: ApiClient, derivation: Derivation, masterKey:
   return new Account(client, derivation, profile, await openUserKey(masterKey, profile.key));
 }
 
-export async function enter(
+export async function startSession(
   email: string,
   tokens: Tokens,
   derivation: Derivation,
   masterKey: MasterKey,
 ): Promise<void> {
   const client = clientFor(tokens);
-  settle(email, tokens, client, await openAccount(client, derivation, masterKey));
+  saveSession(email, tokens, client, await openAccount(client, derivation, masterKey));
 }
 
 /** For a login that brings the user key itself, or none. */
-export async function enterWithKey(tokens: Tokens, userKey: SymmetricKey | null): Promise<void> {
+export async function startSessionWithKey(tokens: Tokens, userKey: SymmetricKey | null): Promise<void> {
   const client = clientFor(tokens);
   const profile = await accountApi(client).profile();
   // A wrong key would go on to encrypt new items.
   if (profile.privateKey) await userKey?.decrypt(profile.privateKey);
-  settle(
+  saveSession(
     profile.email,
     tokens,
     client,
@@ -71,7 +71,7 @@ function clientFor(tokens: Tokens): ApiClient {
   return client;
 }
 
-function settle(email: string, tokens: Tokens, client: ApiClient, account: Account | null): void {
+function saveSession(email: string, tokens: Tokens, client: ApiClient, account: Account | null): void {
   tabStorage.set('email', email);
   tabStorage.set('refreshToken', tokens.refresh_token);
   auth.set(account ? { status: 'unlocked', email, client, account } : { status: 'locked', email, client });

@@ -1,10 +1,10 @@
 /** Logging in with another device, from the side that asks. */
 import { thisDevice } from '../api/device';
 import { NetworkError, hasStatus } from '../api/http';
-import { askToLogIn, readAnswer } from '../api/login-requests';
+import { createLoginRequest, readAnswer } from '../api/login-requests';
 import { type EncString, SymmetricKey, generateKeyPair, randomBytes, toBase64, toBase64Url } from '../crypto';
 import { fingerprintPhrase } from '../crypto/fingerprint';
-import { enterWithKey } from './auth';
+import { startSessionWithKey } from './auth';
 import { type Challenge, attemptLogin } from './login';
 
 /** Asked for rather than listened for, as a denial is not announced. */
@@ -33,14 +33,14 @@ export async function requestLogin(email: string): Promise<PendingLogin> {
   const { publicKey, privateKey } = await generateKeyPair();
   const accessCode = toBase64Url(randomBytes(18));
   const { deviceIdentifier } = thisDevice();
-  const { id } = await askToLogIn({ email, deviceIdentifier, accessCode, publicKey: toBase64(publicKey) });
+  const { id } = await createLoginRequest({ email, deviceIdentifier, accessCode, publicKey: toBase64(publicKey) });
   return {
     phrase: await fingerprintPhrase(email, publicKey),
     async finish(signal) {
       const userKey = await SymmetricKey.unseal(privateKey, await approval(id, accessCode, signal));
       signal.throwIfAborted();
       const first = { email, authRequestId: id, authRequestAccessCode: accessCode };
-      return attemptLogin(first, (tokens) => enterWithKey(tokens, userKey));
+      return attemptLogin(first, (tokens) => startSessionWithKey(tokens, userKey));
     },
   };
 }

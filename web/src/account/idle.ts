@@ -8,12 +8,12 @@ export function watchForIdle(limitMs: number, onIdle: () => void, signal: AbortS
     if (Date.now() - lastActive >= limitMs) onIdle();
   };
   // The first movement after waking must lock, not count as activity.
-  const touch = () => {
+  const onActivity = () => {
     check();
     lastActive = Date.now();
   };
 
-  for (const event of ACTIVITY) addEventListener(event, touch, { signal, capture: true, passive: true });
+  for (const event of ACTIVITY) addEventListener(event, onActivity, { signal, capture: true, passive: true });
   document.addEventListener('visibilitychange', check, { signal });
   const timer = setInterval(check, CHECK_EVERY_MS);
   signal.addEventListener('abort', () => clearInterval(timer));

@@ -6,16 +6,16 @@ import {
   type FirstProof,
   type SecondProof,
   type Tokens,
-  grantByProofs,
   mailNewDeviceCode,
   mailSecondStepCode,
   prelogin,
   register,
+  requestTokensByProofs,
 } from '../api/identity';
 import { DEFAULT_PBKDF2, MasterKey, SymmetricKey } from '../crypto';
 import { browserStorage, tabStorage } from '../lib/storage';
-import { findBreach } from '../passwords/rules';
-import { enter } from './auth';
+import { findUnmetRules } from '../passwords/rules';
+import { startSession } from './auth';
 import { credentialsFor, newKeyPair } from './key-material';
 
 /** The first proof was right, and the server wants a second. */
@@ -26,12 +26,12 @@ export interface Challenge {
   mailCode(): Promise<void>;
 }
 
-interface Applicant {
+interface SignUpDetails {
   email: string;
   name: string;
   password: string;
   hint: string | null;
-  ticket: SignupProofRequest | undefined;
+  signupProof: SignupProofRequest | undefined;
 }
 
 export const normalizeEmail = (email: string) => email.trim().toLowerCase();
@@ -44,7 +44,7 @@ export async function attemptLogin(
 ): Promise<Challenge | undefined> {
   const trustKey = `trusted:${first.email}` as const;
   async function answer(second?: SecondProof) {
-    const tokens = await grantByProofs(first, second);
+    const tokens = await requestTokensByProofs(first, second);
     if (tokens.TwoFactorToken) browserStorage.set(trustKey, tokens.TwoFactorToken);
     await onTokens(tokens);
   }
@@ -73,9 +73,9 @@ function byPassword(
   async function onTokens(tokens: Tokens) {
     // Only now is the password at hand to be held against an organization's rules.
     const rules = tokens.MasterPasswordPolicy;
-    const breach = rules?.enforceOnLogin && (await findBreach(password, rules));
-    tabStorage.set('mustChangePassword', breach ? 'yes' : null);
-    await enter(email, tokens, derivation, masterKey);
+    const unmet = rules?.enforceOnLogin && (await findUnmetRules(password, rules));
+    tabStorage.set('mustChangePassword', unmet ? 'yes' : null);
+    await startSession(email, tokens, derivation, masterKey);
   }
   return attemptLogin({ email, masterPasswordHash: masterKey.loginHash }, onTokens, second);
 }
@@ -88,24 +88,24 @@ export async function logIn(address: string, password: string, second?: SecondPr
 }
 
 /** Creates the account and logs in to it. */
-export async function signUp(applicant: Applicant): Promise<void> {
-  const email = normalizeEmail(applicant.email);
+export async function signUp(details: SignUpDetails): Promise<void> {
+  const email = normalizeEmail(details.email);
   const derivation = { kdf: DEFAULT_PBKDF2, salt: email };
   const userKey = await SymmetricKey.generate();
   const [{ masterKey, authentication, unlock }, keyPair] = await Promise.all([
-    credentialsFor(applicant.password, derivation, userKey),
+    credentialsFor(details.password, derivation, userKey),
     newKeyPair(userKey),
   ]);
   await register(
     {
       email,
-      name: applicant.name.trim() || null,
-      masterPasswordHint: applicant.hint,
+      name: details.name.trim() || null,
+      masterPasswordHint: details.hint,
       masterPasswordAuthentication: authentication,
       masterPasswordUnlock: unlock,
       userAsymmetricKeys: keyPair,
     },
-    applicant.ticket,
+    details.signupProof,
   );
-  await byPassword(email, applicant.password, derivation, masterKey);
+  await byPassword(email, details.password, derivation, masterKey);
 }

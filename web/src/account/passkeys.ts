@@ -1,19 +1,22 @@
 import type { PasswordProof } from '../api/generated';
-import { grantByPasskey } from '../api/identity';
+import { requestTokensByPasskey } from '../api/identity';
 import { beginPasskeyLogin, passkeysApi } from '../api/passkeys';
 import { SymmetricKey, generateKeyPair } from '../crypto';
 import type { Account } from './account';
-import { enterWithKey } from './auth';
+import { startSessionWithKey } from './auth';
 import { createCredential, getAssertion } from './webauthn';
 
 /** A passkey that cannot unlock leaves the vault locked, for the master password to open. */
 export async function logInByPasskey(): Promise<void> {
   const { options, token } = await beginPasskeyLogin();
   const { deviceResponse, prfKey } = await getAssertion(options, true);
-  const tokens = await grantByPasskey(token, deviceResponse);
+  const tokens = await requestTokensByPasskey(token, deviceResponse);
   const keys = tokens.UserDecryptionOptions?.WebAuthnPrfOption;
   const privateKey = keys && (await prfKey?.decrypt(keys.encryptedPrivateKey));
-  await enterWithKey(tokens, keys && privateKey ? await SymmetricKey.unseal(privateKey, keys.encryptedUserKey) : null);
+  await startSessionWithKey(
+    tokens,
+    keys && privateKey ? await SymmetricKey.unseal(privateKey, keys.encryptedUserKey) : null,
+  );
 }
 
 export async function addPasskey({ client }: Account, proof: PasswordProof, name: string) {

@@ -7,10 +7,10 @@ import { attach, attachmentName, detach, readAttachment } from '../vault/attachm
 import { rekey } from '../vault/rekey';
 import type { Vault } from '../vault/vault';
 import type { Account } from './account';
-import { type CheckableKey, checkable, ownPrivateKey, ownPublicKey } from './public-keys';
+import { type FingerprintedKey, ownPrivateKey, ownPublicKey, withFingerprint } from './public-keys';
 
 /** Someone who holds the user key. The server names them, so the owner must see who is to get the next one. */
-interface KeyHolder extends CheckableKey {
+interface KeyHolder extends FingerprintedKey {
   id: string;
   name: string;
 }
@@ -24,7 +24,7 @@ export async function keyHolders({ api }: Account): Promise<KeyHolders> {
   const listed = await api.keyHolders();
   const holder = async (id: string, name: string, ownerId: string | null, publicKey: string | null) => {
     if (!ownerId || !publicKey) throw new Error(`${name} has no key pair. Remove them as an emergency contact first.`);
-    return { id, name, ...(await checkable(ownerId, fromBase64(publicKey))) };
+    return { id, name, ...(await withFingerprint(ownerId, fromBase64(publicKey))) };
   };
   const organizations = listed.organizationPasswordResetKeyData.map((it) =>
     holder(it.organizationId, it.organizationName, it.organizationId, it.organizationPublicKey),

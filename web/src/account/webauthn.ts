@@ -10,7 +10,7 @@ const descriptors = (list: PublicKeyCredentialDescriptorJSON[] | undefined) =>
   list?.map((entry) => ({ ...entry, id: fromBase64Url(entry.id) }) as PublicKeyCredentialDescriptor);
 
 /** Browsers give one error for every refusal, so that a page cannot tell which keys are at hand. */
-async function touch(asking: Promise<Credential | null>): Promise<PublicKeyCredential> {
+async function awaitCredential(asking: Promise<Credential | null>): Promise<PublicKeyCredential> {
   try {
     return (await asking) as PublicKeyCredential;
   } catch (error) {
@@ -30,7 +30,7 @@ export async function createCredential(options: PublicKeyCredentialCreationOptio
     excludeCredentials: descriptors(options.excludeCredentials),
     extensions: wantsPrf ? { prf: {} } : undefined,
   } as PublicKeyCredentialCreationOptions;
-  const credential = await touch(navigator.credentials.create({ publicKey }));
+  const credential = await awaitCredential(navigator.credentials.create({ publicKey }));
   const response = credential.response as AuthenticatorAttestationResponse;
   return {
     supportsPrf: credential.getClientExtensionResults().prf?.enabled === true,
@@ -53,7 +53,7 @@ export async function getAssertion(options: PublicKeyCredentialRequestOptionsJSO
     allowCredentials: descriptors(options.allowCredentials),
     extensions: wantsPrf ? { prf: { eval: { first: await prfSalt() } } } : undefined,
   } as PublicKeyCredentialRequestOptions;
-  const credential = await touch(navigator.credentials.get({ publicKey }));
+  const credential = await awaitCredential(navigator.credentials.get({ publicKey }));
   const response = credential.response as AuthenticatorAssertionResponse;
   const output = credential.getClientExtensionResults().prf?.results?.first;
   const secret = output && new Uint8Array(output as ArrayBuffer);

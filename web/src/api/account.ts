@@ -7,7 +7,7 @@ export type AccountApi = ReturnType<typeof accountApi>;
 
 export type PasswordChange = server.PasswordProof & server.NewPasswordRequest & server.HintRequest;
 
-/** The server reads the outer objects field by field, so as not to hold a whole vault twice. */
+/** The server reads the outer objects field by field, and has no struct for them. */
 interface KeyRotation {
   oldMasterKeyAuthenticationHash: string;
   accountKeys: server.AccountKeysRequest;

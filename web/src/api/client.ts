@@ -1,6 +1,6 @@
 import { Cancelled } from '../lib/cancelled';
 import { ApiError, type Method, hasStatus, request } from './http';
-import { type Tokens, grantByRefreshToken } from './identity';
+import { type Tokens, requestTokensByRefresh } from './identity';
 
 const RENEW_EARLY_MS = 60_000;
 
@@ -74,7 +74,7 @@ export class ApiClient {
 
   async #requestTokens(): Promise<string> {
     try {
-      const tokens = await grantByRefreshToken(this.#refreshToken);
+      const tokens = await requestTokensByRefresh(this.#refreshToken);
       this.accept(tokens);
       return tokens.access_token;
     } catch (error) {

@@ -19,14 +19,14 @@ export function emergencyApi(client: ApiClient) {
     contacts: () => list<server.Contact>('trusted'),
     grantors: () => list<server.Contact>('granted'),
 
-    invite: (email: string, terms: server.ContactSettingsRequest) =>
-      send<server.InvitedContact>('POST', 'invite', { email, ...terms } satisfies server.InviteContactRequest),
+    invite: (email: string, settings: server.ContactSettingsRequest) =>
+      send<server.InvitedContact>('POST', 'invite', { email, ...settings } satisfies server.InviteContactRequest),
     reinvite: (id: string) => send<server.InvitedContact>('POST', `${id}/reinvite`),
     accept: (id: string, token: string) =>
       send('POST', `${id}/accept`, { token } satisfies server.AcceptContactRequest),
     confirm: (id: string, key: EncString) =>
       send('POST', `${id}/confirm`, { key } satisfies server.ConfirmContactRequest),
-    update: (id: string, terms: server.ContactSettingsRequest) => send('PUT', id, terms),
+    update: (id: string, settings: server.ContactSettingsRequest) => send('PUT', id, settings),
     remove: (id: string) => send('DELETE', id),
 
     request: (id: string) => send('POST', `${id}/initiate`),

@@ -44,7 +44,7 @@ export const factorsApi = (client: ApiClient) => ({
   recoveryCode: (proof: server.PasswordProof) =>
     client.send<server.RecoveryCode>('POST', 'two-factor/get-recover', proof),
 
-  offerMailbox: (proof: server.PasswordProof, email: string) =>
+  mailSetupCode: (proof: server.PasswordProof, email: string) =>
     client.send('POST', 'two-factor/send-email', { ...proof, email } satisfies server.MailboxRequest),
   enableMailbox: (proof: server.PasswordProof, email: string, token: string) =>
     client.send<unknown>('PUT', 'two-factor/email', { ...proof, email, token } satisfies server.MailboxRequest &

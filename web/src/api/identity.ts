@@ -55,7 +55,7 @@ export async function prelogin(email: string): Promise<Derivation> {
 }
 
 /** Whether a link would let this address sign up. Asking does not spend it. */
-export async function isTicketValid(email: string, emailVerificationToken: string): Promise<boolean> {
+export async function isSignupTokenValid(email: string, emailVerificationToken: string): Promise<boolean> {
   try {
     await request('POST', 'identity/accounts/register/verification-email-clicked', {
       email,
@@ -68,15 +68,17 @@ export async function isTicketValid(email: string, emailVerificationToken: strin
   }
 }
 
-export const register = (registration: Registration, ticket?: server.SignupProofRequest) =>
-  request<unknown>('POST', 'identity/accounts/register/finish', { ...registration, ...ticket });
+export const register = (registration: Registration, signupProof?: server.SignupProofRequest) =>
+  request<unknown>('POST', 'identity/accounts/register/finish', { ...registration, ...signupProof });
 
-const grant = (form: Record<string, string>) =>
+const requestTokens = (form: Record<string, string>) =>
   request<Tokens>('POST', 'identity/connect/token', new URLSearchParams({ client_id: 'web', ...form }));
 
-export const grantByRefreshToken = (token: string) => grant({ grant_type: 'refresh_token', refresh_token: token });
+export const requestTokensByRefresh = (token: string) =>
+  requestTokens({ grant_type: 'refresh_token', refresh_token: token });
 
-const logIn = (form: Record<string, string>) => grant({ scope: 'api offline_access', ...thisDevice(), ...form });
+const logIn = (form: Record<string, string>) =>
+  requestTokens({ scope: 'api offline_access', ...thisDevice(), ...form });
 
 function secondStep(proof: SecondProof): Record<string, string> {
   if ('newDeviceOtp' in proof) return proof;
@@ -84,7 +86,7 @@ function secondStep(proof: SecondProof): Record<string, string> {
   return { twoFactorProvider: String(provider), twoFactorToken: token, twoFactorRemember: remember ? '1' : '0' };
 }
 
-export const grantByProofs = (first: FirstProof, second?: SecondProof) =>
+export const requestTokensByProofs = (first: FirstProof, second?: SecondProof) =>
   logIn({
     grant_type: 'password',
     username: first.email,
@@ -94,7 +96,7 @@ export const grantByProofs = (first: FirstProof, second?: SecondProof) =>
     ...(second && secondStep(second)),
   });
 
-export const grantByPasskey = (token: string, deviceResponse: server.CredentialWithAssertionResponse) =>
+export const requestTokensByPasskey = (token: string, deviceResponse: server.CredentialWithAssertionResponse) =>
   logIn({ grant_type: 'webauthn', token, deviceResponse: JSON.stringify(deviceResponse) });
 
 export const mailSecondStepCode = (first: FirstProof) =>

@@ -11,7 +11,7 @@ export const loginRequestsApi = (client: ApiClient) => ({
     client.send<unknown>('PUT', `auth-requests/${id}`, { key, requestApproved: key !== null }),
 });
 
-export const askToLogIn = (asked: Omit<server.CreateLoginRequest, 'type'>) =>
+export const createLoginRequest = (asked: Omit<server.CreateLoginRequest, 'type'>) =>
   request<server.LoginRequest>('POST', 'api/auth-requests', { ...asked, type: 0 } satisfies server.CreateLoginRequest);
 
 export const readAnswer = (id: string, code: string) =>

@@ -9,5 +9,5 @@ export const mailSignUpLink = (email: string) =>
 export const mailHint = (email: string) => post('api/accounts/password-hint', { email } satisfies server.EmailRequest);
 export const mailDeletionLink = (email: string) =>
   post('api/accounts/delete-recover', { email } satisfies server.EmailRequest);
-export const verifyAddress = (pass: server.EmailLinkRequest) => post('api/accounts/verify-email-token', pass);
-export const deleteByLink = (pass: server.EmailLinkRequest) => post('api/accounts/delete-recover-token', pass);
+export const verifyAddress = (link: server.EmailLinkRequest) => post('api/accounts/verify-email-token', link);
+export const deleteByLink = (link: server.EmailLinkRequest) => post('api/accounts/delete-recover-token', link);

@@ -31,7 +31,7 @@ interface MemberInvitation {
   token: string;
 }
 
-export const createOrganization = (client: ApiClient, organization: server.CreateOrganizationRequest) =>
+export const postOrganization = (client: ApiClient, organization: server.CreateOrganizationRequest) =>
   client.send<server.Organization>('POST', 'organizations', organization);
 
 /** Needs no login. Fails if the invitation is not open. */
@@ -64,10 +64,10 @@ export function organizationApi(client: ApiClient, organizationId: string) {
     members: () => list<server.Member>('/users'),
     member: (id: string) => send<server.Member>('GET', `/users/${id}`),
     memberNames: () => list<server.MemberSummary>('/users/mini-details'),
-    invite: async (emails: string[], terms: MemberSettings) =>
+    invite: async (emails: string[], settings: MemberSettings) =>
       (
         await send<List<server.MemberOutcome>>('POST', '/users/invite', {
-          ...terms,
+          ...settings,
           emails,
         } satisfies server.InviteMembersRequest)
       ).data,
@@ -76,7 +76,7 @@ export function organizationApi(client: ApiClient, organizationId: string) {
       send('POST', `/users/${id}/accept`, { token, resetPasswordKey } satisfies server.AcceptMemberRequest),
     confirm: (id: string, key: EncString) =>
       send('POST', `/users/${id}/confirm`, { key } satisfies server.ConfirmMemberRequest),
-    updateMember: (id: string, terms: MemberSettings) => send('PUT', `/users/${id}`, terms),
+    updateMember: (id: string, settings: MemberSettings) => send('PUT', `/users/${id}`, settings),
     revoke: (id: string) => send('PUT', `/users/${id}/revoke`),
     restore: (id: string) => send('PUT', `/users/${id}/restore`),
     remove: (id: string) => send('DELETE', `/users/${id}`),
@@ -101,15 +101,14 @@ export function organizationApi(client: ApiClient, organizationId: string) {
     deleteGroup: (id: string) => send('DELETE', `/groups/${id}`),
 
     collections: () => list<server.CollectionDetails>('/collections/details'),
-    saveCollection: (id: string | undefined, name: EncString, holders: CollectionGrants) =>
-      save('/collections', id, { name, ...holders } satisfies server.CollectionRequest &
-        server.CollectionAccessRequest),
+    saveCollection: (id: string | undefined, name: EncString, grants: CollectionGrants) =>
+      save('/collections', id, { name, ...grants } satisfies server.CollectionRequest & server.CollectionAccessRequest),
     deleteCollection: (id: string) => send('DELETE', `/collections/${id}`),
 
     /** These two reach items that are not in the caller's own vault. */
     allItems: async () =>
       (await client.send<List<Cipher>>('GET', `ciphers/organization-details?organizationId=${organizationId}`)).data,
-    fileItems: (cipherIds: string[], collectionIds: string[]) =>
+    addToCollections: (cipherIds: string[], collectionIds: string[]) =>
       client.send('POST', 'ciphers/bulk-collections', {
         organizationId,
         cipherIds,

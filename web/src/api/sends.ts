@@ -18,7 +18,7 @@ export const sendsApi = (client: ApiClient) => ({
 
 /** The recipient's calls, which need no account. */
 export const recipientApi = {
-  async admit(accessId: string, proof: SendProof): Promise<string> {
+  async requestToken(accessId: string, proof: SendProof): Promise<string> {
     const form = { grant_type: 'send_access', client_id: 'send', scope: 'api.send.access', send_id: accessId };
     const body = new URLSearchParams({ ...form, ...proof });
     return (await request<server.TokenReply>('POST', 'identity/connect/token', body)).access_token;

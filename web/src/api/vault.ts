@@ -5,7 +5,7 @@ import type * as server from './generated';
 import { type List, request } from './http';
 
 export type VaultApi = ReturnType<typeof vaultApi>;
-export type Shelving = 'delete' | 'restore' | 'archive' | 'unarchive';
+export type BulkAction = 'delete' | 'restore' | 'archive' | 'unarchive';
 
 /** Open-ended, because newer apps write fields that must survive an edit here. */
 export type CipherContent = Record<string, unknown>;
@@ -23,7 +23,7 @@ export interface Sync extends server.SyncHead {
   ciphers: Cipher[];
 }
 
-/** The server reads this field by field, so as not to hold a whole vault twice. */
+/** The server reads this field by field, and has no struct for it. */
 interface Import {
   ciphers: CipherContent[];
   folders: server.ImportedFolder[];
@@ -48,10 +48,10 @@ export const vaultApi = (client: ApiClient) => ({
       collectionIds,
     } satisfies server.ItemCollectionsRequest),
   update: (id: string, content: CipherContent) => client.send<Cipher>('PUT', `ciphers/${id}`, content),
-  place: (id: string, folderId: string | null, favorite: boolean) =>
+  setPlacement: (id: string, folderId: string | null, favorite: boolean) =>
     client.send<Cipher>('PUT', `ciphers/${id}/partial`, { folderId, favorite } satisfies server.PlacementRequest),
-  shelve: (ids: string[], shelving: Shelving) =>
-    client.send<List<Cipher>>('PUT', `ciphers/${shelving}`, { ids } satisfies server.IdsRequest),
+  applyBulkAction: (ids: string[], action: BulkAction) =>
+    client.send<List<Cipher>>('PUT', `ciphers/${action}`, { ids } satisfies server.IdsRequest),
   move: (ids: string[], folderId: string | null) =>
     client.send('PUT', 'ciphers/move', { ids, folderId } satisfies server.MoveRequest),
   destroy: (ids: string[]) => client.send('POST', 'ciphers/delete', { ids } satisfies server.IdsRequest),

@@ -9,18 +9,18 @@ import { LogIn } from '../screens/auth/LogIn';
 import { Unlock } from '../screens/auth/Unlock';
 import { ErrorBoundary } from '../ui/ErrorBoundary';
 import { Loading } from '../ui/feedback';
-import { Entrance } from '../ui/layout';
+import { StandalonePage } from '../ui/layout';
 import { Toaster } from '../ui/toast';
 import { Shell } from './Shell';
 
 const FirstAccount = lazy(() => import('../screens/auth/FirstAccount'));
 const SignUp = lazy(() => import('../screens/auth/SignUp'));
-const Recover = lazy(() => import('../screens/auth/Recover'));
-const Forgotten = lazy(() => import('../screens/auth/Forgotten'));
-const Receive = lazy(() => import('../screens/sends/Receive'));
+const RecoverTwoStep = lazy(() => import('../screens/auth/RecoverTwoStep'));
+const ForgotPassword = lazy(() => import('../screens/auth/ForgotPassword'));
+const ReceiveSend = lazy(() => import('../screens/sends/ReceiveSend'));
 const VerifyAddress = lazy(() => import('../screens/links/VerifyAddress'));
 const DeleteByLink = lazy(() => import('../screens/links/DeleteByLink'));
-const Welcome = lazy(() => import('../screens/links/Welcome'));
+const InvitationLanding = lazy(() => import('../screens/links/InvitationLanding'));
 
 /** Here and not in the shell, since the keys stay in memory while a page outside it is open. */
 function useIdleLock() {
@@ -34,12 +34,12 @@ function useIdleLock() {
 }
 
 /** Logging in and unlocking leave the address alone, so a link leads where it pointed afterwards. */
-function Guarded() {
+function AuthenticatedRoutes() {
   const state = useStore(auth);
   if (state.status === 'loggedOut') {
     return (
       <Switch>
-        <Route path={/^\/accept-(organization|emergency)$/} component={Welcome} />
+        <Route path={/^\/accept-(organization|emergency)$/} component={InvitationLanding} />
         <Route>
           <LogIn notice={state.notice} />
         </Route>
@@ -54,7 +54,7 @@ export function App() {
   useIdleLock();
   if (!isSecureContext) {
     return (
-      <Entrance
+      <StandalonePage
         title="This page needs HTTPS"
         lead="Browsers offer encryption only on a secure connection. Open this server at its https:// address."
       />
@@ -68,18 +68,18 @@ export function App() {
             <Route path="/first-account" component={FirstAccount} />
             <Route path="/signup" component={SignUp} />
             <Route path="/finish-signup" component={SignUp} />
-            <Route path="/recover-2fa" component={Recover} />
+            <Route path="/recover-2fa" component={RecoverTwoStep} />
             <Route path="/register" component={SignUp} />
-            <Route path="/hint" component={Forgotten} />
-            <Route path="/recover-delete" component={Forgotten} />
+            <Route path="/hint" component={ForgotPassword} />
+            <Route path="/recover-delete" component={ForgotPassword} />
             <Route path="/verify-email" component={VerifyAddress} />
             <Route path="/verify-recover-delete" component={DeleteByLink} />
             <Route path="/send/:accessId/:secret?">
               {({ accessId, secret = '' }) => (
-                <Receive key={`${accessId}/${secret}`} accessId={accessId} secret={secret} />
+                <ReceiveSend key={`${accessId}/${secret}`} accessId={accessId} secret={secret} />
               )}
             </Route>
-            <Route component={Guarded} />
+            <Route component={AuthenticatedRoutes} />
           </Switch>
         </Suspense>
       </ErrorBoundary>

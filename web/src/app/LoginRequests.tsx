@@ -1,13 +1,13 @@
 /** Another device asks to be let in. */
 import { useCallback } from 'react';
 import { useAccount, useProfile } from '../account/context';
-import { checkable } from '../account/public-keys';
+import { withFingerprint } from '../account/public-keys';
 import type { LoginRequest } from '../api/generated';
 import { loginRequestsApi } from '../api/login-requests';
 import { fromBase64 } from '../crypto';
 import { useStore } from '../lib/store';
 import { useLoad } from '../lib/use-load';
-import { Phrase } from '../screens/shared/Phrase';
+import { FingerprintPhrase } from '../screens/shared/FingerprintPhrase';
 import { Button } from '../ui/Button';
 import { FormDialog } from '../ui/Dialog';
 import { Await, Notice } from '../ui/feedback';
@@ -17,7 +17,7 @@ import { useDialog } from '../ui/use-dialog';
 function Review({ request, onDone, onClose }: { request: LoginRequest; onDone(): void; onClose(): void }) {
   const { client, keys } = useAccount();
   const { email } = useProfile();
-  const key = useLoad(useCallback(() => checkable(email, fromBase64(request.publicKey)), [email, request]));
+  const key = useLoad(useCallback(() => withFingerprint(email, fromBase64(request.publicKey)), [email, request]));
 
   async function approve() {
     if (key.status !== 'ready') throw new Error('The fingerprint phrase has not loaded.');
@@ -31,7 +31,7 @@ function Review({ request, onDone, onClose }: { request: LoginRequest; onDone():
         Approving opens your whole vault to {request.requestDeviceType} at {request.requestIpAddress}. Do so only if
         that device is in front of you and shows this phrase:
       </p>
-      <Await load={key}>{({ phrase }) => <Phrase>{phrase}</Phrase>}</Await>
+      <Await load={key}>{({ phrase }) => <FingerprintPhrase>{phrase}</FingerprintPhrase>}</Await>
     </FormDialog>
   );
 }

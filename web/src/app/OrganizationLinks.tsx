@@ -4,7 +4,7 @@ import { useProfile, useVaultState } from '../account/context';
 import { byName } from '../lib/text';
 import { collectionView, organizationView } from '../screens/vault/views';
 import { NavLink } from '../ui/NavLink';
-import { ViewLink } from './Destination';
+import { ViewLink } from './SidebarLink';
 
 /** With more collections than this in all, only the organization in use lists its own. */
 const FEW_COLLECTIONS = 12;

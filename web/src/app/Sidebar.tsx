@@ -20,8 +20,8 @@ import { FolderDialog } from '../screens/vault/folders';
 import { MAIN_VIEWS, PERSONAL_VIEW, TYPE_VIEWS, type View, folderView } from '../screens/vault/views';
 import { IconButton } from '../ui/Button';
 import { Brand } from '../ui/layout';
-import { Destination, ViewLink } from './Destination';
 import { OrganizationLinks } from './OrganizationLinks';
+import { SidebarLink, ViewLink } from './SidebarLink';
 
 const Group = ({ title, children }: { title: string; children?: ReactNode }) => (
   <div className="group row">
@@ -44,7 +44,7 @@ export function Sidebar() {
       <Brand />
       <nav aria-label="Main">
         {MAIN_VIEWS.toSpliced(1, 0, ...(organizations.length > 0 ? [PERSONAL_VIEW] : [])).map(toLink)}
-        <Destination href="/sends" icon={Send} title="Sends" />
+        <SidebarLink href="/sends" icon={Send} title="Sends" />
         <Group title="Organizations">
           <IconButton icon={Plus} label="New organization" onClick={() => navigate('/create-organization')} />
         </Group>
@@ -60,15 +60,15 @@ export function Sidebar() {
           </>
         )}
         <Group title="Tools" />
-        <Destination href="/tools/generator" icon={WandSparkles} title="Generator" />
-        <Destination href="/tools/health" icon={HeartPulse} title="Password health" />
-        <Destination href="/tools/import" icon={Upload} title="Import" />
-        <Destination href="/tools/export" icon={Download} title="Export" />
-        <Destination href="/connect" icon={MonitorSmartphone} title="Connect apps" />
+        <SidebarLink href="/tools/generator" icon={WandSparkles} title="Generator" />
+        <SidebarLink href="/tools/health" icon={HeartPulse} title="Password health" />
+        <SidebarLink href="/tools/import" icon={Upload} title="Import" />
+        <SidebarLink href="/tools/export" icon={Download} title="Export" />
+        <SidebarLink href="/connect" icon={MonitorSmartphone} title="Connect apps" />
       </nav>
       <nav aria-label="Account" className="pinned">
-        {isOperator && <Destination href="/console" icon={ServerCog} title="Operator console" />}
-        <Destination href="/settings" icon={Settings} title="Settings" />
+        {isOperator && <SidebarLink href="/console" icon={ServerCog} title="Operator console" />}
+        <SidebarLink href="/settings" icon={Settings} title="Settings" />
       </nav>
       <footer className="row">
         <span className="grow truncate small muted" title={email}>

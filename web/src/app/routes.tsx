@@ -3,7 +3,7 @@ import { Redirect, Route, Switch } from 'wouter';
 import { VaultScreen } from '../screens/vault/VaultScreen';
 
 const Console = lazy(() => import('../screens/console/Console'));
-const Connect = lazy(() => import('../screens/tools/Connect'));
+const ConnectApps = lazy(() => import('../screens/tools/ConnectApps'));
 const Export = lazy(() => import('../screens/transfer/Export'));
 const Generator = lazy(() => import('../screens/tools/GeneratorPage'));
 const Health = lazy(() => import('../screens/tools/Health'));
@@ -12,7 +12,7 @@ const Settings = lazy(() => import('../screens/settings/Settings'));
 const Sends = lazy(() => import('../screens/sends/Sends'));
 const NewOrganization = lazy(() => import('../screens/organizations/NewOrganization'));
 const Organization = lazy(() => import('../screens/organizations/Organization'));
-const GrantedVault = lazy(() => import('../screens/emergency/GrantedVault'));
+const EmergencyVault = lazy(() => import('../screens/emergency/EmergencyVault'));
 const AcceptOrganization = lazy(() => import('../screens/links/AcceptOrganization'));
 const AcceptEmergency = lazy(() => import('../screens/links/AcceptEmergency'));
 
@@ -35,11 +35,11 @@ export function Routes() {
       <Route path="/tools/health" component={Health} />
       <Route path="/tools/import" component={Import} />
       <Route path="/tools/export" component={Export} />
-      <Route path="/connect" component={Connect} />
+      <Route path="/connect" component={ConnectApps} />
       <Route path="/sends" component={Sends} />
       <Route path="/create-organization" component={NewOrganization} />
       <Route path="/organizations/:id/:tab?">{({ id, tab }) => <Organization key={id} id={id} tab={tab} />}</Route>
-      <Route path="/emergency/:id">{({ id }) => <GrantedVault key={id} contactId={id} />}</Route>
+      <Route path="/emergency/:id">{({ id }) => <EmergencyVault key={id} contactId={id} />}</Route>
       <Route path="/accept-organization" component={AcceptOrganization} />
       <Route path="/accept-emergency" component={AcceptEmergency} />
       {Object.entries(ALIASES).map(([path, to]) => (

@@ -7,7 +7,7 @@ const IV_BYTES = 16;
 const MAC_BYTES = 32;
 const KEY_BYTES = 64;
 
-interface Sealed {
+interface EncryptedParts {
   iv: Bytes;
   ciphertext: Bytes;
   mac: Bytes;
@@ -55,7 +55,7 @@ export class SymmetricKey {
   }
 
   async encrypt(plain: Bytes): Promise<EncString> {
-    const { iv, ciphertext, mac } = await this.#seal(plain);
+    const { iv, ciphertext, mac } = await this.#encryptParts(plain);
     return formatEncString(Scheme.AesCbcHmac, iv, ciphertext, mac);
   }
 
@@ -64,7 +64,7 @@ export class SymmetricKey {
     const { scheme, parts } = parseEncString(encrypted);
     const [iv, ciphertext, mac] = parts;
     if (scheme !== Scheme.AesCbcHmac || parts.length !== 3 || !iv || !ciphertext || !mac) throw new DecryptionError();
-    return this.#open({ iv, ciphertext, mac });
+    return this.#decryptParts({ iv, ciphertext, mac });
   }
 
   encryptText(text: string): Promise<EncString> {
@@ -85,7 +85,7 @@ export class SymmetricKey {
 
   /** Files have a binary layout: the scheme, the IV, the MAC, the ciphertext. */
   async encryptFile(plain: Bytes): Promise<Bytes> {
-    const { iv, ciphertext, mac } = await this.#seal(plain);
+    const { iv, ciphertext, mac } = await this.#encryptParts(plain);
     return concat(Uint8Array.of(Scheme.AesCbcHmac), iv, mac, ciphertext);
   }
 
@@ -93,21 +93,21 @@ export class SymmetricKey {
     if (file[0] !== Scheme.AesCbcHmac) throw new DecryptionError();
     const macAt = 1 + IV_BYTES;
     const bodyAt = macAt + MAC_BYTES;
-    return this.#open({
+    return this.#decryptParts({
       iv: file.subarray(1, macAt),
       mac: file.subarray(macAt, bodyAt),
       ciphertext: file.subarray(bodyAt),
     });
   }
 
-  async #seal(plain: Bytes): Promise<Sealed> {
+  async #encryptParts(plain: Bytes): Promise<EncryptedParts> {
     const iv = randomBytes(IV_BYTES);
     const ciphertext = new Uint8Array(await crypto.subtle.encrypt({ name: 'AES-CBC', iv }, this.#aes, plain));
     const mac = new Uint8Array(await crypto.subtle.sign('HMAC', this.#hmac, concat(iv, ciphertext)));
     return { iv, ciphertext, mac };
   }
 
-  async #open({ iv, ciphertext, mac }: Sealed): Promise<Bytes> {
+  async #decryptParts({ iv, ciphertext, mac }: EncryptedParts): Promise<Bytes> {
     const authentic = await crypto.subtle.verify('HMAC', this.#hmac, mac, concat(iv, ciphertext));
     if (!authentic) throw new DecryptionError();
     return decryptCbc(this.#aes, iv, ciphertext);

@@ -11,11 +11,11 @@ import { byName } from '../lib/text';
 import type { FileSource } from '../vault/attachments';
 import { type Entry, toEntry } from '../vault/entry';
 
-export interface GrantedVault extends FileSource {
+export interface EmergencyVault extends FileSource {
   entries: Entry[];
 }
 
-export async function openGrantedVault(account: Account, contactId: string): Promise<GrantedVault> {
+export async function openEmergencyVault(account: Account, contactId: string): Promise<EmergencyVault> {
   const api = emergencyApi(account.client);
   const { keyEncrypted, ciphers } = await api.view(contactId);
   const keys = new KeyStore(await SymmetricKey.unseal(await ownPrivateKey(account), keyEncrypted));

@@ -1,5 +1,5 @@
 /** Everything that the app keeps in the browser goes through here. None of it may be a key or vault content. */
-function slots<Name extends string>(area: () => Storage) {
+function scopedStorage<Name extends string>(area: () => Storage) {
   // Servers under different paths of one origin share its storage.
   const scoped = (name: Name) => `strongroom:${new URL('.', location.href).pathname}:${name}`;
   return {
@@ -21,7 +21,7 @@ function slots<Name extends string>(area: () => Storage) {
   };
 }
 
-export const browserStorage = slots<'device' | 'email' | 'theme' | 'idleMinutes' | `trusted:${string}`>(
+export const browserStorage = scopedStorage<'device' | 'email' | 'theme' | 'idleMinutes' | `trusted:${string}`>(
   () => localStorage,
 );
-export const tabStorage = slots<'email' | 'refreshToken' | 'mustChangePassword'>(() => sessionStorage);
+export const tabStorage = scopedStorage<'email' | 'refreshToken' | 'mustChangePassword'>(() => sessionStorage);

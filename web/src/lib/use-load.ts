@@ -10,10 +10,10 @@ export function useLoad<Value>(load: (signal: AbortSignal) => Promise<Value>): L
 
   useEffect(() => {
     const controller = new AbortController();
-    const settle = (outcome: Loaded<Value>) => controller.signal.aborted || setState({ ...outcome, attempt });
+    const finish = (outcome: Loaded<Value>) => controller.signal.aborted || setState({ ...outcome, attempt });
     load(controller.signal).then(
-      (value) => settle({ status: 'ready', value }),
-      (error: unknown) => settle({ status: 'failed', error }),
+      (value) => finish({ status: 'ready', value }),
+      (error: unknown) => finish({ status: 'failed', error }),
     );
     return () => controller.abort();
   }, [load, attempt]);

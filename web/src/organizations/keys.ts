@@ -1,22 +1,22 @@
 /** The steps in an organization's life that handle its keys. */
 import type { Account } from '../account/account';
 import { newKeyPair, replacementFor } from '../account/key-material';
-import { type CheckableKey, checkable, ownPublicKey } from '../account/public-keys';
+import { type FingerprintedKey, ownPublicKey, withFingerprint } from '../account/public-keys';
 import type { Membership } from '../api/generated';
 import { derivationOf } from '../api/identity';
-import { createOrganization, organizationApi } from '../api/organizations';
+import { organizationApi, postOrganization } from '../api/organizations';
 import { SymmetricKey, fromBase64 } from '../crypto';
 
 /** Returns its id. */
-export async function found(account: Account, name: string, firstCollection: string): Promise<string> {
+export async function createOrganization(account: Account, name: string, firstCollection: string): Promise<string> {
   const key = await SymmetricKey.generate();
-  const founding = {
+  const request = {
     name,
     key: await key.sealFor(await ownPublicKey(account)),
     keys: await newKeyPair(key),
     collectionName: await key.encryptText(firstCollection),
   };
-  return (await account.vault.syncAfter(createOrganization(account.client, founding))).id;
+  return (await account.vault.syncAfter(postOrganization(account.client, request))).id;
 }
 
 /** Account recovery needs one, and an organization that another client made may lack it. */
@@ -24,8 +24,8 @@ export async function ensureKeyPair({ client, keys }: Account, { id, hasPublicAn
   if (!hasPublicAndPrivateKeys) await organizationApi(client, id).setKeyPair(await newKeyPair(keys.ownerKey(id)));
 }
 
-export async function keyOfOrganization({ client }: Account, id: string): Promise<CheckableKey> {
-  return checkable(id, fromBase64((await organizationApi(client, id).publicKey()).publicKey));
+export async function keyOfOrganization({ client }: Account, id: string): Promise<FingerprintedKey> {
+  return withFingerprint(id, fromBase64((await organizationApi(client, id).publicKey()).publicKey));
 }
 
 /** Opens an enrolled member's user key, and wraps it under a password that they must then replace. */

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { PolicyType } from '../api/constants';
 import type { Policy } from '../api/generated';
 import type { PolicyData } from '../api/organizations';
-import { findBreach } from '../passwords/rules';
+import { findUnmetRules } from '../passwords/rules';
 import { passwordRulesIn } from './policies';
 
 const policy = (data: PolicyData | null, rest?: Partial<Policy>): Policy => ({
@@ -23,6 +23,6 @@ test('a password is held to the strictest of each rule, and told all that it lac
     policy({ minLength: 40 }, { type: PolicyType.Generator }),
     policy(null),
   ]);
-  expect(await findBreach('fifteen letters', rules)).toBe('at least 16 characters, a capital, and a digit');
-  expect(await findBreach('Sixteen letter5!', rules)).toBe('');
+  expect(await findUnmetRules('fifteen letters', rules)).toBe('at least 16 characters, a capital, and a digit');
+  expect(await findUnmetRules('Sixteen letter5!', rules)).toBe('');
 });

@@ -18,7 +18,7 @@ async function scoreOf(password: string): Promise<number> {
   return score;
 }
 
-function demandsOf(rules: PasswordRules): { name: string; isMet(password: string): boolean | Promise<boolean> }[] {
+function requirementsOf(rules: PasswordRules): { name: string; isMet(password: string): boolean | Promise<boolean> }[] {
   const { minLength, minComplexity } = rules;
   const length = minLength && {
     name: `at least ${minLength} characters`,
@@ -38,11 +38,11 @@ function demandsOf(rules: PasswordRules): { name: string; isMet(password: string
 const inWords = (names: string[]) => new Intl.ListFormat('en').format(names);
 
 /** Empty if the rules ask for nothing. */
-export const describeRules = (rules: PasswordRules): string => inWords(demandsOf(rules).map(({ name }) => name));
+export const describeRules = (rules: PasswordRules): string => inWords(requirementsOf(rules).map(({ name }) => name));
 
 /** What the password lacks, in words. Empty if it meets the rules. */
-export async function findBreach(password: string, rules: PasswordRules): Promise<string> {
+export async function findUnmetRules(password: string, rules: PasswordRules): Promise<string> {
   const lacking = [];
-  for (const { name, isMet } of demandsOf(rules)) if (!(await isMet(password))) lacking.push(name);
+  for (const { name, isMet } of requirementsOf(rules)) if (!(await isMet(password))) lacking.push(name);
   return inWords(lacking);
 }

@@ -17,7 +17,7 @@ export interface SendDraft {
   /** Null for a file. */
   text: string | null;
   hideText: boolean;
-  lock: SendAuthType;
+  authType: SendAuthType;
   /** Empty keeps the one that the Send has. */
   password: string;
   emails: string[];
@@ -45,7 +45,7 @@ export function whyClosed(send: Send, now: number): string | undefined {
   return send.maxAccessCount !== null && send.accessCount >= send.maxAccessCount ? 'Used up' : undefined;
 }
 
-export async function openSend(stored: Send, userKey: SymmetricKey): Promise<OwnSend> {
+export async function decryptSend(stored: Send, userKey: SymmetricKey): Promise<OwnSend> {
   try {
     const secret = await SendSecret.fromBytes(await userKey.decrypt(stored.key));
     const read = async (text: string | null) => (text ? secret.key.decryptText(text) : '');
@@ -55,7 +55,7 @@ export async function openSend(stored: Send, userKey: SymmetricKey): Promise<Own
       notes: await read(stored.notes),
       text: stored.text && (await read(stored.text.text)),
       hideText: stored.text?.hidden ?? false,
-      lock: stored.authType,
+      authType: stored.authType,
       password: '',
       emails: stored.emails?.split(',') ?? [],
       maxAccessCount,
@@ -71,8 +71,8 @@ export async function openSend(stored: Send, userKey: SymmetricKey): Promise<Own
   }
 }
 
-async function sealSend(draft: SendDraft, secret: SendSecret, userKey: SymmetricKey): Promise<SendRequest> {
-  const { text, lock, password, maxAccessCount, expirationDate, deletionDate, disabled, hideEmail } = draft;
+async function encryptSend(draft: SendDraft, secret: SendSecret, userKey: SymmetricKey): Promise<SendRequest> {
+  const { text, authType, password, maxAccessCount, expirationDate, deletionDate, disabled, hideEmail } = draft;
   if (text !== null && utf8(text).length > LONGEST_TEXT_BYTES) {
     throw new Error(`The text is over ${LONGEST_TEXT_BYTES / 1000} kB. Send it as a file instead.`);
   }
@@ -82,9 +82,9 @@ async function sealSend(draft: SendDraft, secret: SendSecret, userKey: Symmetric
     name: await secret.key.encryptText(draft.name),
     notes: draft.notes ? await secret.key.encryptText(draft.notes) : null,
     text: text === null ? null : { text: await secret.key.encryptText(text), hidden: draft.hideText },
-    authType: lock,
-    password: lock === SendAuthType.Password && password ? await secret.hashPassword(password) : null,
-    emails: lock === SendAuthType.MailedCode ? draft.emails.join(',') : null,
+    authType,
+    password: authType === SendAuthType.Password && password ? await secret.hashPassword(password) : null,
+    emails: authType === SendAuthType.MailedCode ? draft.emails.join(',') : null,
     maxAccessCount,
     expirationDate,
     deletionDate,
@@ -117,7 +117,7 @@ async function createWithFile(
 /** Returns the link. */
 export async function createSend(account: Account, draft: SendDraft, file: File | undefined, onProgress: OnProgress) {
   const secret = await SendSecret.generate();
-  const request = await sealSend(draft, secret, account.keys.userKey);
+  const request = await encryptSend(draft, secret, account.keys.userKey);
   const creation = file
     ? createWithFile(account, request, secret.key, file, onProgress)
     : sendsApi(account.client).create(request);
@@ -125,5 +125,5 @@ export async function createSend(account: Account, draft: SendDraft, file: File 
 }
 
 export async function updateSend({ client, keys, vault }: Account, id: string, secret: SendSecret, draft: SendDraft) {
-  await vault.syncAfter(sendsApi(client).update(id, await sealSend(draft, secret, keys.userKey)));
+  await vault.syncAfter(sendsApi(client).update(id, await encryptSend(draft, secret, keys.userKey)));
 }

@@ -1,12 +1,12 @@
 import type { Bytes } from '../crypto';
 import { FieldType, type Item, ItemType, type UriMatch, emptyItem, sectionOf } from '../vault/model';
 
-export interface CarriedFile {
+export interface ImportedFile {
   name: string;
   content: Bytes;
 }
 
-export interface Remark {
+export interface Issue {
   /** An omission is something that the file holds and the vault will not. */
   kind: 'omission' | 'caution';
   text: string;
@@ -14,12 +14,12 @@ export interface Remark {
 }
 
 /** What a format's reader makes of a file. */
-export interface Reading {
+export interface ParsedFile {
   format: string;
   drafts: Draft[];
   /** Folders to make even if nothing is in them. */
   folders?: string[];
-  remarks?: Remark[];
+  issues?: Issue[];
 }
 
 export const IN_TRASH = 'In the trash, so not imported.';
@@ -28,16 +28,16 @@ export const IN_TRASH = 'In the trash, so not imported.';
 export class Draft {
   item: Item;
   /** Where the file has it, such as “Row 4”. */
-  readonly place: string;
+  readonly location: string;
   folder: string | null = null;
-  readonly files: CarriedFile[] = [];
-  readonly remarks: Remark[] = [];
+  readonly files: ImportedFile[] = [];
+  readonly issues: Issue[] = [];
   refused = false;
 
-  constructor(type: ItemType, place: string, name = '') {
+  constructor(type: ItemType, location: string, name = '') {
     this.item = emptyItem(type);
     this.item.name = name.trim();
-    this.place = place;
+    this.location = location;
   }
 
   /** Puts the value in the type's own field of that name, or else in a custom field. */
@@ -74,18 +74,18 @@ export class Draft {
   }
 
   caution(text: string): void {
-    this.remarks.push({ kind: 'caution', text });
+    this.issues.push({ kind: 'caution', text });
   }
 
   /** A part of the item is left behind. */
   omit(text: string): void {
-    this.remarks.push({ kind: 'omission', text });
+    this.issues.push({ kind: 'omission', text });
   }
 
   /** All of it is. */
   refuse(reason: string): this {
     this.refused = true;
-    this.remarks.splice(0, Infinity, { kind: 'omission', text: reason });
+    this.issues.splice(0, Infinity, { kind: 'omission', text: reason });
     return this;
   }
 }

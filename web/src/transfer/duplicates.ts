@@ -5,7 +5,7 @@ import type { Vault } from '../vault/vault';
 import type { Draft } from './draft';
 
 /** Equal for the same content, whatever the order of its properties, its dates and its folder. */
-export function fingerprintOf(item: Item, attachments: number): string {
+export function contentKeyOf(item: Item, attachments: number): string {
   const canonical = (_: string, value: unknown) =>
     isRecord(value)
       ? Object.entries(value)
@@ -21,18 +21,18 @@ export function fingerprintOf(item: Item, attachments: number): string {
 /** The drafts that the vault holds already, outside its trash. Only items of the same name are decrypted. */
 export async function findDuplicates(vault: Vault, drafts: Draft[]): Promise<Set<Draft>> {
   const names = new Set(drafts.map(({ item }) => item.name));
-  const namesakes = vault.state
+  const sameNamed = vault.state
     .get()
     .entries.filter(({ name, cipher }) => names.has(name) && !cipher.deletedDate && !cipher.organizationId);
-  if (namesakes.length === 0) return new Set();
+  if (sameNamed.length === 0) return new Set();
 
   const held = new Set(
-    await mapInBatches(namesakes, ({ cipher }) =>
+    await mapInBatches(sameNamed, ({ cipher }) =>
       vault.open(cipher).then(
-        (item) => fingerprintOf(item, cipher.attachments?.length ?? 0),
+        (item) => contentKeyOf(item, cipher.attachments?.length ?? 0),
         () => undefined,
       ),
     ),
   );
-  return new Set(drafts.filter(({ item, files }) => held.has(fingerprintOf(item, files.length))));
+  return new Set(drafts.filter(({ item, files }) => held.has(contentKeyOf(item, files.length))));
 }

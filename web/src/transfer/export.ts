@@ -1,16 +1,16 @@
 import { type Kdf, upToDate } from '../crypto';
 import type { Snapshot } from '../vault/bulk';
-import type { Findings } from './findings';
 import { protect } from './formats/bitwarden/protected';
-import { csvFindings, fitsCsv, toCsv, toJson } from './formats/bitwarden/write';
+import { csvIssues, fitsCsv, toCsv, toJson } from './formats/bitwarden/write';
+import type { IssueReport } from './issues';
 
 export type ExportFormat = 'protected' | 'json' | 'csv';
 
 export const exportCount = ({ items }: Snapshot, format: ExportFormat) =>
   (format === 'csv' ? items.filter(fitsCsv) : items).length;
 
-export function exportFindings(snapshot: Snapshot, format: ExportFormat): Findings {
-  const { omissions, cautions } = format === 'csv' ? csvFindings(snapshot) : { omissions: [], cautions: [] };
+export function exportIssues(snapshot: Snapshot, format: ExportFormat): IssueReport {
+  const { omissions, cautions } = format === 'csv' ? csvIssues(snapshot) : { omissions: [], cautions: [] };
   const always = Object.entries({
     'Items that could not be decrypted.': snapshot.unreadable,
     'Attachments. Download them from these items.': snapshot.withAttachments,

@@ -25,6 +25,6 @@ export const encryptedLength = (bytes: number) =>
   ENVELOPE + 4 * Math.ceil((AES_BLOCK * (Math.floor(bytes / AES_BLOCK) + 1)) / 3);
 
 /** The most bytes of UTF-8 that encrypt to 1,000, 5,000 and 10,000 characters. */
-export const ROOM = { short: 687, medium: 3_695, long: 7_439 } as const;
+export const MAX_PLAIN_BYTES = { short: 687, medium: 3_695, long: 7_439 } as const;
 
 export const inMiB = (bytes: number) => `${bytes / MIB} MiB`;

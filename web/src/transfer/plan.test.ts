@@ -3,10 +3,10 @@ import { KeyStore } from '../account/key-store';
 import { SymmetricKey, utf8 } from '../crypto';
 import { encryptItem } from '../vault/codec';
 import { ItemType } from '../vault/model';
-import { fingerprintOf } from './duplicates';
+import { contentKeyOf } from './duplicates';
 import { ImportError } from './errors';
-import { shorten, storedSize } from './fit';
-import { MAX_FILE_BYTES, ROOM } from './limits';
+import { shorten, storedSize } from './fit-to-limits';
+import { MAX_FILE_BYTES, MAX_PLAIN_BYTES } from './limits';
 import { readImport } from './read';
 import { Random } from './testing/random';
 import { fieldsOf, filesOf, loginOf, outcomeOf, planOf } from './testing/read';
@@ -16,13 +16,13 @@ import './testing/xml-parser';
 const planFor = (...items: object[]) => planOf(JSON.stringify({ items }));
 
 test.each([
-  [ROOM.short, 1_000],
-  [ROOM.medium, 5_000],
-  [ROOM.long, 10_000],
-])('%i bytes are the most that encrypt to %i characters', async (room, limit) => {
+  [MAX_PLAIN_BYTES.short, 1_000],
+  [MAX_PLAIN_BYTES.medium, 5_000],
+  [MAX_PLAIN_BYTES.long, 10_000],
+])('%i bytes are the most that encrypt to %i characters', async (maxBytes, limit) => {
   const key = await SymmetricKey.generate();
-  expect((await key.encryptText('x'.repeat(room))).length).toBeLessThanOrEqual(limit);
-  expect((await key.encryptText('x'.repeat(room + 1))).length).toBeGreaterThan(limit);
+  expect((await key.encryptText('x'.repeat(maxBytes))).length).toBeLessThanOrEqual(limit);
+  expect((await key.encryptText('x'.repeat(maxBytes + 1))).length).toBeGreaterThan(limit);
 });
 
 test('an item’s size is never underestimated', async () => {
@@ -35,15 +35,15 @@ test('an item’s size is never underestimated', async () => {
 test('shortening keeps whole characters, within the room', () => {
   const random = new Random(3);
   for (let round = 0; round < 500; round++) {
-    const [text, room] = [random.awkwardText(40), 3 + random.below(60)];
-    const short = shorten(text, room);
-    expect(utf8(short).length).toBeLessThanOrEqual(room);
+    const [text, maxBytes] = [random.awkwardText(40), 3 + random.below(60)];
+    const short = shorten(text, maxBytes);
+    expect(utf8(short).length).toBeLessThanOrEqual(maxBytes);
     expect(short.isWellFormed() && text.startsWith(short.replace(/…$/, ''))).toBe(true);
   }
 });
 
 test('a long note is attached in full, and a long password is never cut', async () => {
-  const [notes, password] = ['é'.repeat(4_000), 'p'.repeat(ROOM.medium + 1)];
+  const [notes, password] = ['é'.repeat(4_000), 'p'.repeat(MAX_PLAIN_BYTES.medium + 1)];
   const { drafts, cautions } = await planFor({ type: 1, name: 'Long', notes, login: { password } });
   expect(drafts[0]?.item.notes).toMatch(/^é{3718}…$/);
   expect(loginOf(drafts[0]).password).toBeNull();
@@ -79,8 +79,8 @@ test('too large a file, or too many items or folders, is refused with the limit'
 });
 
 test('a duplicate has the same content, whatever its folder and dates', async () => {
-  const fingerprints = async (text: string) => (await planOf(text)).drafts.map(({ item }) => fingerprintOf(item, 0));
-  const original = everyKindOfItem().map((item) => fingerprintOf(item, 0));
+  const fingerprints = async (text: string) => (await planOf(text)).drafts.map(({ item }) => contentKeyOf(item, 0));
+  const original = everyKindOfItem().map((item) => contentKeyOf(item, 0));
   expect(await fingerprints(BITWARDEN_JSON.replaceAll('2024-', '2025-'))).toEqual(original);
   expect((await fingerprints(BITWARDEN_JSON.replace('wörd', 'word')))[0]).not.toBe(original[0]);
 });

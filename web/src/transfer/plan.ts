@@ -1,15 +1,15 @@
 /** From what a reader found to what will be saved. */
 import { webLink } from '../vault/links';
 import { type Item, ItemType } from '../vault/model';
-import type { Draft, Reading, Remark } from './draft';
+import type { Draft, Issue, ParsedFile } from './draft';
 import { ImportError } from './errors';
-import { type Findings, gather } from './findings';
-import { fit, shorten, storedSize } from './fit';
-import { MAX_FOLDERS, MAX_ITEMS, MAX_REQUEST_BYTES, ROOM, inMiB } from './limits';
+import { fitToLimits, shorten, storedSize } from './fit-to-limits';
+import { type IssueReport, groupIssues } from './issues';
+import { MAX_FOLDERS, MAX_ITEMS, MAX_PLAIN_BYTES, MAX_REQUEST_BYTES, inMiB } from './limits';
 
 const SUBJECT_BYTES = 80;
 
-export interface Plan extends Findings {
+export interface Plan extends IssueReport {
   format: string;
   drafts: Draft[];
   folders: string[];
@@ -21,12 +21,12 @@ function fallbackName(item: Item): string {
   const address = item.login.uris[0]?.uri;
   const link = address && webLink(address);
   const name = link ? new URL(link).host.replace(/^www\./, '') : address || item.login.username;
-  return shorten(name || 'Untitled', ROOM.short);
+  return shorten(name || 'Untitled', MAX_PLAIN_BYTES.short);
 }
 
-function remarksOn({ remarks, place, item }: Draft): Remark[] {
-  const subject = item.name ? `${place}: ${shorten(item.name, SUBJECT_BYTES)}` : place;
-  return Array.from(new Map(remarks.map((remark) => [remark.text, { ...remark, subject }])).values());
+function issuesOf({ issues, location, item }: Draft): Issue[] {
+  const subject = item.name ? `${location}: ${shorten(item.name, SUBJECT_BYTES)}` : location;
+  return Array.from(new Map(issues.map((remark) => [remark.text, { ...remark, subject }])).values());
 }
 
 function requireAtMost(count: number, most: number, what: string): void {
@@ -35,22 +35,22 @@ function requireAtMost(count: number, most: number, what: string): void {
   throw new ImportError(`This file has ${found} ${what}, and an import takes ${limit}. Split it.`);
 }
 
-export function toPlan({ format, drafts: found, folders: listed = [], remarks = [] }: Reading): Plan {
+export function toPlan({ format, drafts: found, folders: listed = [], issues = [] }: ParsedFile): Plan {
   requireAtMost(found.length, MAX_ITEMS, 'items');
   for (const draft of found.filter(({ refused }) => !refused)) {
     if (!draft.item.name.trim()) draft.item.name = fallbackName(draft.item);
-    fit(draft);
+    fitToLimits(draft);
   }
   const drafts = found.filter(({ refused }) => !refused);
   if (drafts.reduce((size, { item }) => size + storedSize(item), 0) > MAX_REQUEST_BYTES) {
     throw new ImportError(`Encrypted, this file’s items would pass ${inMiB(MAX_REQUEST_BYTES)}. Split it.`);
   }
 
-  const folderName = (written: string | null) => shorten(written?.trim() ?? '', ROOM.short);
+  const folderName = (written: string | null) => shorten(written?.trim() ?? '', MAX_PLAIN_BYTES.short);
   const written = new Set([...listed, ...drafts.flatMap(({ folder }) => folder ?? [])]);
   const shortened = [...written]
     .filter((name) => folderName(name) !== name.trim())
-    .map((name): Remark => ({
+    .map((name): Issue => ({
       kind: 'caution',
       text: 'A folder’s name is too long, and is shortened.',
       subject: shorten(name, SUBJECT_BYTES),
@@ -59,5 +59,5 @@ export function toPlan({ format, drafts: found, folders: listed = [], remarks = 
   requireAtMost(folders.length, MAX_FOLDERS, 'folders');
   for (const draft of drafts) draft.folder = folderName(draft.folder) || null;
 
-  return { format, drafts, folders, ...gather([...found.flatMap(remarksOn), ...shortened, ...remarks]) };
+  return { format, drafts, folders, ...groupIssues([...found.flatMap(issuesOf), ...shortened, ...issues]) };
 }

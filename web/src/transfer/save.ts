@@ -2,13 +2,13 @@ import { messageOf } from '../lib/format';
 import { attach } from '../vault/attachments';
 import { saveAll } from '../vault/bulk';
 import type { Vault } from '../vault/vault';
-import type { CarriedFile, Draft } from './draft';
+import type { Draft, ImportedFile } from './draft';
 
-export type OnProgress = (step: string, fraction?: number) => void;
+export type OnStep = (step: string, fraction?: number) => void;
 
 /** A file whose item is stored. */
 export interface PendingFile {
-  file: CarriedFile;
+  file: ImportedFile;
   itemName: string;
   /** An import's reply has no ids, but an encrypted name is as unique as its random IV. */
   encryptedName: unknown;
@@ -21,7 +21,7 @@ export async function saveItems(
   vault: Vault,
   drafts: Draft[],
   folders: string[],
-  onProgress: OnProgress,
+  onProgress: OnStep,
 ): Promise<PendingFile[]> {
   const contents = {
     items: drafts.map(({ item, folder }) => ({ ...item, folderId: folder })),
@@ -36,7 +36,7 @@ export async function saveItems(
 }
 
 /** Never throws: the items are stored by now, and an error would invite importing them twice. */
-export async function attachFiles(vault: Vault, files: PendingFile[], onProgress: OnProgress): Promise<FailedFile[]> {
+export async function attachFiles(vault: Vault, files: PendingFile[], onProgress: OnStep): Promise<FailedFile[]> {
   await vault.sync().catch(() => undefined);
   const ciphers = new Map(vault.state.get().entries.map(({ cipher }) => [cipher.name as unknown, cipher]));
   const failed = [];

@@ -12,7 +12,7 @@ export interface MenuItem {
 const GAP = 4;
 
 /** Opens towards the middle of the window, and scrolls where it does not fit. */
-function place(menu: HTMLElement | null, anchor: HTMLElement | null) {
+function positionMenu(menu: HTMLElement | null, anchor: HTMLElement | null) {
   if (!menu || !anchor) return;
   const { top, bottom, left, right } = anchor.getBoundingClientRect();
   const opensDown = bottom < innerHeight / 2;
@@ -31,7 +31,7 @@ export function Menu({ label, items, button }: { label: string; items: MenuItem[
 
   useEffect(() => {
     if (!isOpen) return undefined;
-    const follow = () => place(popover.current, anchor.current);
+    const follow = () => positionMenu(popover.current, anchor.current);
     const controller = new AbortController();
     for (const event of ['resize', 'scroll'])
       addEventListener(event, follow, { capture: true, signal: controller.signal });
@@ -69,7 +69,7 @@ export function Menu({ label, items, button }: { label: string; items: MenuItem[
         role="menu"
         aria-label={label}
         popover="auto"
-        onBeforeToggle={() => place(popover.current, anchor.current)}
+        onBeforeToggle={() => positionMenu(popover.current, anchor.current)}
         onToggle={onToggle}
       >
         {items.map((item, index) => (

@@ -27,7 +27,7 @@ function Heading({ title, lead }: Titled) {
 }
 
 /** The frame of a screen outside the vault. */
-export function Entrance({ title, lead, footer, children }: Titled & { footer?: ReactNode }) {
+export function StandalonePage({ title, lead, footer, children }: Titled & { footer?: ReactNode }) {
   return (
     <main className="entrance">
       <Brand />

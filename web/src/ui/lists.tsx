@@ -29,9 +29,9 @@ interface LongListProps<Entry> {
 export function LongList<Entry extends Named>({ of, entries, className = 'listing', children }: LongListProps<Entry>) {
   const [query, setQuery] = useState('');
   const [limit, setLimit] = useState(PAGE_LENGTH);
-  const sought = foldForSearch(query.trim());
-  const found = sought
-    ? entries.filter(({ name, detail = '' }) => foldForSearch(`${name} ${detail}`).includes(sought))
+  const searchText = foldForSearch(query.trim());
+  const found = searchText
+    ? entries.filter(({ name, detail = '' }) => foldForSearch(`${name} ${detail}`).includes(searchText))
     : entries;
 
   return (
@@ -65,12 +65,12 @@ export function LongList<Entry extends Named>({ of, entries, className = 'listin
 export function Checklist({
   of,
   entries,
-  ticked,
+  checkedIds,
   onChange,
 }: {
   of: string;
   entries: Named[];
-  ticked: string[];
+  checkedIds: string[];
   onChange(ids: string[]): void;
 }) {
   return (
@@ -81,8 +81,8 @@ export function Checklist({
           <li key={id}>
             <Checkbox
               label={name}
-              checked={ticked.includes(id)}
-              onChange={(on) => onChange(on ? [...ticked, id] : ticked.filter((other) => other !== id))}
+              checked={checkedIds.includes(id)}
+              onChange={(on) => onChange(on ? [...checkedIds, id] : checkedIds.filter((other) => other !== id))}
             />
           </li>
         )}

@@ -1,6 +1,6 @@
 import { Fragment, type ReactNode, useState } from 'react';
+import { ConfirmDialog } from './ConfirmDialog';
 import type { FormDialogProps } from './Dialog';
-import { Question } from './Question';
 
 type Render = (close: () => void) => ReactNode;
 export type OpenDialog = (render: Render) => void;
@@ -18,13 +18,13 @@ export function useDialog(): [dialog: ReactNode, open: OpenDialog] {
   ];
 }
 
-interface Asked extends Pick<FormDialogProps, 'title' | 'action' | 'danger' | 'onSubmit'> {
+interface Confirmation extends Pick<FormDialogProps, 'title' | 'action' | 'danger' | 'onSubmit'> {
   consequence: string;
 }
 
-export const ask = (open: OpenDialog, { consequence, ...question }: Asked) =>
+export const askToConfirm = (open: OpenDialog, { consequence, ...question }: Confirmation) =>
   open((close) => (
-    <Question {...question} onClose={close}>
+    <ConfirmDialog {...question} onClose={close}>
       {consequence}
-    </Question>
+    </ConfirmDialog>
   ));

@@ -15,7 +15,7 @@ export function CopyButton({ label, value, onCopy }: { label: string; value: str
 }
 
 /** Colours digits and symbols, so that a secret can be read out without mistakes. */
-export function Legible({ text }: { text: string }) {
+export function ColoredSecret({ text }: { text: string }) {
   const kindOf = (run: string) => (/^\d/.test(run) ? 'digit' : /^\p{L}/u.test(run) ? undefined : 'symbol');
   const runs = text.match(/\d+|\p{L}[\p{L}\p{M}]*|[^\d\p{L}]+/gu) ?? [];
   return (
@@ -47,7 +47,7 @@ export function ValueRow({ label, value, secret, actions, onUse, children }: Val
     if (!shown) onUse?.('shown');
     setShown(!shown);
   }
-  const secretText = shown ? <Legible text={value ?? ''} /> : '••••••••••••';
+  const secretText = shown ? <ColoredSecret text={value ?? ''} /> : '••••••••••••';
   return (
     <li>
       <div className="grow">

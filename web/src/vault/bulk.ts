@@ -9,13 +9,13 @@ import type { Folder, Item } from './model';
 import type { Vault, VaultState } from './vault';
 
 /** An item's `folderId` names one of these folders. */
-export interface Contents {
+export interface VaultContents {
   items: Item[];
   folders: Folder[];
 }
 
 /** A proxy may give up on a long import that the server goes on to store. Sent again, it would be there twice. */
-async function requireArrival(vault: Vault, encryptedName: unknown, error: unknown): Promise<void> {
+async function requireImported(vault: Vault, encryptedName: unknown, error: unknown): Promise<void> {
   if (error instanceof ApiError && error.status < 500) throw error;
   await vault.sync().catch(() => undefined);
   if (vault.state.get().entries.some(({ cipher }) => cipher.name === encryptedName)) return;
@@ -28,7 +28,7 @@ async function requireArrival(vault: Vault, encryptedName: unknown, error: unkno
  */
 export async function saveAll(
   vault: Vault,
-  { items, folders }: Contents,
+  { items, folders }: VaultContents,
   onEncrypted: (fraction: number) => void,
 ): Promise<CipherContent[]> {
   const existing = new Map(vault.state.get().folders.map(({ id, name }) => [name, id]));
@@ -47,12 +47,12 @@ export async function saveAll(
       return value === undefined ? [] : [{ key, value }];
     }),
   };
-  await vault.api.import(request).catch((error: unknown) => requireArrival(vault, ciphers[0]?.name, error));
+  await vault.api.import(request).catch((error: unknown) => requireImported(vault, ciphers[0]?.name, error));
   return ciphers;
 }
 
 /** The personal items outside the trash, and the entries that are not wholly among them. */
-export interface Snapshot extends Contents {
+export interface Snapshot extends VaultContents {
   unreadable: Entry[];
   withAttachments: Entry[];
   shared: Entry[];

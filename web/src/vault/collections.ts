@@ -4,7 +4,7 @@ import { mapInBatches } from '../lib/batches';
 import { byName } from '../lib/text';
 
 /** The same collections in order of name, with their names decrypted. */
-export async function openCollections<Stored extends Collection>(stored: Stored[], keys: KeyStore) {
+export async function decryptCollections<Stored extends Collection>(stored: Stored[], keys: KeyStore) {
   const nameOf = async ({ organizationId, name }: Stored) => keys.ownerKey(organizationId).decryptText(name);
   const opened = await mapInBatches(stored, async (collection) => ({
     ...collection,

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { duplicateOf, finishEdit, rebase } from './edits';
-import { ItemType, type Passkey, emptyItem } from './model';
+import { type Fido2Credential, ItemType, emptyItem } from './model';
 
 test('rebasing keeps both sides, and mine where they collide', () => {
   const base = { name: 'a', login: { username: 'a', password: 'a' } };
@@ -19,7 +19,7 @@ test('a replaced password enters the history, and a kept one does not', async ()
 
 test('a duplicate is a new item with the password and without the passkey', () => {
   const blank = emptyItem(ItemType.Login);
-  const fido2Credentials = [{ credentialId: 'one' } as Passkey];
+  const fido2Credentials = [{ credentialId: 'one' } as Fido2Credential];
   const original = {
     ...blank,
     id: 'saved',

@@ -45,7 +45,7 @@ async function decryptAll(texts: unknown[], cipher: Cipher, keys: KeyStore): Pro
 }
 
 /** All that the list shows. Search finds it by its websites only after `withWebsites`. */
-export async function toHeading(cipher: Cipher, keys: KeyStore): Promise<Entry> {
+export async function toBasicEntry(cipher: Cipher, keys: KeyStore): Promise<Entry> {
   if (!isKnownType(cipher.type) || !cipher.name) return unreadable(cipher);
   const section = cipher[SECTION_OF[cipher.type]] as CipherContent | null | undefined;
   const subtitleParts = SUBTITLE_FIELDS[cipher.type].map((field) => section?.[field]);
@@ -55,17 +55,17 @@ export async function toHeading(cipher: Cipher, keys: KeyStore): Promise<Entry> 
   return { cipher, readable: true, name, subtitle: subtitle.join(' '), searchText: foldForSearch(texts.join('\n')) };
 }
 
-export async function withWebsites(heading: Entry, keys: KeyStore): Promise<Entry> {
-  const { cipher, readable, searchText } = heading;
-  if (!readable || !cipher.login?.uris?.length) return heading;
+export async function withWebsites(entry: Entry, keys: KeyStore): Promise<Entry> {
+  const { cipher, readable, searchText } = entry;
+  if (!readable || !cipher.login?.uris?.length) return entry;
   const websites = await decryptAll(
     cipher.login.uris.map(({ uri }) => uri),
     cipher,
     keys,
   );
   return websites
-    ? { ...heading, searchText: `${searchText}\n${foldForSearch(websites.join('\n'))}` }
+    ? { ...entry, searchText: `${searchText}\n${foldForSearch(websites.join('\n'))}` }
     : unreadable(cipher);
 }
 
-export const toEntry = async (cipher: Cipher, keys: KeyStore) => withWebsites(await toHeading(cipher, keys), keys);
+export const toEntry = async (cipher: Cipher, keys: KeyStore) => withWebsites(await toBasicEntry(cipher, keys), keys);

@@ -63,7 +63,7 @@ export interface LoginUri {
   match: UriMatch | null;
 }
 
-export interface Passkey {
+export interface Fido2Credential {
   credentialId: string;
   keyType: string;
   keyAlgorithm: string;
@@ -84,7 +84,7 @@ export interface Login {
   username: string | null;
   password: string | null;
   totp: string | null;
-  fido2Credentials: Passkey[];
+  fido2Credentials: Fido2Credential[];
   passwordRevisionDate?: string | null;
 }
 

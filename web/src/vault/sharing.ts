@@ -16,7 +16,7 @@ async function stageUnderOwnKey(vault: Vault, cipher: Cipher, attachment: Attach
   return wrapped;
 }
 
-async function handOver(vault: Vault, cipher: Cipher, organizationId: string): Promise<CipherContent> {
+async function rekeyForOrganization(vault: Vault, cipher: Cipher, organizationId: string): Promise<CipherContent> {
   const moved = await rekey(cipher, vault.keys.userKey, vault.keys.ownerKey(organizationId));
   const attachments2: Record<string, AttachmentKeysRequest> = {};
   for (const attachment of moved.attachments ?? []) {
@@ -34,7 +34,7 @@ export async function share(vault: Vault, ciphers: Cipher[], organizationId: str
     await vault.open(cipher).catch(() => {
       throw new Error('An item that cannot be decrypted cannot be shared. Nothing was moved.');
     });
-    moved.push(await handOver(vault, cipher, organizationId));
+    moved.push(await rekeyForOrganization(vault, cipher, organizationId));
   }
   await vault.syncAfter(vault.api.share(moved, collectionIds));
 }

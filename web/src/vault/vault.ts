@@ -1,13 +1,13 @@
 import type { KeyStore } from '../account/key-store';
 import type { Folder as StoredFolder, Policy, Profile, Send } from '../api/generated';
 import { hasStatus } from '../api/http';
-import type { Cipher, CipherContent, Shelving, VaultApi } from '../api/vault';
+import type { BulkAction, Cipher, CipherContent, VaultApi } from '../api/vault';
 import { mapInBatches } from '../lib/batches';
 import { Store } from '../lib/store';
 import { byName } from '../lib/text';
 import { decryptItem, encryptItem } from './codec';
-import { openCollections } from './collections';
-import { type Entry, toEntry, toHeading, withWebsites } from './entry';
+import { decryptCollections } from './collections';
+import { type Entry, toBasicEntry, toEntry, withWebsites } from './entry';
 import type { Collection, Folder, Item } from './model';
 import { UsageLog } from './usage-log';
 
@@ -61,7 +61,7 @@ export class Vault {
 
   /** Cheap when nothing has changed. */
   sync(): Promise<void> {
-    return this.#inTurn(() => this.#sync());
+    return this.#enqueue(() => this.#sync());
   }
 
   /** The first sync, whose failure the screens show. */
@@ -71,7 +71,7 @@ export class Vault {
   }
 
   refreshItem(id: string): Promise<Cipher | undefined> {
-    return this.#inTurn(() => this.#fetchItem(id));
+    return this.#enqueue(() => this.#fetchItem(id));
   }
 
   open(cipher: Cipher): Promise<Item> {
@@ -79,7 +79,7 @@ export class Vault {
   }
 
   save(item: Item): Promise<Cipher> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       // Its folder may have been deleted elsewhere during the edit.
       const folderId = this.state.get().folders.find(({ id }) => id === item.folderId)?.id ?? null;
       const content = await encryptItem({ ...item, folderId }, this.keys);
@@ -90,11 +90,11 @@ export class Vault {
   }
 
   setFavorite({ id, folderId }: Cipher, favorite: boolean): Promise<void> {
-    return this.#inTurn(async () => this.#store([await this.api.place(id, folderId, favorite)]));
+    return this.#enqueue(async () => this.#store([await this.api.setPlacement(id, folderId, favorite)]));
   }
 
-  shelve(ids: string[], shelving: Shelving): Promise<void> {
-    return this.#inTurn(async () => this.#store((await this.api.shelve(ids, shelving)).data));
+  applyBulkAction(ids: string[], action: BulkAction): Promise<void> {
+    return this.#enqueue(async () => this.#store((await this.api.applyBulkAction(ids, action)).data));
   }
 
   move(ids: string[], folderId: string | null): Promise<void> {
@@ -102,7 +102,7 @@ export class Vault {
   }
 
   destroy(ids: string[]): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       await this.api.destroy(ids);
       this.#update({ entries: this.#entriesExcept(ids) });
     });
@@ -125,14 +125,14 @@ export class Vault {
   }
 
   /** One exchange at a time, so that a slow sync cannot undo a later edit. */
-  #inTurn<Result>(task: () => Promise<Result>): Promise<Result> {
+  #enqueue<Result>(task: () => Promise<Result>): Promise<Result> {
     const result = this.#queue.then(task);
     this.#queue = result.catch(() => undefined);
     return result;
   }
 
   #thenSync(change: () => Promise<unknown>): Promise<void> {
-    return this.#inTurn(() => change().then(() => this.#sync()));
+    return this.#enqueue(() => change().then(() => this.#sync()));
   }
 
   async #sync(): Promise<void> {
@@ -143,10 +143,10 @@ export class Vault {
     // A large vault opens sooner if its websites, which the list does not show, are decrypted afterwards.
     const isFirst = !this.state.get().loaded;
     const entries = await (isFirst
-      ? mapInBatches(ciphers, (it) => toHeading(it, this.keys))
+      ? mapInBatches(ciphers, (it) => toBasicEntry(it, this.keys))
       : this.#toEntries(ciphers));
     const named = await Promise.all(folders.map((folder) => this.#toFolder(folder)));
-    const shared = { collections: await openCollections(collections, this.keys), policies, sends };
+    const shared = { collections: await decryptCollections(collections, this.keys), policies, sends };
     this.#syncedRevision = revision;
     this.#onProfile(profile);
     this.#update({

@@ -1,10 +1,10 @@
 import { useCallback } from 'react';
 import { Link, useSearchParams } from 'wouter';
-import { isTicketValid } from '../../api/identity';
+import { isSignupTokenValid } from '../../api/identity';
 import { navigate } from '../../lib/hash-location';
 import { useLoad } from '../../lib/use-load';
 import { Await, Notice } from '../../ui/feedback';
-import { Entrance } from '../../ui/layout';
+import { StandalonePage } from '../../ui/layout';
 import { SignUpForm } from './SignUpForm';
 
 /** The check wants an address, and this link admits any. */
@@ -13,11 +13,11 @@ const ANY_ADDRESS = 'operator@example.com';
 /** Where the link that an empty server prints leads. */
 export default function FirstAccount() {
   const token = useSearchParams()[0].get('token') ?? '';
-  const isValid = useLoad(useCallback(() => isTicketValid(ANY_ADDRESS, token), [token]));
+  const isValid = useLoad(useCallback(() => isSignupTokenValid(ANY_ADDRESS, token), [token]));
   const isSpent = isValid.status === 'ready' && !isValid.value;
 
   return (
-    <Entrance
+    <StandalonePage
       title="Welcome to Strongroom"
       lead={!isSpent && 'Create the first account. It will be this server’s operator.'}
       footer={isSpent && <Link href="/login">Log in</Link>}
@@ -27,7 +27,7 @@ export default function FirstAccount() {
           valid ? (
             <SignUpForm
               invitedEmail=""
-              ticket={{ emailVerificationToken: token }}
+              signupProof={{ emailVerificationToken: token }}
               onDone={() => navigate('/connect', { replace: true })}
             />
           ) : (
@@ -38,6 +38,6 @@ export default function FirstAccount() {
           )
         }
       </Await>
-    </Entrance>
+    </StandalonePage>
   );
 }

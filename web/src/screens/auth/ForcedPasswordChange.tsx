@@ -1,7 +1,7 @@
 import { logOut } from '../../account/auth';
 import { useProfile } from '../../account/context';
 import { Button } from '../../ui/Button';
-import { Entrance } from '../../ui/layout';
+import { StandalonePage } from '../../ui/layout';
 import { ChangePasswordForm } from '../shared/ChangePasswordForm';
 
 export default function ForcedPasswordChange() {
@@ -14,8 +14,8 @@ export default function ForcedPasswordChange() {
     </Button>
   );
   return (
-    <Entrance title="Choose a new master password" lead={lead} footer={footer}>
+    <StandalonePage title="Choose a new master password" lead={lead} footer={footer}>
       <ChangePasswordForm />
-    </Entrance>
+    </StandalonePage>
   );
 }

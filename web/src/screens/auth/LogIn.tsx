@@ -10,12 +10,12 @@ import { Button } from '../../ui/Button';
 import { Form, Submit } from '../../ui/Form';
 import { Notice } from '../../ui/feedback';
 import { Checkbox } from '../../ui/fields';
-import { Entrance } from '../../ui/layout';
+import { StandalonePage } from '../../ui/layout';
 import { toast, toastOutcome } from '../../ui/toast';
 import { MasterPasswordField } from '../shared/password-fields';
 import { AddressField } from './AddressField';
 
-const ByDevice = lazy(() => import('./ByDevice'));
+const LogInByDevice = lazy(() => import('./LogInByDevice'));
 const SecondStep = lazy(() => import('./SecondStep'));
 
 interface Props {
@@ -42,12 +42,12 @@ export function LogIn({ notice, invited }: Props) {
 
   const askDevice = () => (email.trim() ? setIsAsking(true) : toast('Enter your email address first.'));
 
-  if (isAsking) return <ByDevice email={normalizeEmail(email)} onBack={() => setIsAsking(false)} />;
+  if (isAsking) return <LogInByDevice email={normalizeEmail(email)} onBack={() => setIsAsking(false)} />;
   if (challenge) return <SecondStep challenge={challenge} onBack={() => setChallenge(undefined)} />;
 
   const signupsOpen = config.status === 'ready' && !config.value.settings.disableUserRegistration;
   return (
-    <Entrance
+    <StandalonePage
       title="Log in"
       footer={
         <>
@@ -75,6 +75,6 @@ export function LogIn({ notice, invited }: Props) {
           Log in with a device
         </Button>
       </div>
-    </Entrance>
+    </StandalonePage>
   );
 }

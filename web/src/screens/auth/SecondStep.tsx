@@ -6,7 +6,7 @@ import { withoutSpaces } from '../../lib/format';
 import { Button } from '../../ui/Button';
 import { Form, Submit } from '../../ui/Form';
 import { Checkbox, TextField } from '../../ui/fields';
-import { Entrance } from '../../ui/layout';
+import { StandalonePage } from '../../ui/layout';
 import { toastOutcome } from '../../ui/toast';
 import { CodeField } from '../shared/CodeField';
 
@@ -52,7 +52,7 @@ const MailAgain = ({ challenge }: Pick<Props, 'challenge'>) => (
 function NewDevice({ challenge, onBack }: Props) {
   const [code, setCode] = useState('');
   return (
-    <Entrance
+    <StandalonePage
       title="Is it you?"
       lead="This browser is new to your account. Enter the code that we have mailed to you."
       footer={
@@ -68,7 +68,7 @@ function NewDevice({ challenge, onBack }: Props) {
       >
         <CodeField value={code} onChange={setCode} />
       </Form>
-    </Entrance>
+    </StandalonePage>
   );
 }
 
@@ -123,8 +123,8 @@ export default function SecondStep({ challenge, onBack }: Props) {
     </>
   );
   return (
-    <Entrance title="Two-step login" lead={address ? `${method.lead} ${address}.` : method.lead} footer={footer}>
+    <StandalonePage title="Two-step login" lead={address ? `${method.lead} ${address}.` : method.lead} footer={footer}>
       <Answer key={method.provider} challenge={challenge} provider={method.provider} />
-    </Entrance>
+    </StandalonePage>
   );
 }

@@ -1,29 +1,29 @@
 import { useCallback } from 'react';
 import { Link, useSearchParams } from 'wouter';
-import { fetchConfig, isTicketValid } from '../../api/identity';
+import { fetchConfig, isSignupTokenValid } from '../../api/identity';
 import { mailSignUpLink } from '../../api/mailbox';
 import { navigate } from '../../lib/hash-location';
 import { useLoad } from '../../lib/use-load';
 import { Await, Notice } from '../../ui/feedback';
-import { Entrance } from '../../ui/layout';
+import { StandalonePage } from '../../ui/layout';
 import { MailRequest } from './MailRequest';
 import { SignUpForm } from './SignUpForm';
 
 /** How this visitor can sign up, found out before they have typed anything. */
-async function findWayIn(email: string, invitation: string | null) {
+async function findSignUpMethod(email: string, invitation: string | null) {
   if (!invitation) {
     const { settings } = await fetchConfig();
     if (settings.disableUserRegistration) return 'closed';
     return settings.sendsMail ? 'byMail' : 'form';
   }
-  return (await isTicketValid(email, invitation)) ? 'form' : 'expired';
+  return (await isSignupTokenValid(email, invitation)) ? 'form' : 'expired';
 }
 
 export default function SignUp() {
   const [query] = useSearchParams();
   const email = query.get('email') ?? '';
   const invitation = query.get('token');
-  const wayIn = useLoad(useCallback(() => findWayIn(email, invitation), [email, invitation]));
+  const wayIn = useLoad(useCallback(() => findSignUpMethod(email, invitation), [email, invitation]));
 
   const screens = {
     closed: <Notice tone="warning">Accounts on this server are by invitation. Ask its operator for a link.</Notice>,
@@ -37,13 +37,13 @@ export default function SignUp() {
       <SignUpForm
         key={invitation}
         invitedEmail={email}
-        ticket={invitation ? { emailVerificationToken: invitation } : undefined}
+        signupProof={invitation ? { emailVerificationToken: invitation } : undefined}
         onDone={() => navigate('/connect', { replace: true })}
       />
     ),
   };
   return (
-    <Entrance
+    <StandalonePage
       title="Create your account"
       footer={
         <p>
@@ -52,6 +52,6 @@ export default function SignUp() {
       }
     >
       <Await load={wayIn}>{(way) => screens[way]}</Await>
-    </Entrance>
+    </StandalonePage>
   );
 }

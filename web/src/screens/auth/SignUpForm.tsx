@@ -17,22 +17,22 @@ import { AddressField } from './AddressField';
 
 interface Props {
   invitedEmail: string;
-  ticket: SignupProofRequest | undefined;
+  signupProof: SignupProofRequest | undefined;
   rules?: PasswordRules;
   onDone?(): void;
 }
 
-export function SignUpForm({ invitedEmail, ticket, rules = {}, onDone }: Props) {
+export function SignUpForm({ invitedEmail, signupProof, rules = {}, onDone }: Props) {
   const hasMail = useServerMail();
   const [email, setEmail] = useState(invitedEmail);
   const [name, setName] = useState('');
   const [typed, setTyped] = useState(NO_PASSWORD);
   const [hint, setHint] = useState('');
-  const isBound = Boolean(ticket && invitedEmail);
+  const isBound = Boolean(signupProof && invitedEmail);
 
   async function submit() {
     const password = await acceptMasterPassword(typed, rules);
-    await signUp({ email, name, password, hint: acceptHint(hint, password), ticket });
+    await signUp({ email, name, password, hint: acceptHint(hint, password), signupProof });
     onDone?.();
   }
 

@@ -2,13 +2,13 @@ import { useState } from 'react';
 import { logOut, unlock } from '../../account/auth';
 import { Button } from '../../ui/Button';
 import { Form, Submit } from '../../ui/Form';
-import { Entrance } from '../../ui/layout';
+import { StandalonePage } from '../../ui/layout';
 import { MasterPasswordField } from '../shared/password-fields';
 
 export function Unlock({ email }: { email: string }) {
   const [password, setPassword] = useState('');
   return (
-    <Entrance
+    <StandalonePage
       title="Your vault is locked"
       lead={email}
       footer={
@@ -20,6 +20,6 @@ export function Unlock({ email }: { email: string }) {
       <Form onSubmit={() => unlock(password)} actions={<Submit>Unlock</Submit>}>
         <MasterPasswordField autoFocus value={password} onChange={setPassword} />
       </Form>
-    </Entrance>
+    </StandalonePage>
   );
 }

@@ -5,7 +5,7 @@ import { Button } from '../../ui/Button';
 import { Dialog, DialogActions } from '../../ui/Dialog';
 import { Form, Submit } from '../../ui/Form';
 import { Notice } from '../../ui/feedback';
-import { ask, useDialog } from '../../ui/use-dialog';
+import { askToConfirm, useDialog } from '../../ui/use-dialog';
 import { ROLES } from '../organizations/roles';
 import { describePolicies } from './policy-wording';
 
@@ -29,7 +29,7 @@ export function ConsentDialog({ request, onAgree, onDecline, onClose }: Props) {
 
   const isLastOwner = type === Role.Owner && owners.length === 0;
   const decline = () =>
-    ask(open, {
+    askToConfirm(open, {
       title: `Decline “${organizationName}”?`,
       consequence: isLastOwner
         ? 'It has no other active owner. If you decline, nobody may be able to manage it or reach its items again.'

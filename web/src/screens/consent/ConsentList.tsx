@@ -6,7 +6,7 @@ import { Badge } from '../../ui/Badge';
 import { Button } from '../../ui/Button';
 import { Dialog, DialogActions } from '../../ui/Dialog';
 import { ListRow, LongList } from '../../ui/lists';
-import { ask, useDialog } from '../../ui/use-dialog';
+import { askToConfirm, useDialog } from '../../ui/use-dialog';
 
 interface Props {
   requests: ConsentRequest[];
@@ -25,7 +25,7 @@ export function ConsentList({ requests, onReview, onDecline, onClose }: Props) {
   }));
 
   const declineAll = () =>
-    ask(open, {
+    askToConfirm(open, {
       title: `Decline ${countOf(requests.length, 'organization')}?`,
       consequence:
         'These memberships end. You lose their items, any that you shared with them included, and would need new invitations to come back. Your personal items stay as they are.',

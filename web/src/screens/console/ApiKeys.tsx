@@ -11,7 +11,7 @@ import { Await, EmptyState } from '../../ui/feedback';
 import { Checkbox, TextField } from '../../ui/fields';
 import { ListIntro, ListRow, LongList } from '../../ui/lists';
 import { toast } from '../../ui/toast';
-import { ask, useDialog } from '../../ui/use-dialog';
+import { askToConfirm, useDialog } from '../../ui/use-dialog';
 import { LinksDialog } from '../shared/LinksDialog';
 
 function NewKeyDialog({ onCreate, onClose }: { onCreate(key: CreateApiKey): Promise<void>; onClose(): void }) {
@@ -61,7 +61,7 @@ export function ApiKeys() {
   }
 
   const askToRevoke = (name: string) =>
-    ask(open, {
+    askToConfirm(open, {
       title: `Revoke “${name}”?`,
       consequence: 'Every script that logged in with it is logged out at once.',
       action: 'Revoke',

@@ -3,7 +3,7 @@ import { useConsole } from '../../account/use-console';
 import type { AccountSummary } from '../../api/generated';
 import type { MenuItem } from '../../ui/Menu';
 import { toast, toastOutcome } from '../../ui/toast';
-import { ask, useDialog } from '../../ui/use-dialog';
+import { askToConfirm, useDialog } from '../../ui/use-dialog';
 import { DeleteDialog } from './DeleteDialog';
 import { QuotaDialog } from './QuotaDialog';
 
@@ -26,7 +26,7 @@ export function useAccountActions(onChanged: () => void) {
     onSubmit: () => Promise<void>,
   ) => ({
     ...item,
-    onSelect: () => ask(open, { title, consequence, action: item.label, danger: item.danger, onSubmit }),
+    onSelect: () => askToConfirm(open, { title, consequence, action: item.label, danger: item.danger, onSubmit }),
   });
 
   function actionsFor(account: AccountSummary, isOwn: boolean): (MenuItem | false)[] {

@@ -9,9 +9,9 @@ import { asNewItem, finishEdit, rebase } from '../../vault/edits';
 import { type Item, ItemType } from '../../vault/model';
 import { EditConflict } from '../../vault/vault';
 import { KINDS, linkTargetsOf, textFieldsOf, withTextField } from '../shared/item-kinds';
-import { SecretInput, SecretsOf } from '../shared/item-secrets';
+import { ItemSecretsContext, SecretInput } from '../shared/item-secrets';
 import { FolderSelect } from '../vault/folders';
-import { OwnerFields, requireCollection, useDestinations } from '../vault/ownership';
+import { OwnerFields, requireCollection, useOwnerChoices } from '../vault/ownership';
 import { CustomFields } from './CustomFields';
 import { LoginFields } from './LoginFields';
 
@@ -56,7 +56,7 @@ function TextFields({ item, onChange }: { item: Item; onChange(item: Item): void
 
 export function ItemEditor({ item, onSaved, onClose }: { item: Item; onSaved(cipher: Cipher): void; onClose(): void }) {
   const { vault } = useAccount();
-  const { settle } = useDestinations();
+  const { resolveOwnership } = useOwnerChoices();
   const [stored] = useState(() => vault.state.get().entries.find(({ cipher }) => cipher.id === item.id)?.cipher);
   const [base, setBase] = useState(item);
   const [draft, setDraft] = useState(item);
@@ -76,7 +76,7 @@ export function ItemEditor({ item, onSaved, onClose }: { item: Item; onSaved(cip
       // A new item would be the member's own, and show them what this one hid.
       if (!theirs && stored?.viewPassword === false) throw new Error('This item is no longer shared with you.');
       setConflict(theirs ? 'changed' : 'deleted');
-      setDraft((typed) => (theirs ? rebase(base, typed, theirs) : { ...asNewItem(typed), ...settle(typed) }));
+      setDraft((typed) => (theirs ? rebase(base, typed, theirs) : { ...asNewItem(typed), ...resolveOwnership(typed) }));
       setBase(theirs ?? base);
     }
   }
@@ -100,7 +100,7 @@ export function ItemEditor({ item, onSaved, onClose }: { item: Item; onSaved(cip
         <FolderSelect value={draft.folderId} onChange={(folderId) => change({ folderId })} />
       </div>
       {!draft.id && <OwnerFields value={draft} onChange={(owner) => setDraft({ ...draft, ...owner })} />}
-      <SecretsOf value={stored}>
+      <ItemSecretsContext value={stored}>
         {draft.type === ItemType.Login && (
           <LoginFields login={draft.login} onChange={(login) => setDraft({ ...draft, login })} />
         )}
@@ -116,13 +116,13 @@ export function ItemEditor({ item, onSaved, onClose }: { item: Item; onSaved(cip
           linkTargets={linkTargetsOf(draft)}
           onChange={(fields) => change({ fields })}
         />
-      </SecretsOf>
+      </ItemSecretsContext>
       <div className="choices">
         <Checkbox label="Favorite" checked={draft.favorite} onChange={(favorite) => change({ favorite })} />
         <Checkbox
           label="Ask for my master password to open it"
           checked={draft.reprompt === 1}
-          onChange={(ask) => change({ reprompt: ask ? 1 : 0 })}
+          onChange={(askToConfirm) => change({ reprompt: askToConfirm ? 1 : 0 })}
         />
       </div>
     </EditorDialog>

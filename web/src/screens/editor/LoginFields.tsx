@@ -66,7 +66,7 @@ export function LoginFields({ login, onChange }: { login: Login; onChange(login:
   const [generating, setGenerating] = useState(false);
   const change = (fields: Partial<Login>) => onChange({ ...login, ...fields });
 
-  function adopt(password: string) {
+  function applyPassword(password: string) {
     change({ password });
     setGenerating(false);
   }
@@ -120,7 +120,7 @@ export function LoginFields({ login, onChange }: { login: Login; onChange(login:
             <Generator
               footer={(password) => (
                 <DialogActions>
-                  <Button variant="primary" disabled={!password} onClick={() => adopt(password)}>
+                  <Button variant="primary" disabled={!password} onClick={() => applyPassword(password)}>
                     Use this password
                   </Button>
                 </DialogActions>

@@ -7,26 +7,26 @@ import { Badge } from '../../ui/Badge';
 import { Button } from '../../ui/Button';
 import { ListRow } from '../../ui/lists';
 import { toast, toastOutcome } from '../../ui/toast';
-import { ask } from '../../ui/use-dialog';
+import { askToConfirm } from '../../ui/use-dialog';
 import { ConfirmPerson } from '../shared/ConfirmPerson';
 import { InvitationLinks } from '../shared/LinksDialog';
-import { TermsDialog } from './TermsDialog';
-import { type Desk, STATUSES, describeTerms, isTakeover } from './contacts';
+import { ContactSettingsDialog } from './ContactSettingsDialog';
+import { type ContactActions, STATUSES, describeSettings, isTakeover } from './contacts';
 
-function announce({ open }: Desk, email: string, { link }: InvitedContact) {
+function showInvitation({ open }: ContactActions, email: string, { link }: InvitedContact) {
   if (link) open((close) => <InvitationLinks links={[{ label: `Link for ${email}`, link }]} onClose={close} />);
   else toast(`${email} is invited`);
 }
 
-export function inviteContact(desk: Desk) {
-  const invite = async (terms: ContactSettingsRequest, email: string) =>
-    announce(desk, email, await desk.apply(desk.api.invite(email, terms)));
-  desk.open((close) => <TermsDialog onSave={invite} onClose={close} />);
+export function inviteContact(actions: ContactActions) {
+  const invite = async (settings: ContactSettingsRequest, email: string) =>
+    showInvitation(actions, email, await actions.apply(actions.api.invite(email, settings)));
+  actions.open((close) => <ContactSettingsDialog onSave={invite} onClose={close} />);
 }
 
-export function ContactRow({ contact, desk }: { contact: Contact; desk: Desk }) {
+export function ContactRow({ contact, actions }: { contact: Contact; actions: ContactActions }) {
   const { keys } = useAccount();
-  const { api, open, apply } = desk;
+  const { api, open, apply } = actions;
   const { id, email, status, granteeId } = contact;
 
   const confirm = (userId: string) =>
@@ -41,7 +41,7 @@ export function ContactRow({ contact, desk }: { contact: Contact; desk: Desk }) 
       </ConfirmPerson>
     ));
   const approve = () =>
-    ask(open, {
+    askToConfirm(open, {
       title: `Give ${email} access now?`,
       consequence: isTakeover(contact)
         ? 'They will be able to set a new master password for your account, and lock you out of it.'
@@ -51,10 +51,13 @@ export function ContactRow({ contact, desk }: { contact: Contact; desk: Desk }) 
       onSubmit: () => apply(api.approve(id)),
     });
   const edit = () =>
-    open((close) => <TermsDialog contact={contact} onSave={(terms) => apply(api.update(id, terms))} onClose={close} />);
-  const reinvite = () => toastOutcome(apply(api.reinvite(id)).then((invited) => announce(desk, email, invited)));
+    open((close) => (
+      <ContactSettingsDialog contact={contact} onSave={(settings) => apply(api.update(id, settings))} onClose={close} />
+    ));
+  const reinvite = () =>
+    toastOutcome(apply(api.reinvite(id)).then((invited) => showInvitation(actions, email, invited)));
   const remove = () =>
-    ask(open, {
+    askToConfirm(open, {
       title: `Remove ${email}?`,
       consequence: 'They will no longer be able to ask for access to your vault.',
       action: 'Remove',
@@ -66,7 +69,7 @@ export function ContactRow({ contact, desk }: { contact: Contact; desk: Desk }) 
     <ListRow
       icon={UserRound}
       name={contact.name ?? email}
-      detail={describeTerms(contact)}
+      detail={describeSettings(contact)}
       badge={<Badge tone={STATUSES[status].tone}>{STATUSES[status].label}</Badge>}
       menu={[
         status === ContactStatus.Requested && { label: 'Approve now', icon: Check, onSelect: approve },

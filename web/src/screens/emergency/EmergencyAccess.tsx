@@ -9,14 +9,14 @@ import { Section } from '../../ui/layout';
 import { useDialog } from '../../ui/use-dialog';
 import { ContactRow, inviteContact } from './ContactRow';
 import { GrantorRow } from './GrantorRow';
-import type { Desk } from './contacts';
+import type { ContactActions } from './contacts';
 
 export function EmergencyAccess() {
   const { client } = useAccount();
   const api = useMemo(() => emergencyApi(client), [client]);
   const people = useFreshLoad(useCallback(() => Promise.all([api.contacts(), api.grantors()]), [api]));
   const [dialog, open] = useDialog();
-  const desk: Desk = { api, open, apply: (change) => change.finally(people.reload) };
+  const actions: ContactActions = { api, open, apply: (change) => change.finally(people.reload) };
 
   return (
     <>
@@ -29,11 +29,11 @@ export function EmergencyAccess() {
             >
               <ul className="card rows listing">
                 {contacts.map((contact) => (
-                  <ContactRow key={contact.id} contact={contact} desk={desk} />
+                  <ContactRow key={contact.id} contact={contact} actions={actions} />
                 ))}
               </ul>
               <div>
-                <Button icon={Plus} onClick={() => inviteContact(desk)}>
+                <Button icon={Plus} onClick={() => inviteContact(actions)}>
                   Add a contact
                 </Button>
               </div>
@@ -44,7 +44,7 @@ export function EmergencyAccess() {
             >
               <ul className="card rows listing">
                 {grantors.map((grantor) => (
-                  <GrantorRow key={grantor.id} grantor={grantor} desk={desk} />
+                  <GrantorRow key={grantor.id} grantor={grantor} actions={actions} />
                 ))}
               </ul>
             </Section>

@@ -11,23 +11,23 @@ import { Badge } from '../../ui/Badge';
 import { Button } from '../../ui/Button';
 import { ListRow } from '../../ui/lists';
 import { toast, toastOutcome } from '../../ui/toast';
-import { ask } from '../../ui/use-dialog';
+import { askToConfirm } from '../../ui/use-dialog';
 import { SetPasswordDialog } from '../shared/SetPasswordDialog';
-import { type Desk, STATUSES, describeTerms, isTakeover } from './contacts';
+import { type ContactActions, STATUSES, describeSettings, isTakeover } from './contacts';
 
-export function GrantorRow({ grantor, desk: { api, open, apply } }: { grantor: Contact; desk: Desk }) {
+export function GrantorRow({ grantor, actions: { api, open, apply } }: { grantor: Contact; actions: ContactActions }) {
   const account = useAccount();
   const { id, email, status } = grantor;
 
   const request = () =>
-    ask(open, {
+    askToConfirm(open, {
       title: 'Ask for emergency access?',
       consequence: `You get it in ${countOf(grantor.waitTimeDays, 'day')} unless ${email} rejects the request, or sooner if they approve it.`,
       action: 'Request access',
       onSubmit: () => apply(api.request(id)),
     });
   const leave = () =>
-    ask(open, {
+    askToConfirm(open, {
       title: `Stop being a contact for ${email}?`,
       consequence: 'You will no longer be able to ask for access to their vault.',
       action: 'Stop',
@@ -61,7 +61,7 @@ export function GrantorRow({ grantor, desk: { api, open, apply } }: { grantor: C
     <ListRow
       icon={UserRound}
       name={grantor.name ?? email}
-      detail={describeTerms(grantor)}
+      detail={describeSettings(grantor)}
       badge={<Badge tone={STATUSES[status].tone}>{STATUSES[status].label}</Badge>}
       menu={[{ label: 'Stop being their contact', icon: Trash2, danger: true, onSelect: leave }]}
     >

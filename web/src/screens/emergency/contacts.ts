@@ -6,7 +6,7 @@ import type { BadgeTone } from '../../ui/Badge';
 import type { OpenDialog } from '../../ui/use-dialog';
 
 /** What a row of either list acts through. */
-export interface Desk {
+export interface ContactActions {
   api: ReturnType<typeof emergencyApi>;
   open: OpenDialog;
   /** Reloads the lists after a change, whether or not it was made. */
@@ -23,7 +23,7 @@ export const STATUSES: Record<ContactStatus, { label: string; tone: BadgeTone }>
 
 export const isTakeover = ({ type }: Contact) => type === EmergencyAccessType.Takeover;
 
-export const describeTerms = (contact: Contact) =>
+export const describeSettings = (contact: Contact) =>
   joinDetails(
     contact.name && contact.email,
     `${isTakeover(contact) ? 'Takeover' : 'View'} after ${countOf(contact.waitTimeDays, 'day')}`,

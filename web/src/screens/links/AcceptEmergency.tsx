@@ -1,7 +1,7 @@
 import { useAccount } from '../../account/context';
 import { emergencyApi } from '../../api/emergency';
 import { Page } from '../../ui/layout';
-import { Acceptance, ForInvitee, IncompleteInvitation } from './Acceptance';
+import { AcceptInvitation, ForInvitee, IncompleteInvitation } from './AcceptInvitation';
 import { useLinkParts } from './link-parts';
 
 export default function AcceptEmergency() {
@@ -11,9 +11,9 @@ export default function AcceptEmergency() {
   return (
     <Page title={`Be an emergency contact for ${link.name}`}>
       <ForInvitee email={link.email}>
-        <Acceptance
+        <AcceptInvitation
           key={link.token}
-          terms="In an emergency you can ask for access to their vault, and you get it unless they refuse in time. They get no access to yours."
+          explanation="In an emergency you can ask for access to their vault, and you get it unless they refuse in time. They get no access to yours."
           confirmer={link.name}
           onAccept={() => emergencyApi(client).accept(link.id, link.token)}
         />

@@ -2,7 +2,7 @@ import { useCallback } from 'react';
 import { Redirect } from 'wouter';
 import type { Account } from '../../account/account';
 import { useAccount, useProfile } from '../../account/context';
-import type { CheckableKey } from '../../account/public-keys';
+import type { FingerprintedKey } from '../../account/public-keys';
 import { organizationApi } from '../../api/organizations';
 import { useLoad } from '../../lib/use-load';
 import { keyOfOrganization } from '../../organizations/keys';
@@ -10,14 +10,17 @@ import { enrollsAutomatically } from '../../organizations/policies';
 import { Await, Notice } from '../../ui/feedback';
 import { Page } from '../../ui/layout';
 import { RecoveryWarning } from '../organizations/RecoveryWarning';
-import { Acceptance, ForInvitee, IncompleteInvitation } from './Acceptance';
+import { AcceptInvitation, ForInvitee, IncompleteInvitation } from './AcceptInvitation';
 import { SPENT_INVITATION, checkInvitation, isRefusal } from './invitations';
 import { type LinkParts, useLinkParts } from './link-parts';
 
 type Invitation = LinkParts<'organization'>;
 
 /** Nothing if the invitation is spent. `recoveryKey` is there if joining means enrolling in account recovery. */
-async function findTerms(account: Account, link: Invitation): Promise<{ recoveryKey?: CheckableKey } | undefined> {
+async function loadInvitation(
+  account: Account,
+  link: Invitation,
+): Promise<{ recoveryKey?: FingerprintedKey } | undefined> {
   const policies = await checkInvitation(link);
   try {
     // Signing up by the link has spent it, but has not enrolled the new member.
@@ -31,30 +34,30 @@ async function findTerms(account: Account, link: Invitation): Promise<{ recovery
   }
 }
 
-function Terms({ link }: { link: Invitation }) {
+function InvitationDetails({ link }: { link: Invitation }) {
   const account = useAccount();
-  const terms = useLoad(useCallback(() => findTerms(account, link), [account, link]));
+  const invitation = useLoad(useCallback(() => loadInvitation(account, link), [account, link]));
 
-  async function accept(recoveryKey: CheckableKey | undefined) {
+  async function accept(recoveryKey: FingerprintedKey | undefined) {
     const sealed = recoveryKey ? await account.keys.userKey.sealFor(recoveryKey.publicKey) : null;
     await organizationApi(account.client, link.organizationId).accept(link.organizationUserId, link.token, sealed);
   }
 
   return (
-    <Await load={terms}>
-      {(found) =>
-        found ? (
-          <Acceptance
-            terms="You will get the items that the organization shares with you. Its policies will apply to your account, and its log will show your logins and your use of its items."
+    <Await load={invitation}>
+      {(details) =>
+        details ? (
+          <AcceptInvitation
+            explanation="You will get the items that the organization shares with you. Its policies will apply to your account, and its log will show your logins and your use of its items."
             confirmer="An administrator"
-            onAccept={() => accept(found.recoveryKey)}
+            onAccept={() => accept(details.recoveryKey)}
           >
-            {found.recoveryKey && (
-              <RecoveryWarning phrase={found.recoveryKey.phrase}>
+            {details.recoveryKey && (
+              <RecoveryWarning phrase={details.recoveryKey.phrase}>
                 Joining enrolls you in account recovery.
               </RecoveryWarning>
             )}
-          </Acceptance>
+          </AcceptInvitation>
         ) : (
           <Notice tone="warning">{SPENT_INVITATION}</Notice>
         )
@@ -73,7 +76,7 @@ export default function AcceptOrganization() {
   return (
     <Page title={`Join ${link.organizationName}`}>
       <ForInvitee email={link.email}>
-        <Terms key={link.token} link={link} />
+        <InvitationDetails key={link.token} link={link} />
       </ForInvitee>
     </Page>
   );

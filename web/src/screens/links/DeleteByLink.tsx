@@ -4,7 +4,7 @@ import { auth, logOut } from '../../account/auth';
 import { deleteByLink } from '../../api/mailbox';
 import { Form, Submit } from '../../ui/Form';
 import { Notice } from '../../ui/feedback';
-import { Entrance } from '../../ui/layout';
+import { StandalonePage } from '../../ui/layout';
 import { INCOMPLETE_LINK, type LinkParts, useLinkParts } from './link-parts';
 
 export default function DeleteByLink() {
@@ -20,7 +20,7 @@ export default function DeleteByLink() {
 
   if (deleted) {
     return (
-      <Entrance
+      <StandalonePage
         title="Your account has been deleted"
         lead="Its vault is gone from this server."
         footer={<Link href="/login">Back to log in</Link>}
@@ -28,7 +28,7 @@ export default function DeleteByLink() {
     );
   }
   return (
-    <Entrance title="Delete your account" lead={link?.email} footer={<Link href="/login">Keep my account</Link>}>
+    <StandalonePage title="Delete your account" lead={link?.email} footer={<Link href="/login">Keep my account</Link>}>
       {link ? (
         <Form onSubmit={() => submit(link)} actions={<Submit variant="danger">Delete forever</Submit>}>
           <Notice tone="warning">Every item and attachment in your vault will be gone. This cannot be undone.</Notice>
@@ -36,6 +36,6 @@ export default function DeleteByLink() {
       ) : (
         <Notice tone="warning">{INCOMPLETE_LINK}</Notice>
       )}
-    </Entrance>
+    </StandalonePage>
   );
 }

@@ -5,14 +5,14 @@ import { hasStatus } from '../../api/http';
 import { verifyAddress } from '../../api/mailbox';
 import { useLoad } from '../../lib/use-load';
 import { Await, Notice } from '../../ui/feedback';
-import { Entrance } from '../../ui/layout';
+import { StandalonePage } from '../../ui/layout';
 import { INCOMPLETE_LINK, useLinkParts } from './link-parts';
 
 /** Returns why the link did not work, if it did not. */
-async function verify(pass: EmailLinkRequest | undefined): Promise<string | undefined> {
-  if (!pass) return INCOMPLETE_LINK;
+async function verify(link: EmailLinkRequest | undefined): Promise<string | undefined> {
+  if (!link) return INCOMPLETE_LINK;
   try {
-    await verifyAddress(pass);
+    await verifyAddress(link);
     return undefined;
   } catch (error) {
     if (!hasStatus(error, 400)) throw error;
@@ -21,10 +21,10 @@ async function verify(pass: EmailLinkRequest | undefined): Promise<string | unde
 }
 
 export default function VerifyAddress() {
-  const pass = useLinkParts('pass');
-  const outcome = useLoad(useCallback(() => verify(pass), [pass]));
+  const link = useLinkParts('pass');
+  const outcome = useLoad(useCallback(() => verify(link), [link]));
   return (
-    <Entrance title="Verify your address">
+    <StandalonePage title="Verify your address">
       <Await load={outcome} label="Checking your link…">
         {(problem) => (
           <>
@@ -35,6 +35,6 @@ export default function VerifyAddress() {
           </>
         )}
       </Await>
-    </Entrance>
+    </StandalonePage>
   );
 }

@@ -13,7 +13,7 @@ const LINKS = {
 export type LinkParts<Kind extends keyof typeof LINKS> = Record<(typeof LINKS)[Kind][number], string>;
 
 /** Ids go into the paths of calls, so a link must not be able to steer those. */
-const isSound = (name: string, value: string | null) =>
+const isValid = (name: string, value: string | null) =>
   /^id$|Id$/.test(name) ? /^[\da-f-]{36}$/i.test(value ?? '') : Boolean(value);
 
 /** What the link that opened this page carries, or nothing if it is not a whole link of that kind. */
@@ -22,6 +22,6 @@ export function useLinkParts<Kind extends keyof typeof LINKS>(kind: Kind): LinkP
   return useMemo(() => {
     const given = new URLSearchParams(query);
     const parts = LINKS[kind].map((name) => [name, given.get(name)] as const);
-    return parts.every((part) => isSound(...part)) ? (Object.fromEntries(parts) as LinkParts<Kind>) : undefined;
+    return parts.every((part) => isValid(...part)) ? (Object.fromEntries(parts) as LinkParts<Kind>) : undefined;
   }, [kind, query]);
 }

@@ -17,55 +17,55 @@ import { Button } from '../../ui/Button';
 import { FormDialog } from '../../ui/Dialog';
 import { Await, EmptyState } from '../../ui/feedback';
 import { ListIntro, ListRow, LongList } from '../../ui/lists';
-import { ask } from '../../ui/use-dialog';
-import { openCollections } from '../../vault/collections';
+import { askToConfirm } from '../../ui/use-dialog';
+import { decryptCollections } from '../../vault/collections';
 import { Grants, MANAGE } from './Grants';
 import { NameField } from './NameField';
-import { Strays } from './Strays';
-import { asChoice } from './roles';
-import { type Desk, useDesk } from './use-desk';
+import { UnassignedItems } from './UnassignedItems';
+import { toMemberOption } from './roles';
+import { type OrganizationTab, useOrganizationTab } from './use-organization-tab';
 
 async function load(api: OrganizationApi, keys: KeyStore, own: Membership) {
   // Whoever reaches every item has the stray ones in their vault.
-  const seeksStrays = isOwnerOrAdmin(own) && !reachesAll(own);
+  const listsUnassigned = isOwnerOrAdmin(own) && !reachesAll(own);
   const [collections, members, groups, items] = await Promise.all([
     api.collections(),
     api.memberNames(),
     api.groupNames(),
-    seeksStrays ? api.allItems() : [],
+    listsUnassigned ? api.allItems() : [],
   ]);
   return {
-    collections: await openCollections(collections, keys),
+    collections: await decryptCollections(collections, keys),
     members: members
-      .map((member) => ({ ...asChoice(member), hasByRole: reachesAll({ ...own, type: member.type }) }))
+      .map((member) => ({ ...toMemberOption(member), hasByRole: reachesAll({ ...own, type: member.type }) }))
       .sort(byName),
     groups: groups.sort(byName),
-    strays: items.filter(({ collectionIds }) => collectionIds.length === 0).map(({ id }) => id),
+    unassigned: items.filter(({ collectionIds }) => collectionIds.length === 0).map(({ id }) => id),
   };
 }
 
-type Roster = Awaited<ReturnType<typeof load>>;
+type TabData = Awaited<ReturnType<typeof load>>;
 
 function CollectionDialog({
   collection,
-  roster,
-  desk,
+  tabData,
+  tab,
   onClose,
 }: {
   collection?: CollectionDetails;
-  roster: Roster;
-  desk: Desk;
+  tabData: TabData;
+  tab: OrganizationTab;
   onClose(): void;
 }) {
   const { keys } = useAccount();
-  const { own, api, apply } = desk;
+  const { own, api, apply } = tab;
   const [name, setName] = useState(collection?.name ?? '');
-  const [holders, setHolders] = useState<CollectionGrants>({
+  const [grants, setGrants] = useState<CollectionGrants>({
     users: collection?.users ?? (reachesAll(own) ? [] : [{ id: own.organizationUserId, ...MANAGE }]),
     groups: collection?.groups ?? [],
   });
   const save = async () =>
-    apply(api.saveCollection(collection?.id, await keys.ownerKey(own.id).encryptText(name.trim()), holders));
+    apply(api.saveCollection(collection?.id, await keys.ownerKey(own.id).encryptText(name.trim()), grants));
 
   return (
     <FormDialog
@@ -76,19 +76,19 @@ function CollectionDialog({
       onClose={onClose}
     >
       <NameField value={name} onChange={setName} />
-      {roster.groups.length > 0 && (
+      {tabData.groups.length > 0 && (
         <Grants
           of="Groups"
-          entries={roster.groups}
-          grants={holders.groups}
-          onChange={(groups) => setHolders({ ...holders, groups })}
+          entries={tabData.groups}
+          grants={grants.groups}
+          onChange={(groups) => setGrants({ ...grants, groups })}
         />
       )}
       <Grants
         of="Members"
-        entries={roster.members}
-        grants={holders.users}
-        onChange={(users) => setHolders({ ...holders, users })}
+        entries={tabData.members}
+        grants={grants.users}
+        onChange={(users) => setGrants({ ...grants, users })}
       />
       <p className="small muted">
         A member’s own level replaces their groups’.
@@ -99,7 +99,7 @@ function CollectionDialog({
   );
 }
 
-function describeHolders({ users, groups }: CollectionGrants): string {
+function describeGrants({ users, groups }: CollectionGrants): string {
   const counts = [
     users.length > 0 && countOf(users.length, 'member'),
     groups.length > 0 && countOf(groups.length, 'group'),
@@ -109,17 +109,17 @@ function describeHolders({ users, groups }: CollectionGrants): string {
 
 function describe(own: Membership, collection: CollectionDetails): string | undefined {
   const { assigned, readOnly, hidePasswords } = collection;
-  if (mayEditCollection(own, collection)) return describeHolders(collection);
+  if (mayEditCollection(own, collection)) return describeGrants(collection);
   if (!assigned) return 'Not given to you';
   return `You can ${readOnly ? 'view' : 'edit'} its items${hidePasswords ? ', but not their passwords' : ''}`;
 }
 
-function CollectionList({ roster, desk }: { roster: Roster; desk: Desk }) {
-  const { own, api, open, apply } = desk;
+function CollectionList({ tabData, tab }: { tabData: TabData; tab: OrganizationTab }) {
+  const { own, api, open, apply } = tab;
   const edit = (collection?: CollectionDetails) =>
-    open((close) => <CollectionDialog collection={collection} roster={roster} desk={desk} onClose={close} />);
+    open((close) => <CollectionDialog collection={collection} tabData={tabData} tab={tab} onClose={close} />);
   const remove = ({ id, name }: CollectionDetails) =>
-    ask(open, {
+    askToConfirm(open, {
       title: `Delete “${name}”?`,
       consequence:
         'Its items stay in the organization. Those that are in no other collection are left to its owners and admins.',
@@ -138,13 +138,15 @@ function CollectionList({ roster, desk }: { roster: Roster; desk: Desk }) {
       <ListIntro action={create}>
         Shared items live in collections, and each collection has its own list of who may use it.
       </ListIntro>
-      {roster.strays.length > 0 && <Strays ids={roster.strays} collections={roster.collections} desk={desk} />}
-      {roster.collections.length === 0 ? (
+      {tabData.unassigned.length > 0 && (
+        <UnassignedItems ids={tabData.unassigned} collections={tabData.collections} tab={tab} />
+      )}
+      {tabData.collections.length === 0 ? (
         <EmptyState icon={Layers} title="No collections yet">
           {create ? 'Make one to start sharing items.' : 'An administrator can give you access to one.'}
         </EmptyState>
       ) : (
-        <LongList of="collections" entries={roster.collections}>
+        <LongList of="collections" entries={tabData.collections}>
           {(collection) => (
             <ListRow
               key={collection.id}
@@ -169,10 +171,10 @@ function CollectionList({ roster, desk }: { roster: Roster; desk: Desk }) {
 }
 
 export function Collections({ own }: { own: Membership }) {
-  const { desk, data, dialog } = useDesk(own, load);
+  const { tab, data, dialog } = useOrganizationTab(own, load);
   return (
     <>
-      <Await load={data}>{(roster) => <CollectionList roster={roster} desk={desk} />}</Await>
+      <Await load={data}>{(tabData) => <CollectionList tabData={tabData} tab={tab} />}</Await>
       {dialog}
     </>
   );

@@ -10,10 +10,10 @@ import { Form, Submit } from '../../ui/Form';
 import { Await, EmptyState } from '../../ui/feedback';
 import { Select, TextField } from '../../ui/fields';
 import { LogRow } from '../../ui/lists';
-import { openCollections } from '../../vault/collections';
+import { decryptCollections } from '../../vault/collections';
 import { describeEvent } from './event-wording';
-import { POLICY_KINDS } from './policy-kinds';
-import { useDesk } from './use-desk';
+import { POLICY_DEFINITIONS } from './policy-definitions';
+import { useOrganizationTab } from './use-organization-tab';
 
 interface Filter {
   memberId: string | undefined;
@@ -32,9 +32,9 @@ async function loadNames(api: OrganizationApi, keys: KeyStore) {
   const named = [
     ...members.flatMap(({ id, userId, email }) => [id, userId ?? id].map((either) => ({ id: either, name: email }))),
     ...groups,
-    ...(await openCollections(collections, keys)),
+    ...(await decryptCollections(collections, keys)),
     ...policies.flatMap(({ id, type }) =>
-      POLICY_KINDS.flatMap((kind) => (id && kind.type === type ? { id, name: kind.name } : [])),
+      POLICY_DEFINITIONS.flatMap((kind) => (id && kind.type === type ? { id, name: kind.name } : [])),
     ),
   ];
   return { members: members.filter(({ userId }) => userId).sort((a, b) => a.email.localeCompare(b.email)), named };
@@ -128,6 +128,6 @@ function FilteredLog({
 }
 
 export function Events({ own }: { own: Membership }) {
-  const { desk, data } = useDesk(own, loadNames);
-  return <Await load={data}>{(known) => <FilteredLog api={desk.api} {...known} />}</Await>;
+  const { tab, data } = useOrganizationTab(own, loadNames);
+  return <Await load={data}>{(known) => <FilteredLog api={tab.api} {...known} />}</Await>;
 }

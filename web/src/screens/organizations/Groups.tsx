@@ -10,12 +10,12 @@ import { Button } from '../../ui/Button';
 import { FormDialog } from '../../ui/Dialog';
 import { Await, EmptyState } from '../../ui/feedback';
 import { Checklist, ListIntro, ListRow, LongList } from '../../ui/lists';
-import { ask } from '../../ui/use-dialog';
-import { openCollections } from '../../vault/collections';
+import { askToConfirm } from '../../ui/use-dialog';
+import { decryptCollections } from '../../vault/collections';
 import { Grants } from './Grants';
 import { NameField } from './NameField';
-import { asChoice } from './roles';
-import { type Desk, useDesk } from './use-desk';
+import { toMemberOption } from './roles';
+import { type OrganizationTab, useOrganizationTab } from './use-organization-tab';
 
 async function load(api: OrganizationApi, keys: KeyStore, own: Membership) {
   const [groups, members, collections] = await Promise.all([api.groups(), api.members(), api.collections()]);
@@ -23,16 +23,16 @@ async function load(api: OrganizationApi, keys: KeyStore, own: Membership) {
   for (const member of members) for (const group of member.groups) users.get(group)?.push(member.id);
   return {
     groups: groups.map((group) => ({ ...group, users: users.get(group.id) ?? [] })).sort(byName),
-    members: members.map(asChoice).sort(byName),
-    collections: await openCollections(
+    members: members.map(toMemberOption).sort(byName),
+    collections: await decryptCollections(
       collections.filter((collection) => mayGrant(own, collection)),
       keys,
     ),
   };
 }
 
-type Roster = Awaited<ReturnType<typeof load>>;
-type Group = Roster['groups'][number];
+type TabData = Awaited<ReturnType<typeof load>>;
+type Group = TabData['groups'][number];
 
 interface GroupForm extends GroupRequest {
   name: string;
@@ -40,23 +40,33 @@ interface GroupForm extends GroupRequest {
   users: string[];
 }
 
-function GroupDialog({ group, roster, desk, onClose }: { group?: Group; roster: Roster; desk: Desk; onClose(): void }) {
+function GroupDialog({
+  group,
+  tabData,
+  tab,
+  onClose,
+}: {
+  group?: Group;
+  tabData: TabData;
+  tab: OrganizationTab;
+  onClose(): void;
+}) {
   const [fields, setFields] = useState<GroupForm>(group ?? { name: '', users: [], collections: [] });
   const { name, users, collections } = fields;
   const change = (changed: Partial<GroupForm>) => setFields({ ...fields, ...changed });
-  const save = () => desk.apply(desk.api.saveGroup(group?.id, { name: name.trim(), users, collections }));
+  const save = () => tab.apply(tab.api.saveGroup(group?.id, { name: name.trim(), users, collections }));
   return (
     <FormDialog title={group ? 'Edit group' : 'New group'} action="Save" wide onSubmit={save} onClose={onClose}>
       <NameField value={name} onChange={(typed) => change({ name: typed })} />
       <Checklist
         of="Members"
-        entries={roster.members}
-        ticked={users}
-        onChange={(ticked) => change({ users: ticked })}
+        entries={tabData.members}
+        checkedIds={users}
+        onChange={(checkedIds) => change({ users: checkedIds })}
       />
       <Grants
         of="Collections"
-        entries={roster.collections}
+        entries={tabData.collections}
         grants={collections}
         onChange={(grants) => change({ collections: grants })}
       />
@@ -64,16 +74,16 @@ function GroupDialog({ group, roster, desk, onClose }: { group?: Group; roster: 
   );
 }
 
-function GroupList({ roster, desk }: { roster: Roster; desk: Desk }) {
+function GroupList({ tabData, tab }: { tabData: TabData; tab: OrganizationTab }) {
   const edit = (group?: Group) =>
-    desk.open((close) => <GroupDialog group={group} roster={roster} desk={desk} onClose={close} />);
+    tab.open((close) => <GroupDialog group={group} tabData={tabData} tab={tab} onClose={close} />);
   const remove = ({ id, name }: Group) =>
-    ask(desk.open, {
+    askToConfirm(tab.open, {
       title: `Delete “${name}”?`,
       consequence: 'Its members stay in the organization, and lose the access that it gave them.',
       action: 'Delete group',
       danger: true,
-      onSubmit: () => desk.apply(desk.api.deleteGroup(id)),
+      onSubmit: () => tab.apply(tab.api.deleteGroup(id)),
     });
 
   return (
@@ -87,12 +97,12 @@ function GroupList({ roster, desk }: { roster: Roster; desk: Desk }) {
       >
         A group gives the same collections to several members at once.
       </ListIntro>
-      {roster.groups.length === 0 ? (
+      {tabData.groups.length === 0 ? (
         <EmptyState icon={UsersRound} title="No groups yet">
           Make one for each team, and newcomers get what they need in one step.
         </EmptyState>
       ) : (
-        <LongList of="groups" entries={roster.groups}>
+        <LongList of="groups" entries={tabData.groups}>
           {(group) => (
             <ListRow
               key={group.id}
@@ -112,10 +122,10 @@ function GroupList({ roster, desk }: { roster: Roster; desk: Desk }) {
 }
 
 export function Groups({ own }: { own: Membership }) {
-  const { desk, data, dialog } = useDesk(own, load);
+  const { tab, data, dialog } = useOrganizationTab(own, load);
   return (
     <>
-      <Await load={data}>{(roster) => <GroupList roster={roster} desk={desk} />}</Await>
+      <Await load={data}>{(tabData) => <GroupList tabData={tabData} tab={tab} />}</Await>
       {dialog}
     </>
   );

@@ -12,44 +12,44 @@ import { toast } from '../../ui/toast';
 import { InvitationLinks } from '../shared/LinksDialog';
 import { Grants } from './Grants';
 import { PERMISSIONS, ROLES } from './roles';
-import type { Desk } from './use-desk';
+import type { OrganizationTab } from './use-organization-tab';
 
-export interface Choices {
+export interface MemberOptions {
   groups: { id: string; name: string }[];
   collections: CollectionDetails[];
 }
 
 interface DialogProps {
-  desk: Desk;
-  choices: Choices;
+  tab: OrganizationTab;
+  choices: MemberOptions;
   onClose(): void;
 }
 
-function TermsFields({
+function MemberSettingsFields({
   own,
   choices,
-  terms,
+  settings,
   onChange,
 }: {
   own: Membership;
-  choices: Choices;
-  terms: MemberSettings;
-  onChange(terms: MemberSettings): void;
+  choices: MemberOptions;
+  settings: MemberSettings;
+  onChange(settings: MemberSettings): void;
 }) {
-  const change = (fields: Partial<MemberSettings>) => onChange({ ...terms, ...fields });
+  const change = (fields: Partial<MemberSettings>) => onChange({ ...settings, ...fields });
   const roles = [Role.User, Role.Custom, Role.Admin, Role.Owner].filter((role) => mayActOn(own, role));
   const getsEverything =
-    own.allowAdminAccessToAllCollectionItems && (terms.type === Role.Owner || terms.type === Role.Admin);
+    own.allowAdminAccessToAllCollectionItems && (settings.type === Role.Owner || settings.type === Role.Admin);
   return (
     <>
       <Select<Role>
         label="Role"
-        hint={ROLES[terms.type].meaning}
+        hint={ROLES[settings.type].meaning}
         options={roles.map((role) => [role, ROLES[role].name])}
-        value={terms.type}
+        value={settings.type}
         onChange={(type) => change({ type })}
       />
-      {terms.type === Role.Custom && (
+      {settings.type === Role.Custom && (
         <fieldset>
           <legend>Permissions</legend>
           <div className="permissions">
@@ -57,9 +57,9 @@ function TermsFields({
               <Checkbox
                 key={permission}
                 label={label}
-                checked={terms.permissions[permission] === true}
-                disabled={!terms.permissions[permission] && !isOwner(own) && !holdsAny(own, permission)}
-                onChange={(on) => change({ permissions: { ...terms.permissions, [permission]: on } })}
+                checked={settings.permissions[permission] === true}
+                disabled={!settings.permissions[permission] && !isOwner(own) && !holdsAny(own, permission)}
+                onChange={(on) => change({ permissions: { ...settings.permissions, [permission]: on } })}
               />
             ))}
           </div>
@@ -69,7 +69,7 @@ function TermsFields({
         <Checklist
           of="Groups"
           entries={choices.groups}
-          ticked={terms.groups}
+          checkedIds={settings.groups}
           onChange={(groups) => change({ groups })}
         />
       )}
@@ -79,7 +79,7 @@ function TermsFields({
         <Grants
           of="Collections"
           entries={choices.collections.filter((collection) => mayGrant(own, collection))}
-          grants={terms.collections}
+          grants={settings.collections}
           onChange={(collections) => change({ collections })}
         />
       )}
@@ -87,17 +87,21 @@ function TermsFields({
   );
 }
 
-export function announceInvitations({ open }: Desk, invited: MemberOutcome[]): void {
+export function showInvitations({ open }: OrganizationTab, invited: MemberOutcome[]): void {
   const links = invited.flatMap(({ email, link }) => (link ? [{ label: `Link for ${email}`, link }] : []));
   if (links.length > 0) open((close) => <InvitationLinks links={links} onClose={close} />);
   else toast(`${countOf(invited.length, 'member')} invited`);
 }
 
-export function InviteDialog({ desk, choices, onClose }: DialogProps) {
+export function InviteDialog({ tab, choices, onClose }: DialogProps) {
   const [addresses, setAddresses] = useState('');
-  const [terms, setTerms] = useState<MemberSettings>({ type: Role.User, permissions: {}, collections: [], groups: [] });
-  const invite = async () =>
-    announceInvitations(desk, await desk.apply(desk.api.invite(parseAddresses(addresses), terms)));
+  const [settings, setSettings] = useState<MemberSettings>({
+    type: Role.User,
+    permissions: {},
+    collections: [],
+    groups: [],
+  });
+  const invite = async () => showInvitations(tab, await tab.apply(tab.api.invite(parseAddresses(addresses), settings)));
   return (
     <FormDialog title="Invite members" action="Invite" wide onSubmit={invite} onClose={onClose}>
       <TextArea
@@ -108,23 +112,23 @@ export function InviteDialog({ desk, choices, onClose }: DialogProps) {
         value={addresses}
         onChange={setAddresses}
       />
-      <TermsFields own={desk.own} choices={choices} terms={terms} onChange={setTerms} />
+      <MemberSettingsFields own={tab.own} choices={choices} settings={settings} onChange={setSettings} />
     </FormDialog>
   );
 }
 
-export function EditMemberDialog({ member, desk, choices, onClose }: DialogProps & { member: Member }) {
+export function EditMemberDialog({ member, tab, choices, onClose }: DialogProps & { member: Member }) {
   const { type, permissions, collections, groups } = member;
-  const [terms, setTerms] = useState<MemberSettings>({ type, permissions, collections, groups });
+  const [settings, setSettings] = useState<MemberSettings>({ type, permissions, collections, groups });
   return (
     <FormDialog
       title={`Edit ${member.email}`}
       action="Save"
       wide
-      onSubmit={() => desk.apply(desk.api.updateMember(member.id, terms))}
+      onSubmit={() => tab.apply(tab.api.updateMember(member.id, settings))}
       onClose={onClose}
     >
-      <TermsFields own={desk.own} choices={choices} terms={terms} onChange={setTerms} />
+      <MemberSettingsFields own={tab.own} choices={choices} settings={settings} onChange={setSettings} />
     </FormDialog>
   );
 }

@@ -11,13 +11,13 @@ import { Badge } from '../../ui/Badge';
 import { Button } from '../../ui/Button';
 import { ListRow } from '../../ui/lists';
 import { toast, toastOutcome } from '../../ui/toast';
-import { ask } from '../../ui/use-dialog';
+import { askToConfirm } from '../../ui/use-dialog';
 import { ConfirmPerson } from '../shared/ConfirmPerson';
 import { SetPasswordDialog } from '../shared/SetPasswordDialog';
-import { type Choices, EditMemberDialog, announceInvitations } from './MemberDialogs';
+import { EditMemberDialog, type MemberOptions, showInvitations } from './MemberDialogs';
 import { WithheldDialog, describeConsent, isUndecided } from './member-consent';
 import { ROLES } from './roles';
-import type { Desk } from './use-desk';
+import type { OrganizationTab } from './use-organization-tab';
 
 const BADGES = {
   [MemberStatus.Revoked]: <Badge tone="neutral">Revoked</Badge>,
@@ -44,9 +44,9 @@ const Badges = ({ member, isSelf }: { member: Member; isSelf: boolean }) => (
   </>
 );
 
-export function MemberRow({ member, desk, choices }: { member: Member; desk: Desk; choices: Choices }) {
+export function MemberRow({ member, tab, choices }: { member: Member; tab: OrganizationTab; choices: MemberOptions }) {
   const account = useAccount();
-  const { own, api, open, apply } = desk;
+  const { own, api, open, apply } = tab;
   const policies = policiesOf(own, useVaultState().policies);
   const { id, email, status, userId } = member;
 
@@ -74,13 +74,12 @@ export function MemberRow({ member, desk, choices }: { member: Member; desk: Des
         Confirming gives them the organization’s key.
       </ConfirmPerson>
     ));
-  const edit = () =>
-    open((close) => <EditMemberDialog member={member} desk={desk} choices={choices} onClose={close} />);
+  const edit = () => open((close) => <EditMemberDialog member={member} tab={tab} choices={choices} onClose={close} />);
   const reinvite = () =>
-    toastOutcome(apply(api.reinvite(id)).then((invited) => announceInvitations(desk, [{ ...invited, email }])));
+    toastOutcome(apply(api.reinvite(id)).then((invited) => showInvitations(tab, [{ ...invited, email }])));
   const restore = () => toastOutcome(apply(api.restore(id)), `${email} is restored`);
   const revoke = () =>
-    ask(open, {
+    askToConfirm(open, {
       title: `Revoke ${email}?`,
       consequence: `They lose access until you restore them. ${KEPT_COPIES}`,
       action: 'Revoke',
@@ -88,7 +87,7 @@ export function MemberRow({ member, desk, choices }: { member: Member; desk: Des
       onSubmit: () => apply(api.revoke(id)),
     });
   const remove = () =>
-    ask(open, {
+    askToConfirm(open, {
       title: `Remove ${email}?`,
       consequence: `They lose access, and would need a new invitation to come back. ${KEPT_COPIES}`,
       action: 'Remove',

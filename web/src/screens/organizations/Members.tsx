@@ -8,11 +8,11 @@ import { holdsAny } from '../../organizations/rights';
 import { Button } from '../../ui/Button';
 import { Await } from '../../ui/feedback';
 import { ListIntro, LongList } from '../../ui/lists';
-import { openCollections } from '../../vault/collections';
+import { decryptCollections } from '../../vault/collections';
 import { InviteDialog } from './MemberDialogs';
 import { MemberRow } from './MemberRow';
 import { UndecidedNotice } from './member-consent';
-import { useDesk } from './use-desk';
+import { useOrganizationTab } from './use-organization-tab';
 
 const awaitsConfirmation = ({ status }: Member) => Number(status === MemberStatus.Accepted);
 
@@ -27,12 +27,12 @@ async function load(api: OrganizationApi, keys: KeyStore) {
   return {
     members,
     rows: rows.sort((a, b) => awaitsConfirmation(b.member) - awaitsConfirmation(a.member) || byName(a, b)),
-    choices: { groups: groups.sort(byName), collections: await openCollections(collections, keys) },
+    choices: { groups: groups.sort(byName), collections: await decryptCollections(collections, keys) },
   };
 }
 
 export function Members({ own }: { own: Membership }) {
-  const { desk, data, dialog } = useDesk(own, load);
+  const { tab, data, dialog } = useOrganizationTab(own, load);
   return (
     <>
       <Await load={data}>
@@ -44,7 +44,7 @@ export function Members({ own }: { own: Membership }) {
                   <Button
                     variant="primary"
                     icon={Plus}
-                    onClick={() => desk.open((close) => <InviteDialog desk={desk} choices={choices} onClose={close} />)}
+                    onClick={() => tab.open((close) => <InviteDialog tab={tab} choices={choices} onClose={close} />)}
                   >
                     Invite
                   </Button>
@@ -58,7 +58,7 @@ export function Members({ own }: { own: Membership }) {
               logged.
             </UndecidedNotice>
             <LongList of="members" entries={rows}>
-              {({ member }) => <MemberRow key={member.id} member={member} desk={desk} choices={choices} />}
+              {({ member }) => <MemberRow key={member.id} member={member} tab={tab} choices={choices} />}
             </LongList>
           </>
         )}

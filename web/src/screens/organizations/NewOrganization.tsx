@@ -1,7 +1,7 @@
 import { useState } from 'react';
 import { useAccount } from '../../account/context';
 import { navigate } from '../../lib/hash-location';
-import { found } from '../../organizations/keys';
+import { createOrganization } from '../../organizations/keys';
 import { useRestrictions } from '../../organizations/policies';
 import { CompactSubmit, Form } from '../../ui/Form';
 import { Notice } from '../../ui/feedback';
@@ -15,7 +15,9 @@ export default function NewOrganization() {
   const [collection, setCollection] = useState('Shared');
 
   async function submit() {
-    navigate(`/organizations/${await found(account, name.trim(), collection.trim())}/members`, { replace: true });
+    navigate(`/organizations/${await createOrganization(account, name.trim(), collection.trim())}/members`, {
+      replace: true,
+    });
   }
 
   return (

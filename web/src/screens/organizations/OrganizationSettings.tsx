@@ -11,14 +11,14 @@ import { Button } from '../../ui/Button';
 import { Await } from '../../ui/feedback';
 import { Section } from '../../ui/layout';
 import { toast, toastOutcome } from '../../ui/toast';
-import { ask, useDialog } from '../../ui/use-dialog';
+import { askToConfirm, useDialog } from '../../ui/use-dialog';
 import { ApiKeySection } from '../shared/ApiKeySection';
-import { GuardedButton } from '../shared/PasswordDialog';
-import { Phrase } from '../shared/Phrase';
+import { FingerprintPhrase } from '../shared/FingerprintPhrase';
+import { PasswordPromptButton } from '../shared/PasswordDialog';
 import { AutomationSection, NameSection, RulesSection } from './OwnerSettings';
 import { RecoveryWarning } from './RecoveryWarning';
 import { ROLES } from './roles';
-import { useOrganizationApi } from './use-desk';
+import { useOrganizationApi } from './use-organization-tab';
 
 function RecoverySection({ own, isCompulsory }: { own: Membership; isCompulsory: boolean }) {
   const account = useAccount();
@@ -38,7 +38,7 @@ function RecoverySection({ own, isCompulsory }: { own: Membership; isCompulsory:
           own.resetPasswordEnrolled ? (
             <>
               <p className="muted">The organization’s fingerprint phrase:</p>
-              <Phrase>{phrase}</Phrase>
+              <FingerprintPhrase>{phrase}</FingerprintPhrase>
               {isCompulsory ? (
                 <p className="muted">Its policy does not let members withdraw.</p>
               ) : (
@@ -51,7 +51,7 @@ function RecoverySection({ own, isCompulsory }: { own: Membership; isCompulsory:
             <>
               <RecoveryWarning phrase={phrase} />
               <div>
-                <GuardedButton
+                <PasswordPromptButton
                   title="Enroll in account recovery"
                   action="Enroll"
                   onProof={async (proof) =>
@@ -72,18 +72,18 @@ function MembershipSection({ own }: { own: Membership }) {
   const api = useOrganizationApi(own.id);
   const [dialog, open] = useDialog();
 
-  async function part(change: Promise<unknown>, outcome: string) {
+  async function endMembership(change: Promise<unknown>, outcome: string) {
     await vault.syncAfter(change);
     navigate('/vault/all', { replace: true });
     toast(outcome);
   }
   const leave = () =>
-    ask(open, {
+    askToConfirm(open, {
       title: `Leave ${own.name}?`,
       consequence: 'You lose its items, those you shared included, and would need a new invitation to come back.',
       action: 'Leave',
       danger: true,
-      onSubmit: () => part(api.leave(), `You have left ${own.name}`),
+      onSubmit: () => endMembership(api.leave(), `You have left ${own.name}`),
     });
 
   return (
@@ -93,15 +93,15 @@ function MembershipSection({ own }: { own: Membership }) {
           Leave organization
         </Button>
         {isOwner(own) && (
-          <GuardedButton
+          <PasswordPromptButton
             title="Delete organization"
             action="Delete forever"
             danger
-            onProof={(proof) => part(api.delete(proof), `${own.name} is deleted`)}
+            onProof={(proof) => endMembership(api.delete(proof), `${own.name} is deleted`)}
           >
             Every item, attachment and collection of {own.name} will be gone for all of its members. This cannot be
             undone.
-          </GuardedButton>
+          </PasswordPromptButton>
         )}
       </div>
       {dialog}

@@ -8,9 +8,9 @@ import { Await, Notice } from '../../ui/feedback';
 import { Section } from '../../ui/layout';
 import { toast } from '../../ui/toast';
 import { ExplainedCheckbox } from '../shared/ExplainedCheckbox';
-import { GuardedButton } from '../shared/PasswordDialog';
+import { PasswordPromptButton } from '../shared/PasswordDialog';
 import { NameField } from './NameField';
-import { useOrganizationApi } from './use-desk';
+import { useOrganizationApi } from './use-organization-tab';
 
 const RULES: [rule: keyof CollectionRulesRequest, label: string, otherwise: string][] = [
   [
@@ -95,14 +95,14 @@ export function AutomationSection({ own }: { own: Membership }) {
             </Notice>
             <div>
               {allowed ? (
-                <GuardedButton key="stop" title="Stop automation" action="Stop" onProof={set(false)}>
+                <PasswordPromptButton key="stop" title="Stop automation" action="Stop" onProof={set(false)}>
                   Scripts lose this organization’s items. That does not take back what the server has already seen.
-                </GuardedButton>
+                </PasswordPromptButton>
               ) : (
-                <GuardedButton key="allow" title="Allow automation" action="Allow" danger onProof={set(true)}>
+                <PasswordPromptButton key="allow" title="Allow automation" action="Allow" danger onProof={set(true)}>
                   The server will be able to see every secret in {own.name}. Allow this only if you trust it and its
                   operator with them.
-                </GuardedButton>
+                </PasswordPromptButton>
               )}
             </div>
           </>

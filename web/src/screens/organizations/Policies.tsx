@@ -14,8 +14,8 @@ import { Await, Notice } from '../../ui/feedback';
 import { Checkbox, Select, TextField } from '../../ui/fields';
 import { ListRow } from '../../ui/lists';
 import { UndecidedNotice } from './member-consent';
-import { POLICY_KINDS, type PolicyKind, type PolicyOption, choicesWith } from './policy-kinds';
-import { type Desk, useDesk } from './use-desk';
+import { POLICY_DEFINITIONS, type PolicyDefinition, type PolicyOption, choicesWith } from './policy-definitions';
+import { type OrganizationTab, useOrganizationTab } from './use-organization-tab';
 
 const UNTIL_THEY_AGREE =
   'Until they agree, only the rule on two-step login applies to them. Another policy that would restrict them withholds the organization’s items instead.';
@@ -59,12 +59,12 @@ function OptionField({
 function PolicyDialog({
   kind,
   policy,
-  desk,
+  tab,
   onClose,
 }: {
-  kind: PolicyKind;
+  kind: PolicyDefinition;
   policy?: Policy;
-  desk: Desk;
+  tab: OrganizationTab;
   onClose(): void;
 }) {
   const account = useAccount();
@@ -73,8 +73,8 @@ function PolicyDialog({
   const [data, setData] = useState(policy?.data ?? (kind.options ? {} : null));
 
   async function save() {
-    if (enabled && kind.type === PolicyType.AccountRecovery) await ensureKeyPair(account, desk.own);
-    await desk.apply(desk.api.savePolicy(kind.type, enabled, data));
+    if (enabled && kind.type === PolicyType.AccountRecovery) await ensureKeyPair(account, tab.own);
+    await tab.apply(tab.api.savePolicy(kind.type, enabled, data));
   }
 
   return (
@@ -99,10 +99,10 @@ function PolicyDialog({
 }
 
 export function Policies({ own }: { own: Membership }) {
-  const { desk, data, dialog } = useDesk(own, load);
+  const { tab, data, dialog } = useOrganizationTab(own, load);
 
-  function row(kind: PolicyKind, policy: Policy | undefined) {
-    const edit = () => desk.open((close) => <PolicyDialog kind={kind} policy={policy} desk={desk} onClose={close} />);
+  function row(kind: PolicyDefinition, policy: Policy | undefined) {
+    const edit = () => tab.open((close) => <PolicyDialog kind={kind} policy={policy} tab={tab} onClose={close} />);
     return (
       <ListRow
         key={kind.type}
@@ -129,7 +129,7 @@ export function Policies({ own }: { own: Membership }) {
               <p className="muted">Some members may have been added without being asked. {UNTIL_THEY_AGREE}</p>
             )}
             <ul className="card rows listing">
-              {POLICY_KINDS.map((kind) =>
+              {POLICY_DEFINITIONS.map((kind) =>
                 row(
                   kind,
                   policies.find(({ type }) => type === kind.type),

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Notice } from '../../ui/feedback';
-import { Phrase } from '../shared/Phrase';
+import { FingerprintPhrase } from '../shared/FingerprintPhrase';
 
 /** What a member must know before their key is encrypted for an organization. */
 export const RecoveryWarning = ({ phrase, children }: { phrase: string; children?: ReactNode }) => (
@@ -15,6 +15,6 @@ export const RecoveryWarning = ({ phrase, children }: { phrase: string; children
       organization cannot be recovered.
     </p>
     <p className="muted">An administrator can confirm that this is the organization’s fingerprint phrase:</p>
-    <Phrase>{phrase}</Phrase>
+    <FingerprintPhrase>{phrase}</FingerprintPhrase>
   </>
 );

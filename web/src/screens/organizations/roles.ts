@@ -23,4 +23,7 @@ export const PERMISSIONS: [Permission, string][] = [
 ];
 
 /** For lists to pick from. Members choose their own names, so the address is always shown. */
-export const asChoice = ({ id, name, email }: MemberSummary) => ({ id, name: name ? `${name} (${email})` : email });
+export const toMemberOption = ({ id, name, email }: MemberSummary) => ({
+  id,
+  name: name ? `${name} (${email})` : email,
+});

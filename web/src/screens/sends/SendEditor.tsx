@@ -7,7 +7,7 @@ import { Button } from '../../ui/Button';
 import { TextField } from '../../ui/fields';
 import { toast } from '../../ui/toast';
 import { SendForm } from './SendForm';
-import { BLANK, toTyped } from './typed-send';
+import { BLANK, toFormValues } from './form-values';
 
 function FilePicker({ file, progress, onPick }: { file?: File; progress?: number; onPick(file: File): void }) {
   const picker = useRef<HTMLInputElement>(null);
@@ -78,7 +78,7 @@ export function EditSend({
     <SendForm
       title="Edit Send"
       action="Save"
-      initial={toTyped(draft)}
+      initial={toFormValues(draft)}
       file={() => <TextField label="File" readOnly value={`${fileName} (${stored.file?.sizeName})`} />}
       onSave={(edited) => updateSend(account, stored.id, secret, edited).then(() => toast('Send saved'))}
       onClose={onClose}

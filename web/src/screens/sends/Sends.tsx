@@ -20,20 +20,20 @@ import { countOf, formatDate, joinDetails } from '../../lib/format';
 import { byName } from '../../lib/text';
 import { useLoad } from '../../lib/use-load';
 import { useRestrictions } from '../../organizations/policies';
-import { type OwnSend, linkTo, openSend, updateSend, whyClosed } from '../../sends/sends';
+import { type OwnSend, decryptSend, linkTo, updateSend, whyClosed } from '../../sends/sends';
 import { Badge } from '../../ui/Badge';
 import { Menu } from '../../ui/Menu';
 import { Await, EmptyState, Notice } from '../../ui/feedback';
 import { Page } from '../../ui/layout';
 import { ListIntro, ListRow, LongList } from '../../ui/lists';
 import { toastOutcome } from '../../ui/toast';
-import { type OpenDialog, ask, useDialog } from '../../ui/use-dialog';
+import { type OpenDialog, askToConfirm, useDialog } from '../../ui/use-dialog';
 import { CopyButton } from '../../ui/values';
 import { LinksDialog } from '../shared/LinksDialog';
 import { VaultLoaded } from '../shared/VaultLoaded';
 import { EditSend, NewSend } from './SendEditor';
 
-const LOCKS = {
+const AUTH_TYPE_LABELS = {
   [SendAuthType.None]: '',
   [SendAuthType.Password]: 'Password',
   [SendAuthType.MailedCode]: 'Mailed code',
@@ -42,7 +42,7 @@ const LOCKS = {
 function summarize({ accessCount, maxAccessCount, authType, deletionDate }: Send): string {
   const views =
     maxAccessCount === null ? countOf(accessCount, 'view') : `${accessCount} of ${countOf(maxAccessCount, 'view')}`;
-  return joinDetails(views, LOCKS[authType], `Kept until ${formatDate(deletionDate)}`);
+  return joinDetails(views, AUTH_TYPE_LABELS[authType], `Kept until ${formatDate(deletionDate)}`);
 }
 
 const showLink = (open: OpenDialog, title: string, link: string) =>
@@ -66,7 +66,7 @@ function SendRow({
   const editable = !isForbidden && content;
 
   const remove = () =>
-    ask(open, {
+    askToConfirm(open, {
       title: `Delete “${name}”?`,
       consequence: 'Its link will stop working. This cannot be undone.',
       action: 'Delete Send',
@@ -114,7 +114,7 @@ export default function Sends() {
   const [dialog, open] = useDialog();
   const opened = useLoad(
     useCallback(async () => {
-      const all = await mapInBatches(sends, (stored) => openSend(stored, keys.userKey));
+      const all = await mapInBatches(sends, (stored) => decryptSend(stored, keys.userKey));
       return all
         .sort(byName)
         .map((send) => ({ ...send, id: send.stored.id, closed: whyClosed(send.stored, Date.now()) }));

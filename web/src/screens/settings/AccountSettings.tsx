@@ -10,8 +10,8 @@ import { Select, TextField } from '../../ui/fields';
 import { Section } from '../../ui/layout';
 import { toast } from '../../ui/toast';
 import { ApiKeySection } from '../shared/ApiKeySection';
-import { OwnPhrase } from '../shared/OwnPhrase';
-import { GuardedButton } from '../shared/PasswordDialog';
+import { OwnFingerprintPhrase } from '../shared/OwnFingerprintPhrase';
+import { PasswordPromptButton } from '../shared/PasswordDialog';
 import { AddressSection } from './AddressSection';
 
 const THEME_OPTIONS = [
@@ -81,7 +81,7 @@ export function AccountSettings() {
           title="Fingerprint phrase"
           lead="Read it to someone who is confirming you as a member or an emergency contact, so that they know the key is yours."
         >
-          <OwnPhrase />
+          <OwnFingerprintPhrase />
         </Section>
       )}
       <BrowserSection />
@@ -90,10 +90,10 @@ export function AccountSettings() {
       </ApiKeySection>
       <Section title="Delete account" lead="Removes your account and everything in your vault from this server.">
         <div>
-          <GuardedButton title="Delete account" action="Delete forever" danger onProof={deleteAccount}>
+          <PasswordPromptButton title="Delete account" action="Delete forever" danger onProof={deleteAccount}>
             Every item and attachment will be gone, and this cannot be undone. Export your vault first if you want to
             keep it.
-          </GuardedButton>
+          </PasswordPromptButton>
         </div>
       </Section>
     </>

@@ -10,7 +10,7 @@ import { IconButton } from '../../ui/Button';
 import { Await } from '../../ui/feedback';
 import { Section } from '../../ui/layout';
 import { toastOutcome } from '../../ui/toast';
-import { GuardedButton } from '../shared/PasswordDialog';
+import { PasswordPromptButton } from '../shared/PasswordDialog';
 
 /** Android, iOS and Amazon's Android. */
 const PHONE_TYPES = [0, 1, 15];
@@ -55,9 +55,9 @@ export function Devices() {
         )}
       </Await>
       <div>
-        <GuardedButton title="Log out everywhere" action="Log out" danger onProof={logOutEverywhere}>
+        <PasswordPromptButton title="Log out everywhere" action="Log out" danger onProof={logOutEverywhere}>
           Every device, this one included, will have to log in again.
-        </GuardedButton>
+        </PasswordPromptButton>
       </div>
     </Section>
   );

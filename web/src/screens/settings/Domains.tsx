@@ -15,8 +15,8 @@ function parseGroups(text: string): string[][] {
       .split(/[\s,]+/)
       .filter(Boolean),
   );
-  const lonely = groups.find((group) => group.length === 1);
-  if (lonely) throw new Error(`${lonely[0]} is alone on its line. A group needs at least two domains.`);
+  const single = groups.find((group) => group.length === 1);
+  if (single) throw new Error(`${single[0]} is alone on its line. A group needs at least two domains.`);
   return groups.filter((group) => group.length > 0);
 }
 

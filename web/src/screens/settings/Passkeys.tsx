@@ -14,7 +14,7 @@ import { Await } from '../../ui/feedback';
 import { TextField } from '../../ui/fields';
 import { Section } from '../../ui/layout';
 import { ListRow } from '../../ui/lists';
-import { ask, useDialog } from '../../ui/use-dialog';
+import { askToConfirm, useDialog } from '../../ui/use-dialog';
 import { ProofDialog } from '../shared/PasswordDialog';
 import { MasterPasswordField } from '../shared/password-fields';
 
@@ -39,7 +39,8 @@ function AddPasskey({ onAdd, onClose }: { onAdd(proof: PasswordProof, name: stri
 }
 
 const UNLOCK = { title: 'Unlock with this passkey too?', action: 'Use for unlocking' };
-const UNLOCK_TERMS = 'Your vault will then open without your master password. Your browser asks for the passkey again.';
+const UNLOCK_EXPLANATION =
+  'Your vault will then open without your master password. Your browser asks for the passkey again.';
 
 export function Passkeys() {
   const account = useAccount();
@@ -52,13 +53,13 @@ export function Passkeys() {
     const { prfStatus } = await addPasskey(account, proof, name);
     passkeys.reload();
     if (prfStatus !== PrfStatus.Supported) return;
-    ask(open, { ...UNLOCK, consequence: UNLOCK_TERMS, onSubmit: () => letUnlock(proof) });
+    askToConfirm(open, { ...UNLOCK, consequence: UNLOCK_EXPLANATION, onSubmit: () => letUnlock(proof) });
   }
 
   const offerUnlock = () =>
     open((close) => (
       <ProofDialog {...UNLOCK} onProof={letUnlock} onClose={close}>
-        {UNLOCK_TERMS}
+        {UNLOCK_EXPLANATION}
       </ProofDialog>
     ));
 

@@ -8,7 +8,7 @@ import { useLoad } from '../../lib/use-load';
 import { Await, Notice } from '../../ui/feedback';
 import { Section } from '../../ui/layout';
 import { Rows, ValueRow } from '../../ui/values';
-import { GuardedButton } from '../shared/PasswordDialog';
+import { PasswordPromptButton } from '../shared/PasswordDialog';
 import { Authenticator } from './factors/Authenticator';
 import { Mailbox } from './factors/Mailbox';
 import { SecurityKeys } from './factors/SecurityKeys';
@@ -55,7 +55,7 @@ export function TwoStep() {
                 </>
               ) : (
                 <div>
-                  <GuardedButton title="Show recovery code" action="Show" onProof={showRecoveryCode} />
+                  <PasswordPromptButton title="Show recovery code" action="Show" onProof={showRecoveryCode} />
                 </div>
               )}
             </Section>

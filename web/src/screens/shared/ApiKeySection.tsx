@@ -3,7 +3,7 @@ import type { AccountApi } from '../../api/account';
 import type { ApiKey } from '../../api/generated';
 import { Section } from '../../ui/layout';
 import { Rows, ValueRow } from '../../ui/values';
-import { GuardedButton } from './PasswordDialog';
+import { PasswordPromptButton } from './PasswordDialog';
 
 interface Props {
   clientId: string;
@@ -24,15 +24,19 @@ export function ApiKeySection({ clientId, api, children }: Props) {
       )}
       <div className="row wrap">
         {!key && (
-          <GuardedButton title="Show API key" action="Show" onProof={(proof) => api.apiKey(proof).then(setKey)} />
+          <PasswordPromptButton
+            title="Show API key"
+            action="Show"
+            onProof={(proof) => api.apiKey(proof).then(setKey)}
+          />
         )}
-        <GuardedButton
+        <PasswordPromptButton
           title="Replace API key"
           action="Replace"
           onProof={(proof) => api.rotateApiKey(proof).then(setKey)}
         >
           The current key will stop working.
-        </GuardedButton>
+        </PasswordPromptButton>
       </div>
     </Section>
   );

@@ -5,7 +5,7 @@ import type { Bytes } from '../../crypto';
 import { useLoad } from '../../lib/use-load';
 import { FormDialog } from '../../ui/Dialog';
 import { Await } from '../../ui/feedback';
-import { Phrase } from './Phrase';
+import { FingerprintPhrase } from './FingerprintPhrase';
 
 interface ConfirmPersonProps {
   email: string;
@@ -32,7 +32,7 @@ export function ConfirmPerson({ email, userId, children, onConfirm, onClose }: C
         {children} First ask them, in person or on a call, to read you the fingerprint phrase in their account settings.
         It must be this one:
       </p>
-      <Await load={key}>{({ phrase }) => <Phrase>{phrase}</Phrase>}</Await>
+      <Await load={key}>{({ phrase }) => <FingerprintPhrase>{phrase}</FingerprintPhrase>}</Await>
     </FormDialog>
   );
 }

@@ -8,7 +8,7 @@ import { type CharacterSet, generatePassphrase, generatePassword } from '../../p
 import { IconButton } from '../../ui/Button';
 import { Notice } from '../../ui/feedback';
 import { Checkbox, Select } from '../../ui/fields';
-import { CopyButton, Legible } from '../../ui/values';
+import { ColoredSecret, CopyButton } from '../../ui/values';
 
 const SETS: [CharacterSet, string][] = [
   ['uppercase', 'Capitals'],
@@ -28,7 +28,8 @@ const REQUIRED_BY = {
   symbols: 'useSpecial',
 } as const;
 
-type Demands = Record<'minLength' | 'minNumberWords', number> & Record<(typeof REQUIRED_BY)[CharacterSet], boolean>;
+type Requirements = Record<'minLength' | 'minNumberWords', number> &
+  Record<(typeof REQUIRED_BY)[CharacterSet], boolean>;
 
 function Slider({
   label,
@@ -51,8 +52,11 @@ function Slider({
 
 export function Generator({ footer }: { footer?(password: string): ReactNode }) {
   const [kind, setKind] = useState<'password' | 'passphrase'>('password');
-  const demands = strictest<Demands>(useVaultState().policies, PolicyType.Generator);
-  const fewest = { characters: Math.max(8, demands.minLength ?? 0), words: Math.max(4, demands.minNumberWords ?? 0) };
+  const requirements = strictest<Requirements>(useVaultState().policies, PolicyType.Generator);
+  const fewest = {
+    characters: Math.max(8, requirements.minLength ?? 0),
+    words: Math.max(4, requirements.minNumberWords ?? 0),
+  };
   const [chosenLength, setLength] = useState(20);
   const [chosenWords, setWords] = useState(6);
   const length = Math.max(chosenLength, fewest.characters);
@@ -70,7 +74,7 @@ export function Generator({ footer }: { footer?(password: string): ReactNode }) 
     <div className="stack">
       <div className="generated row">
         <output className="grow" aria-label="Generated password" aria-live="off">
-          <Legible text={password} />
+          <ColoredSecret text={password} />
         </output>
         <IconButton icon={RefreshCw} label="Generate another" onClick={generated.reload} />
         <CopyButton label="Password" value={password} />
@@ -94,14 +98,14 @@ export function Generator({ footer }: { footer?(password: string): ReactNode }) 
                 key={set}
                 label={label}
                 checked={sets.includes(set)}
-                disabled={sets.includes(set) && (sets.length === 1 || demands[REQUIRED_BY[set]])}
+                disabled={sets.includes(set) && (sets.length === 1 || requirements[REQUIRED_BY[set]])}
                 onChange={(on) => setSets(on ? [...sets, set] : sets.filter((other) => other !== set))}
               />
             ))}
           </div>
         </>
       )}
-      {Object.keys(demands).length > 0 && (
+      {Object.keys(requirements).length > 0 && (
         <p className="small muted">Your organization sets the lowest of these settings.</p>
       )}
       {footer?.(password)}

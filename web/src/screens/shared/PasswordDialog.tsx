@@ -30,7 +30,7 @@ export function ProofDialog({ onProof, ...prompt }: ProofPrompt) {
 }
 
 /** A button whose action runs only once the master password has been entered again. */
-export function GuardedButton(prompt: Omit<ProofPrompt, 'onClose'>) {
+export function PasswordPromptButton(prompt: Omit<ProofPrompt, 'onClose'>) {
   const [open, setOpen] = useState(false);
   return (
     <>

@@ -17,12 +17,12 @@ const EVENTS = {
 export type SecretKind = keyof typeof EVENTS;
 
 /** The stored item whose secrets are drawn within. A new item has none. */
-export const SecretsOf = createContext<Cipher | undefined>(undefined);
+export const ItemSecretsContext = createContext<Cipher | undefined>(undefined);
 
-export const useWithheld = () => use(SecretsOf)?.viewPassword === false;
+export const useWithheld = () => use(ItemSecretsContext)?.viewPassword === false;
 
 function useReport(kind: SecretKind) {
-  const cipher = use(SecretsOf);
+  const cipher = use(ItemSecretsContext);
   const { vault } = useAccount();
   return (how: 'shown' | 'copied') => cipher && vault.usage.record(EVENTS[kind][how], cipher);
 }

@@ -1,5 +1,5 @@
 import type { PasswordRules } from '../../api/generated';
-import { describeRules, findBreach } from '../../passwords/rules';
+import { describeRules, findUnmetRules } from '../../passwords/rules';
 import { Notice } from '../../ui/feedback';
 import { SecretField, TextField } from '../../ui/fields';
 import { StrengthMeter } from './StrengthMeter';
@@ -30,14 +30,14 @@ export function acceptNewPassword({ password, repeated }: NewPassword): string {
 
 /** The same, for a master password, which organizations may have rules for. */
 export async function acceptMasterPassword(typed: NewPassword, rules: PasswordRules): Promise<string> {
-  const lacking = await findBreach(acceptNewPassword(typed), rules);
+  const lacking = await findUnmetRules(acceptNewPassword(typed), rules);
   if (lacking) throw new Error(`The organization’s rules need the password to have ${lacking}.`);
   return typed.password;
 }
 
 export function RulesNotice({ rules }: { rules: PasswordRules }) {
-  const demands = describeRules(rules);
-  return demands && <Notice>An organization requires this password to have {demands}.</Notice>;
+  const requirements = describeRules(rules);
+  return requirements && <Notice>An organization requires this password to have {requirements}.</Notice>;
 }
 
 export function acceptHint(hint: string, password: string): string | null {

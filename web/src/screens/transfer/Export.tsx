@@ -5,7 +5,7 @@ import { saveFile } from '../../lib/download';
 import { countOf } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
 import { useRestrictions } from '../../organizations/policies';
-import { type ExportFormat, exportCount, exportFindings, exportName, exportText } from '../../transfer/export';
+import { type ExportFormat, exportCount, exportIssues, exportName, exportText } from '../../transfer/export';
 import { Form, Submit } from '../../ui/Form';
 import { Await, EmptyState, Notice } from '../../ui/feedback';
 import { Page, Section } from '../../ui/layout';
@@ -14,12 +14,12 @@ import { type Snapshot, readAll } from '../../vault/bulk';
 import { PasswordDialog } from '../shared/PasswordDialog';
 import { VaultLoaded } from '../shared/VaultLoaded';
 import { NO_PASSWORD, NewPasswordFields, acceptNewPassword } from '../shared/password-fields';
-import { type Choice, Choices } from './Choices';
-import { FindingList } from './FindingList';
+import { type RadioOption, RadioGroup } from './RadioGroup';
+import { IssueList } from './IssueList';
 import { Forbidden } from './Forbidden';
 import './transfer.css';
 
-const FORMATS: Choice<ExportFormat>[] = [
+const FORMATS: RadioOption<ExportFormat>[] = [
   {
     value: 'protected',
     title: 'Password-protected JSON',
@@ -38,7 +38,7 @@ function ExportForm({ snapshot }: { snapshot: Snapshot }) {
   const [format, setFormat] = useState<ExportFormat>('protected');
   const [filePassword, setFilePassword] = useState(NO_PASSWORD);
   const [confirming, setConfirming] = useState(false);
-  const { omissions, cautions } = useMemo(() => exportFindings(snapshot, format), [snapshot, format]);
+  const { omissions, cautions } = useMemo(() => exportIssues(snapshot, format), [snapshot, format]);
 
   function confirm() {
     if (format === 'protected') acceptNewPassword(filePassword);
@@ -62,7 +62,7 @@ function ExportForm({ snapshot }: { snapshot: Snapshot }) {
   return (
     <Section title="Your vault" badge={countOf(exportCount(snapshot, format), 'item')}>
       <Form onSubmit={confirm} actions={actions}>
-        <Choices legend="Format" choices={FORMATS} value={format} onChange={setFormat} />
+        <RadioGroup legend="Format" choices={FORMATS} value={format} onChange={setFormat} />
         {format === 'protected' ? (
           <NewPasswordFields label="File password" value={filePassword} onChange={setFilePassword} />
         ) : (
@@ -70,10 +70,10 @@ function ExportForm({ snapshot }: { snapshot: Snapshot }) {
             Anyone who gets this file can read your passwords. Delete it once you are done.
           </Notice>
         )}
-        <FindingList title="Do not open this file in a spreadsheet" tone="warning" findings={cautions}>
+        <IssueList title="Do not open this file in a spreadsheet" tone="warning" issueGroups={cautions}>
           <p>It would run these cells as formulas. They are exported unchanged, so that they import correctly.</p>
-        </FindingList>
-        <FindingList title="Not in this export" tone="info" findings={omissions} />
+        </IssueList>
+        <IssueList title="Not in this export" tone="info" issueGroups={omissions} />
       </Form>
       {confirming && (
         <PasswordDialog

@@ -5,7 +5,7 @@ import { useRestrictions } from '../../organizations/policies';
 import type { Draft } from '../../transfer/draft';
 import { findDuplicates } from '../../transfer/duplicates';
 import type { Answers, Question } from '../../transfer/errors';
-import type { Finding } from '../../transfer/findings';
+import type { IssueGroup } from '../../transfer/issues';
 import type { Plan } from '../../transfer/plan';
 import { readImport } from '../../transfer/read';
 import type { FailedFile } from '../../transfer/save';
@@ -24,7 +24,7 @@ type Stage =
   | { name: 'reading' }
   | { name: 'asking'; file: File; answers: Answers; question: Question }
   | { name: 'previewing'; fileName: string; plan: Plan; duplicates: Set<Draft> }
-  | { name: 'done'; count: number; omissions: Finding[]; failed: FailedFile[] };
+  | { name: 'done'; count: number; omissions: IssueGroup[]; failed: FailedFile[] };
 
 /** The control that was used has gone with the last stage, and would leave the keyboard nowhere. */
 function takeFocus(element: HTMLElement | null): void {

@@ -4,12 +4,12 @@ import { Link } from 'wouter';
 import { useAccount } from '../../account/context';
 import { saveFile } from '../../lib/download';
 import { countOf } from '../../lib/format';
-import type { Finding } from '../../transfer/findings';
+import type { IssueGroup } from '../../transfer/issues';
 import { type FailedFile, attachFiles } from '../../transfer/save';
 import { Button, IconButton } from '../../ui/Button';
 import { EmptyState } from '../../ui/feedback';
 import { Section } from '../../ui/layout';
-import { FindingList } from './FindingList';
+import { IssueList } from './IssueList';
 import { Progress, useProgress } from './Progress';
 import { useShown } from './use-shown';
 
@@ -51,7 +51,7 @@ function FailedFiles({ initial }: { initial: FailedFile[] }) {
 
 interface ImportedProps {
   count: number;
-  omissions: Finding[];
+  omissions: IssueGroup[];
   failed: FailedFile[];
   onRestart(): void;
 }
@@ -73,7 +73,7 @@ export function Imported({ count, omissions, failed, onRestart }: ImportedProps)
           Check them, then delete the file, unless it has a password of its own.
         </EmptyState>
       </div>
-      <FindingList title="Left out" tone="warning" findings={omissions} />
+      <IssueList title="Left out" tone="warning" issueGroups={omissions} />
     </>
   );
 }

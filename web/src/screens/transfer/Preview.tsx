@@ -12,10 +12,10 @@ import { Checkbox } from '../../ui/fields';
 import { Section } from '../../ui/layout';
 import { KINDS } from '../shared/item-kinds';
 import { DraftList } from './DraftList';
-import { FindingList } from './FindingList';
+import { IssueList } from './IssueList';
 import { Progress, useProgress } from './Progress';
 
-function Tally({ drafts, folders }: { drafts: Draft[]; folders: number }) {
+function Counts({ drafts, folders }: { drafts: Draft[]; folders: number }) {
   const counts = [
     ...Array.from(
       groupBy(drafts, ({ item }) => item.type),
@@ -53,7 +53,7 @@ export function Preview({ fileName, plan, duplicates, onSaved, onCancel }: Previ
     () => plan.drafts.filter((draft) => !(skipping && duplicates.has(draft))),
     [plan, duplicates, skipping],
   );
-  const tally = useMemo(() => <Tally drafts={drafts} folders={plan.folders.length} />, [drafts, plan]);
+  const tally = useMemo(() => <Counts drafts={drafts} folders={plan.folders.length} />, [drafts, plan]);
 
   const save = () =>
     run(async (report) => {
@@ -74,8 +74,8 @@ export function Preview({ fileName, plan, duplicates, onSaved, onCancel }: Previ
       <Section title={fileName} lead={`Read as ${plan.format}. Nothing is saved yet.`}>
         <Form onSubmit={save} actions={actions}>
           {drafts.length > 0 ? tally : <Notice>This file has no new items to import.</Notice>}
-          <FindingList title="Left out" tone="warning" findings={plan.omissions} />
-          <FindingList title="Good to know" tone="info" findings={plan.cautions} />
+          <IssueList title="Left out" tone="warning" issueGroups={plan.omissions} />
+          <IssueList title="Good to know" tone="info" issueGroups={plan.cautions} />
           {duplicates.size > 0 && (
             <Checkbox
               label={`Skip ${countOf(duplicates.size, 'item')} already in your vault`}

@@ -1,6 +1,6 @@
 import { useState } from 'react';
 import { useLeaveWarning } from '../../lib/use-leave-warning';
-import type { OnProgress } from '../../transfer/save';
+import type { OnStep } from '../../transfer/save';
 
 interface Step {
   label: string;
@@ -12,7 +12,7 @@ export function useProgress() {
   const [step, setStep] = useState<Step>();
   useLeaveWarning(step !== undefined);
 
-  async function run(task: (report: OnProgress) => Promise<void>) {
+  async function run(task: (report: OnStep) => Promise<void>) {
     setStep({ label: 'Starting…' });
     await task((label, fraction) => setStep({ label, fraction })).finally(() => setStep(undefined));
   }

@@ -6,8 +6,8 @@ import { Button, IconButton } from '../../ui/Button';
 import { Form, Submit } from '../../ui/Form';
 import { SecretField } from '../../ui/fields';
 import { Section } from '../../ui/layout';
-import { Choices } from './Choices';
 import { FileInput } from './ChooseFile';
+import { RadioGroup } from './RadioGroup';
 import { useShown } from './use-shown';
 
 interface Props<About> {
@@ -72,7 +72,7 @@ export function EncodingQuestion({ fileName, question, onAnswer, onCancel }: Pro
   return (
     <Section title="Which of these reads right?" lead={<span className="value">{lead}</span>}>
       <Form onSubmit={() => onAnswer({ encoding })} actions={<Actions onCancel={onCancel}>Continue</Actions>}>
-        <Choices
+        <RadioGroup
           legend="Code page"
           choices={shown.map((choice) => ({ value: choice.encoding, title: choice.sample, detail: choice.name }))}
           value={encoding}

@@ -8,7 +8,7 @@ import { messageOf } from '../../lib/format';
 import { useLeaveWarning } from '../../lib/use-leave-warning';
 import { useLoad } from '../../lib/use-load';
 import { Button, IconButton } from '../../ui/Button';
-import { Question } from '../../ui/Question';
+import { ConfirmDialog } from '../../ui/ConfirmDialog';
 import { Notice } from '../../ui/feedback';
 import { toast, toastOutcome } from '../../ui/toast';
 import { Rows } from '../../ui/values';
@@ -61,7 +61,7 @@ export function AttachmentRow({
       />
       {isChangeable(cipher) && <IconButton icon={Trash2} label={`Delete ${name}`} onClick={() => setDeleting(true)} />}
       {deleting && (
-        <Question
+        <ConfirmDialog
           title={`Delete “${name}”?`}
           action="Delete file"
           danger
@@ -69,7 +69,7 @@ export function AttachmentRow({
           onClose={() => setDeleting(false)}
         >
           Files do not go to the trash, so this cannot be undone.
-        </Question>
+        </ConfirmDialog>
       )}
     </li>
   );

@@ -18,11 +18,11 @@ interface Props {
   entries: Entry[];
   basePath: string;
   openId: string | undefined;
-  ticked: ReadonlySet<string>;
-  onTicked(ids: ReadonlySet<string>): void;
+  checkedIds: ReadonlySet<string>;
+  onCheckedIds(ids: ReadonlySet<string>): void;
 }
 
-export function EntryList({ ref, entries, basePath, openId, ticked, onTicked }: Props) {
+export function EntryList({ ref, entries, basePath, openId, checkedIds, onCheckedIds }: Props) {
   const scroller = useRef<HTMLDivElement>(null);
   // oxlint-disable-next-line react/incompatible-library -- It matters only to the React Compiler, which is not used.
   const rows = useVirtualizer({
@@ -51,9 +51,9 @@ export function EntryList({ ref, entries, basePath, openId, ticked, onTicked }: 
   }
 
   function toggle(id: string) {
-    const next = new Set(ticked);
+    const next = new Set(checkedIds);
     if (!next.delete(id)) next.add(id);
-    onTicked(next);
+    onCheckedIds(next);
   }
 
   // The list is one stop for Tab, which would otherwise visit every item on its way to the open one.
@@ -80,7 +80,7 @@ export function EntryList({ ref, entries, basePath, openId, ticked, onTicked }: 
                   type="checkbox"
                   aria-label={`Select ${entry.name}`}
                   tabIndex={-1}
-                  checked={ticked.has(id)}
+                  checked={checkedIds.has(id)}
                   onChange={() => toggle(id)}
                 />
               </label>

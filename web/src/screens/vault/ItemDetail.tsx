@@ -12,8 +12,8 @@ import type { Entry } from '../../vault/entry';
 import type { Item } from '../../vault/model';
 import { Usage } from '../../vault/usage-log';
 import { EntryTile } from '../shared/EntryTile';
-import { GuardedButton } from '../shared/PasswordDialog';
-import { SecretsOf } from '../shared/item-secrets';
+import { PasswordPromptButton } from '../shared/PasswordDialog';
+import { ItemSecretsContext } from '../shared/item-secrets';
 import { Attachments } from './Attachments';
 import { ItemContent, ItemHistory } from './ItemContent';
 import { useOwnerLine } from './ownership';
@@ -74,7 +74,7 @@ export function ItemDetail({ entry, onEdit }: { entry: Entry; onEdit(item: Item)
         <EmptyState
           icon={LockKeyhole}
           title="This item is protected"
-          action={<GuardedButton title="Show item" action="Show" onProof={() => setProven(true)} />}
+          action={<PasswordPromptButton title="Show item" action="Show" onProof={() => setProven(true)} />}
         >
           It asks for your master password each time it is opened.
         </EmptyState>
@@ -86,11 +86,11 @@ export function ItemDetail({ entry, onEdit }: { entry: Entry; onEdit(item: Item)
         </Notice>
       )}
       {item && (
-        <SecretsOf value={cipher}>
+        <ItemSecretsContext value={cipher}>
           <ItemContent item={item} />
           <Attachments cipher={cipher} />
           <ItemHistory item={item} />
-        </SecretsOf>
+        </ItemSecretsContext>
       )}
       {dialog}
     </article>

@@ -41,11 +41,14 @@ export function ListPane({ view, entries, openId, onCreate }: Props) {
   const searchBox = useSlashToFocus();
   const list = useRef<EntryListHandle>(null);
   const [query, setQuery] = useState('');
-  const [ticked, setTicked] = useState<ReadonlySet<string>>(new Set());
+  const [checkedIds, setCheckedIds] = useState<ReadonlySet<string>>(new Set());
   const found = useMemo(() => search(entries, query), [entries, query]);
   // An action never reaches an item that the search hides.
-  const selected = useMemo(() => found.map(({ cipher }) => cipher).filter(({ id }) => ticked.has(id)), [found, ticked]);
-  const { actions, dialog } = useItemActions(selected, () => setTicked(new Set()));
+  const selected = useMemo(
+    () => found.map(({ cipher }) => cipher).filter(({ id }) => checkedIds.has(id)),
+    [found, checkedIds],
+  );
+  const { actions, dialog } = useItemActions(selected, () => setCheckedIds(new Set()));
 
   function enterList(event: KeyboardEvent) {
     if (event.key !== 'ArrowDown' && event.key !== 'Enter') return;
@@ -96,7 +99,7 @@ export function ListPane({ view, entries, openId, onCreate }: Props) {
             <Checkbox
               label={<span className="visually-hidden">Select all</span>}
               checked={selected.length === found.length}
-              onChange={(all) => setTicked(new Set(all ? found.map(({ cipher }) => cipher.id) : []))}
+              onChange={(all) => setCheckedIds(new Set(all ? found.map(({ cipher }) => cipher.id) : []))}
             />
             <span className="grow" role="status">
               {selected.length > 0 ? `${selected.length.toLocaleString()} selected` : countOf(found.length, 'item')}
@@ -112,8 +115,8 @@ export function ListPane({ view, entries, openId, onCreate }: Props) {
             entries={found}
             basePath={`/vault/${view.id}`}
             openId={openId}
-            ticked={ticked}
-            onTicked={setTicked}
+            checkedIds={checkedIds}
+            onCheckedIds={setCheckedIds}
           />
         </>
       ) : entries.length > 0 ? (

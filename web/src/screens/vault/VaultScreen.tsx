@@ -10,10 +10,10 @@ import { ItemEditor } from '../editor/ItemEditor';
 import { VaultLoaded } from '../shared/VaultLoaded';
 import { ItemDetail } from './ItemDetail';
 import { ListPane } from './ListPane';
-import { useDestinations } from './ownership';
+import { useOwnerChoices } from './ownership';
 import { MAIN_VIEWS, type View, findView } from './views';
 
-interface Place {
+interface Props {
   viewId: string;
   itemId: string | undefined;
 }
@@ -49,21 +49,21 @@ function Panes({ view, itemId, onEdit }: { view: View; itemId: string | undefine
   );
 }
 
-export function VaultScreen({ viewId, itemId }: Place) {
+export function VaultScreen({ viewId, itemId }: Props) {
   const { folders, collections } = useVaultState();
   const { organizations } = useProfile();
   const view = useMemo(
     () => findView(viewId, folders, organizations, collections),
     [viewId, folders, organizations, collections],
   );
-  const { settle } = useDestinations();
+  const { resolveOwnership } = useOwnerChoices();
   // Held above the panes, so that typing outlives the item or its folder being deleted elsewhere.
   const [editing, setEditing] = useState<Item>();
-  const edit = (item: Item) => setEditing(item.id ? item : { ...item, ...settle(item) });
+  const edit = (item: Item) => setEditing(item.id ? item : { ...item, ...resolveOwnership(item) });
 
   function show(saved: Cipher) {
-    const home = [view, ...MAIN_VIEWS].find((candidate) => candidate?.includes(saved));
-    if (home) navigate(`/vault/${home.id}/${saved.id}`);
+    const containing = [view, ...MAIN_VIEWS].find((candidate) => candidate?.includes(saved));
+    if (containing) navigate(`/vault/${containing.id}/${saved.id}`);
   }
 
   return (

@@ -1,9 +1,9 @@
 import { Pencil, Trash2 } from 'lucide-react';
 import { useState } from 'react';
 import { useAccount, useVaultState } from '../../account/context';
+import { ConfirmDialog } from '../../ui/ConfirmDialog';
 import { FormDialog } from '../../ui/Dialog';
 import { Menu } from '../../ui/Menu';
-import { Question } from '../../ui/Question';
 import { Select, TextField } from '../../ui/fields';
 import type { Folder } from '../../vault/model';
 
@@ -48,7 +48,7 @@ export function FolderMenu({ folder }: { folder: Folder }) {
       />
       {dialog === 'rename' && <FolderDialog folder={folder} onClose={close} />}
       {dialog === 'delete' && (
-        <Question
+        <ConfirmDialog
           title={`Delete “${folder.name}”?`}
           action="Delete folder"
           danger
@@ -56,7 +56,7 @@ export function FolderMenu({ folder }: { folder: Folder }) {
           onClose={close}
         >
           Its items stay in your vault.
-        </Question>
+        </ConfirmDialog>
       )}
     </>
   );

@@ -12,14 +12,14 @@ export type Ownership = Pick<Item, 'organizationId' | 'collectionIds'>;
 const PERSONAL: Ownership = { organizationId: null, collectionIds: null };
 
 /** Where this account may put items. */
-export function useDestinations() {
+export function useOwnerChoices() {
   const writable = useVaultState().collections.filter(({ readOnly }) => !readOnly);
   const collectionsOf = (id: string | null) => writable.filter(({ organizationId }) => organizationId === id);
   const organizations = useProfile().organizations.filter(({ id }) => collectionsOf(id).length > 0);
   const allowsPersonal = !useRestrictions().personalItems;
 
   /** The nearest to `wanted` that is allowed. An organization's only collection is chosen for the user. */
-  function settle(wanted: Ownership): Ownership {
+  function resolveOwnership(wanted: Ownership): Ownership {
     const fallback = allowsPersonal ? undefined : organizations[0];
     const owner = organizations.find(({ id }) => id === wanted.organizationId) ?? fallback;
     if (!owner) return PERSONAL;
@@ -28,7 +28,7 @@ export function useDestinations() {
     return { organizationId: owner.id, collectionIds };
   }
 
-  return { organizations, allowsPersonal, collectionsOf, settle };
+  return { organizations, allowsPersonal, collectionsOf, resolveOwnership };
 }
 
 export function requireCollection({ organizationId, collectionIds }: Ownership): void {
@@ -42,7 +42,7 @@ interface OwnerFieldsProps {
 }
 
 export function OwnerFields({ value: { organizationId, collectionIds }, sharedOnly, onChange }: OwnerFieldsProps) {
-  const { organizations, allowsPersonal, collectionsOf, settle } = useDestinations();
+  const { organizations, allowsPersonal, collectionsOf, resolveOwnership } = useOwnerChoices();
   if (organizations.length === 0) {
     return allowsPersonal ? null : (
       <Notice tone="warning">
@@ -57,14 +57,14 @@ export function OwnerFields({ value: { organizationId, collectionIds }, sharedOn
         label="Belongs to"
         options={[...own, ...organizations.map(({ id, name }) => [id, name] as const)]}
         value={organizationId}
-        onChange={(chosen) => onChange(settle({ organizationId: chosen, collectionIds: [] }))}
+        onChange={(chosen) => onChange(resolveOwnership({ organizationId: chosen, collectionIds: [] }))}
       />
       {organizationId && (
         <Checklist
           of="Collections"
           entries={collectionsOf(organizationId)}
-          ticked={collectionIds ?? []}
-          onChange={(ticked) => onChange({ organizationId, collectionIds: ticked })}
+          checkedIds={collectionIds ?? []}
+          onChange={(checkedIds) => onChange({ organizationId, collectionIds: checkedIds })}
         />
       )}
     </>

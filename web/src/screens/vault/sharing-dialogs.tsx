@@ -6,12 +6,14 @@ import { FormDialog } from '../../ui/Dialog';
 import { Checklist } from '../../ui/lists';
 import { toast } from '../../ui/toast';
 import { share } from '../../vault/sharing';
-import { OwnerFields, requireCollection, useDestinations } from './ownership';
+import { OwnerFields, requireCollection, useOwnerChoices } from './ownership';
 
 export function ShareDialog({ ciphers, onDone, onClose }: { ciphers: Cipher[]; onDone?(): void; onClose(): void }) {
   const { vault } = useAccount();
-  const { organizations, settle } = useDestinations();
-  const [owner, setOwner] = useState(() => settle({ organizationId: organizations[0]?.id ?? null, collectionIds: [] }));
+  const { organizations, resolveOwnership } = useOwnerChoices();
+  const [owner, setOwner] = useState(() =>
+    resolveOwnership({ organizationId: organizations[0]?.id ?? null, collectionIds: [] }),
+  );
   const items = countOf(ciphers.length, 'item');
 
   async function submit() {
@@ -34,7 +36,7 @@ export function ShareDialog({ ciphers, onDone, onClose }: { ciphers: Cipher[]; o
 
 export function CollectionsDialog({ cipher, onClose }: { cipher: Cipher; onClose(): void }) {
   const { vault } = useAccount();
-  const choices = useDestinations().collectionsOf(cipher.organizationId);
+  const choices = useOwnerChoices().collectionsOf(cipher.organizationId);
   // Starts with those that cannot be changed here too, so they stay.
   const [collectionIds, setCollectionIds] = useState(cipher.collectionIds);
 
@@ -47,7 +49,7 @@ export function CollectionsDialog({ cipher, onClose }: { cipher: Cipher; onClose
   return (
     <FormDialog title="Change collections" action="Save" onSubmit={submit} onClose={onClose}>
       <p className="muted">Everyone with access to one of these collections can see the item.</p>
-      <Checklist of="Collections" entries={choices} ticked={collectionIds} onChange={setCollectionIds} />
+      <Checklist of="Collections" entries={choices} checkedIds={collectionIds} onChange={setCollectionIds} />
     </FormDialog>
   );
 }

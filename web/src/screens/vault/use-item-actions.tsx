@@ -1,14 +1,14 @@
 import { Archive, ArchiveRestore, FolderInput, Layers, RotateCcw, Trash2, UsersRound } from 'lucide-react';
 import { useState } from 'react';
 import { useAccount } from '../../account/context';
-import type { Cipher, Shelving } from '../../api/vault';
+import type { BulkAction, Cipher } from '../../api/vault';
 import { countOf } from '../../lib/format';
+import { ConfirmDialog } from '../../ui/ConfirmDialog';
 import { FormDialog } from '../../ui/Dialog';
 import type { MenuItem } from '../../ui/Menu';
-import { Question } from '../../ui/Question';
 import { toast, toastOutcome } from '../../ui/toast';
 import { FolderSelect } from './folders';
-import { useDestinations } from './ownership';
+import { useOwnerChoices } from './ownership';
 import { CollectionsDialog, ShareDialog } from './sharing-dialogs';
 
 /** What can be done to one item or to a selection, and the dialogs that this needs. */
@@ -24,10 +24,10 @@ export function useItemActions(ciphers: Cipher[], onDone?: () => void) {
     toast(`${items} ${outcome}`);
     onDone?.();
   }
-  const shelve = (shelving: Shelving, outcome: string) => () =>
-    toastOutcome(finish(vault.shelve(ids, shelving), outcome));
+  const applyBulkAction = (action: BulkAction, outcome: string) => () =>
+    toastOutcome(finish(vault.applyBulkAction(ids, action), outcome));
 
-  const { organizations } = useDestinations();
+  const { organizations } = useOwnerChoices();
   const only = ciphers.length === 1 ? ciphers[0] : undefined;
   const mayShare = organizations.length > 0 && ciphers.every(({ organizationId }) => !organizationId);
   const mayRefile = Boolean(only?.organizationId && only.edit && only.viewPassword);
@@ -35,7 +35,7 @@ export function useItemActions(ciphers: Cipher[], onDone?: () => void) {
 
   const offered: (MenuItem | false)[] = ciphers.some((cipher) => cipher.deletedDate)
     ? [
-        mayDelete && { label: 'Restore', icon: RotateCcw, onSelect: shelve('restore', 'restored') },
+        mayDelete && { label: 'Restore', icon: RotateCcw, onSelect: applyBulkAction('restore', 'restored') },
         mayDelete && { label: 'Delete forever', icon: Trash2, danger: true, onSelect: () => setAsking('destroy') },
       ]
     : [
@@ -43,13 +43,17 @@ export function useItemActions(ciphers: Cipher[], onDone?: () => void) {
         mayShare && { label: 'Share', icon: UsersRound, onSelect: () => setAsking('share') },
         mayRefile && { label: 'Change collections', icon: Layers, onSelect: () => setAsking('collections') },
         ciphers.some((cipher) => cipher.archivedDate)
-          ? { label: 'Unarchive', icon: ArchiveRestore, onSelect: shelve('unarchive', 'taken out of the archive') }
-          : { label: 'Archive', icon: Archive, onSelect: shelve('archive', 'archived') },
+          ? {
+              label: 'Unarchive',
+              icon: ArchiveRestore,
+              onSelect: applyBulkAction('unarchive', 'taken out of the archive'),
+            }
+          : { label: 'Archive', icon: Archive, onSelect: applyBulkAction('archive', 'archived') },
         mayDelete && {
           label: 'Move to trash',
           icon: Trash2,
           danger: true,
-          onSelect: shelve('delete', 'moved to the trash'),
+          onSelect: applyBulkAction('delete', 'moved to the trash'),
         },
       ];
 
@@ -68,7 +72,7 @@ export function useItemActions(ciphers: Cipher[], onDone?: () => void) {
     share: <ShareDialog ciphers={ciphers} onDone={onDone} onClose={close} />,
     collections: only && <CollectionsDialog cipher={only} onClose={close} />,
     destroy: (
-      <Question
+      <ConfirmDialog
         title={`Delete ${items} forever?`}
         action="Delete forever"
         danger
@@ -76,7 +80,7 @@ export function useItemActions(ciphers: Cipher[], onDone?: () => void) {
         onClose={close}
       >
         This cannot be undone.
-      </Question>
+      </ConfirmDialog>
     ),
   };
   return { actions: offered.flatMap((action) => action || []), dialog: asking && dialogs[asking] };

@@ -64,8 +64,8 @@ export function codePageChoices(bytes: Bytes): CodePageChoice[] {
   for (const one of readings) {
     for (const other of readings) {
       const differ = (index: number) => one.spellings[index] !== other.spellings[index];
-      const telling = [...shown, ...words.keys()].find(differ);
-      if (telling !== undefined) shown.add(telling);
+      const distinguishing = [...shown, ...words.keys()].find(differ);
+      if (distinguishing !== undefined) shown.add(distinguishing);
     }
   }
   return readings.map(({ encoding, name, spellings }) => ({

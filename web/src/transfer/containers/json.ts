@@ -14,7 +14,7 @@ export function textOf(value: unknown): string {
 }
 
 /** A JSON object of unknown make, which remembers what has been read so that the rest can be kept too. */
-export class Properties {
+export class JsonObject {
   readonly #unread = new Map<string, [name: string, value: unknown]>();
 
   constructor(value: unknown) {
@@ -53,8 +53,8 @@ export class Properties {
     return Number(this.text(name) || NaN);
   }
 
-  object(name: string): Properties {
-    return new Properties(this.take(name));
+  object(name: string): JsonObject {
+    return new JsonObject(this.take(name));
   }
 
   /** A lone value counts as a list of one. */
@@ -62,8 +62,8 @@ export class Properties {
     return [this.take(name) ?? []].flat();
   }
 
-  objects(name: string): Properties[] {
-    return this.list(name).map((value) => new Properties(value));
+  objects(name: string): JsonObject[] {
+    return this.list(name).map((value) => new JsonObject(value));
   }
 
   rest(): [name: string, text: string][] {

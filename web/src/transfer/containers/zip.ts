@@ -2,7 +2,7 @@
 import { crc32 } from 'hash-wasm';
 import { type Bytes, fromUtf8 } from '../../crypto';
 import { groupBy } from '../../lib/group';
-import type { CarriedFile } from '../draft';
+import type { ImportedFile } from '../draft';
 import { ImportError } from '../errors';
 import { Unpacker } from './inflate';
 
@@ -14,9 +14,9 @@ const IN_ZIP64 = 0xffffffff;
 const STORED = 0;
 const DEFLATED = 8;
 /** Folders, and what macOS adds to an archive. */
-const CLUTTER = /\/$|^__MACOSX\/|(?:^|\/)\.DS_Store$/;
+const IGNORED_PATHS = /\/$|^__MACOSX\/|(?:^|\/)\.DS_Store$/;
 
-interface Member {
+interface ZipEntry {
   encrypted: boolean;
   method: number;
   checksum: number;
@@ -25,7 +25,7 @@ interface Member {
 
 const damaged = () => new ImportError('This archive is damaged or incomplete. Export it again.');
 
-function readDirectory(bytes: Bytes): Map<string, Member> {
+function readDirectory(bytes: Bytes): Map<string, ZipEntry> {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const u16 = (at: number) => view.getUint16(at, true);
   const u32 = (at: number) => view.getUint32(at, true);
@@ -45,7 +45,7 @@ function readDirectory(bytes: Bytes): Map<string, Member> {
   const end64 = end >= 20 && u32(end - 20) === END64_LOCATOR ? u64(end - 12) : undefined;
   const count = end64 === undefined ? u16(end + 10) : u64(end64 + 32);
 
-  const members = new Map<string, Member>();
+  const members = new Map<string, ZipEntry>();
   for (let index = 0, at = end64 === undefined ? u32(end + 16) : u64(end64 + 48); index < count; index++) {
     if (u32(at) !== DIRECTORY_ENTRY) throw damaged();
     const extraAt = at + 46 + u16(at + 28);
@@ -54,14 +54,15 @@ function readDirectory(bytes: Bytes): Map<string, Member> {
     const start = header + 30 + u16(header + 26) + u16(header + 28);
     const packed = bytes.subarray(start, start + size);
     const encrypted = (u16(at + 8) & 1) === 1;
-    if (!CLUTTER.test(name)) members.set(name, { encrypted, method: u16(at + 10), checksum: u32(at + 16), packed });
+    if (!IGNORED_PATHS.test(name))
+      members.set(name, { encrypted, method: u16(at + 10), checksum: u32(at + 16), packed });
     at = extraAt + u16(at + 30) + u16(at + 32);
   }
   return members;
 }
 
 export class Zip {
-  readonly #members: Map<string, Member>;
+  readonly #members: Map<string, ZipEntry>;
   readonly #unread: Set<string>;
   readonly #unpacker: Unpacker;
 
@@ -105,7 +106,7 @@ export class Zip {
     return content;
   }
 
-  async readFiles(paths: string[]): Promise<CarriedFile[]> {
+  async readFiles(paths: string[]): Promise<ImportedFile[]> {
     const files = [];
     for (const path of paths) files.push({ name: baseName(path), content: await this.read(path) });
     return files;

@@ -37,7 +37,7 @@ export function Mailbox(factor: FactorProps) {
   if (!useServerMail() && !factor.isOn) return null;
 
   async function mailCode(proof: PasswordProof, email: string) {
-    await api.offerMailbox(proof, email);
+    await api.mailSetupCode(proof, email);
     const turnOn = (code: string) => api.enableMailbox(proof, email, code).then(() => factor.onChanged(proof));
     open((close) => <AskCode email={email} onCode={turnOn} onClose={close} />);
   }

@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react';
 import { useAccount } from '../../../account/context';
-import { factorsApi } from '../../../api/factors';
 import type { TwoFactorProvider } from '../../../api/constants';
+import { factorsApi } from '../../../api/factors';
 import type { PasswordProof } from '../../../api/generated';
 import { Section } from '../../../ui/layout';
-import { GuardedButton } from '../../shared/PasswordDialog';
+import { PasswordPromptButton } from '../../shared/PasswordDialog';
 
 export interface FactorProps {
   isOn: boolean;
@@ -34,9 +34,9 @@ export function SwitchedFactor({ provider, title, noun, lead, isOn, onSetUp, onC
     <Section title={title} badge={isOn && 'On'} lead={lead}>
       <div>
         {isOn ? (
-          <GuardedButton key="off" title={`Turn off ${noun}`} action="Turn off" danger onProof={turnOff} />
+          <PasswordPromptButton key="off" title={`Turn off ${noun}`} action="Turn off" danger onProof={turnOff} />
         ) : (
-          <GuardedButton key="on" title={`Set up ${noun}`} action="Continue" onProof={onSetUp} />
+          <PasswordPromptButton key="on" title={`Set up ${noun}`} action="Continue" onProof={onSetUp} />
         )}
       </div>
       {children}
@@ -48,7 +48,7 @@ export function SwitchedFactor({ provider, title, noun, lead, isOn, onSetUp, onC
 export const KeyedFactor = ({ title, noun, lead, isOn, onSetUp, children }: SectionProps) => (
   <Section title={title} badge={isOn && 'On'} lead={lead}>
     <div>
-      <GuardedButton title={`${isOn ? 'Manage' : 'Set up'} ${noun}`} action="Continue" onProof={onSetUp} />
+      <PasswordPromptButton title={`${isOn ? 'Manage' : 'Set up'} ${noun}`} action="Continue" onProof={onSetUp} />
     </div>
     {children}
   </Section>

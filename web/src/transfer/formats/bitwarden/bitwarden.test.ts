@@ -5,7 +5,7 @@ import { Random } from '../../testing/random';
 import { fieldsOf, filesOf, loginOf, outcomeOf, planOf } from '../../testing/read';
 import { BITWARDEN_JSON, FOLDERS, everyKindOfItem, zipOf } from '../../testing/samples';
 import { protect } from './protected';
-import { csvFindings, toCsv, toJson } from './write';
+import { csvIssues, toCsv, toJson } from './write';
 
 const unfiled = (items: Item[]) => items.map((item) => ({ ...item, folderId: null }));
 const itemsIn = async (...file: Parameters<typeof planOf>) => (await planOf(...file)).drafts.map(({ item }) => item);
@@ -111,7 +111,7 @@ describe('CSV', () => {
   });
 
   test('what it cannot hold is listed', () => {
-    const { omissions } = csvFindings({ items: everyKindOfItem(), folders: [...FOLDERS, { id: 'x', name: 'Empty' }] });
+    const { omissions } = csvIssues({ items: everyKindOfItem(), folders: [...FOLDERS, { id: 'x', name: 'Empty' }] });
     expect(Object.fromEntries(omissions.map(({ text, subjects }) => [text, subjects]))).toEqual({
       'Passkeys.': ['Café mail'],
       'Password history.': ['Café mail'],
@@ -128,7 +128,7 @@ describe('CSV', () => {
       const item = emptyItem(ItemType.Login);
       const fields = [{ type: FieldType.Text, name: 'Sum', value: '1=1', linkedId: null }];
       const contents = { items: [{ ...item, name: 'Bank', fields, login: { ...item.login, password } }], folders: [] };
-      expect(csvFindings(contents).cautions).toEqual([
+      expect(csvIssues(contents).cautions).toEqual([
         { text: 'In the column “login_password”.', subjects: ['Row 2: Bank'] },
       ]);
       expect(loginOf((await planOf(toCsv(contents))).drafts[0]).password).toBe(password);

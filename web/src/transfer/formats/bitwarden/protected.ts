@@ -1,7 +1,7 @@
 /** The password-protected export: the plain one, encrypted under a key that is derived as a master key is. */
 import { DecryptionError, type Kdf, MasterKey, randomBytes, toBase64 } from '../../../crypto';
 import { messageOf } from '../../../lib/format';
-import type { Properties } from '../../containers/json';
+import type { JsonObject } from '../../containers/json';
 import { AnswerNeeded, ImportError } from '../../errors';
 
 export const PROTECTED_FORMAT = 'Password-protected Bitwarden JSON';
@@ -14,7 +14,7 @@ const CHECK = 'encKeyValidation_DO_NOT_EDIT';
 const keyFor = async (password: string, salt: string, kdf: Kdf) =>
   (await MasterKey.derive(password, salt, kdf)).stretch();
 
-function kdfOf(envelope: Properties): Kdf {
+function kdfOf(envelope: JsonObject): Kdf {
   const type = envelope.number('kdfType');
   const iterations = envelope.number('kdfIterations');
   if (type === PBKDF2) return { algorithm: 'pbkdf2', iterations };
@@ -23,7 +23,7 @@ function kdfOf(envelope: Properties): Kdf {
   return { algorithm: 'argon2id', iterations, memoryMiB, parallelism };
 }
 
-export async function unprotect(envelope: Properties, password: string | undefined): Promise<string> {
+export async function unprotect(envelope: JsonObject, password: string | undefined): Promise<string> {
   if (!envelope.flag('passwordProtected')) {
     throw new ImportError(
       'This export is restricted to the account that made it. Export again, and choose “Password protected”.',

@@ -2,22 +2,30 @@
 import { groupBy } from '../../../lib/group';
 import { isRecord } from '../../../lib/values';
 import { isKnownType } from '../../../vault/codec';
-import { FieldType, ItemType, type Login, type Passkey, SECTION_OF, TEXT_FIELDS, UriMatch } from '../../../vault/model';
-import { Properties, textOf } from '../../containers/json';
+import {
+  type Fido2Credential,
+  FieldType,
+  ItemType,
+  type Login,
+  SECTION_OF,
+  TEXT_FIELDS,
+  UriMatch,
+} from '../../../vault/model';
+import { JsonObject, textOf } from '../../containers/json';
 import type { Zip } from '../../containers/zip';
 import { fromIso } from '../../dates';
-import { Draft, IN_TRASH, type Reading } from '../../draft';
+import { Draft, IN_TRASH, type ParsedFile } from '../../draft';
 import { ImportError } from '../../errors';
 
 const PASSKEY_NEEDS = ['credentialId', 'keyType', 'keyAlgorithm', 'keyCurve', 'keyValue', 'rpId'] as const;
 const PASSKEY_EXTRAS = ['rpName', 'userHandle', 'userName', 'userDisplayName'] as const;
 /** The server gives an item its own. */
-const BOOKKEEPING = ['object', 'organizationId', 'key', 'creationDate', 'revisionDate', 'edit', 'viewPassword'];
+const SERVER_FIELDS = ['object', 'organizationId', 'key', 'creationDate', 'revisionDate', 'edit', 'viewPassword'];
 
 const oneOf = <Value>(known: Record<string, Value>, value: unknown) =>
   Object.values(known).find((each) => each === value);
 
-function keepRest(draft: Draft, source: Properties): void {
+function keepRest(draft: Draft, source: JsonObject): void {
   for (const [name, text] of source.rest()) {
     draft.addField(name, text, FieldType.Hidden);
     draft.caution(`The unknown property “${name}” becomes a custom field.`);
@@ -25,13 +33,13 @@ function keepRest(draft: Draft, source: Properties): void {
 }
 
 function readPasskey(draft: Draft, login: Login, written: unknown): void {
-  const source = new Properties(written);
+  const source = new JsonObject(written);
   const passkey = {
     ...Object.fromEntries([...PASSKEY_NEEDS, ...PASSKEY_EXTRAS].map((name) => [name, source.text(name) || null])),
     counter: source.text('counter') || '0',
     discoverable: source.text('discoverable') || 'false',
     creationDate: fromIso(source.text('creationDate')) ?? new Date().toISOString(),
-  } as Passkey;
+  } as Fido2Credential;
 
   if (PASSKEY_NEEDS.every((name) => passkey[name])) {
     login.fido2Credentials.push(passkey);
@@ -42,11 +50,11 @@ function readPasskey(draft: Draft, login: Login, written: unknown): void {
   }
 }
 
-function readLogin(draft: Draft, login: Login, source: Properties): void {
+function readLogin(draft: Draft, login: Login, source: JsonObject): void {
   for (const slot of ['username', 'password', 'totp'] as const) login[slot] = source.text(slot) || null;
   login.passwordRevisionDate = fromIso(source.text('passwordRevisionDate')) ?? null;
   for (const written of source.list('uris')) {
-    const uri = new Properties(isRecord(written) ? written : { uri: written });
+    const uri = new JsonObject(isRecord(written) ? written : { uri: written });
     draft.addUri(uri.text('uri'), oneOf(UriMatch, uri.number('match')));
   }
   const loneUri = source.text('uri').trim();
@@ -54,7 +62,7 @@ function readLogin(draft: Draft, login: Login, source: Properties): void {
   for (const passkey of source.list('fido2Credentials')) readPasskey(draft, login, passkey);
 }
 
-function readSection(draft: Draft, source: Properties): void {
+function readSection(draft: Draft, source: JsonObject): void {
   const { item } = draft;
   const name = SECTION_OF[item.type];
   const section = source.object(name);
@@ -64,7 +72,7 @@ function readSection(draft: Draft, source: Properties): void {
   keepRest(draft, section);
 }
 
-function readField(draft: Draft, field: Properties): void {
+function readField(draft: Draft, field: JsonObject): void {
   const linkedId = field.number('linkedId');
   const type = field.number('type');
   draft.item.fields.push({
@@ -76,9 +84,9 @@ function readField(draft: Draft, field: Properties): void {
   });
 }
 
-function readItem(source: Properties, place: string, folderNames: Map<string, string>): Draft {
+function readItem(source: JsonObject, location: string, folderNames: Map<string, string>): Draft {
   const type = source.number('type');
-  const draft = new Draft(isKnownType(type) ? type : ItemType.SecureNote, place);
+  const draft = new Draft(isKnownType(type) ? type : ItemType.SecureNote, location);
   const { item } = draft;
   item.name = source.text('name');
   if (source.text('deletedDate')) return draft.refuse(IN_TRASH);
@@ -97,10 +105,10 @@ function readItem(source: Properties, place: string, folderNames: Map<string, st
   readSection(draft, source);
 
   const ids = [source.text('folderId'), ...source.list('collectionIds').map(textOf)];
-  const homes = ids.flatMap((id) => folderNames.get(id) ?? []);
-  draft.folder = homes[0] ?? null;
-  if (homes.length > 1) draft.addField('Collections', homes.join(', '));
-  source.ignore(...BOOKKEEPING);
+  const collectionNames = ids.flatMap((id) => folderNames.get(id) ?? []);
+  draft.folder = collectionNames[0] ?? null;
+  if (collectionNames.length > 1) draft.addField('Collections', collectionNames.join(', '));
+  source.ignore(...SERVER_FIELDS);
   return draft;
 }
 
@@ -108,17 +116,17 @@ function readItem(source: Properties, place: string, folderNames: Map<string, st
 const directoryOf = ({ item }: Draft) => item.name.replace(/[_/\\<>:"|?*]+/g, '_');
 
 /** An archive keeps an item's attachments in a folder named by its id, or by its name if no other has that. */
-async function carryAttachments(zip: Zip, drafts: Draft[], ids: string[]): Promise<void> {
+async function readAttachments(zip: Zip, drafts: Draft[], ids: string[]): Promise<void> {
   const folders = zip.groupBy(/^attachments\/([^/]+)\//);
-  const namesakes = groupBy(drafts, directoryOf);
+  const sameNamed = groupBy(drafts, directoryOf);
   for (const [index, draft] of drafts.entries()) {
     const name = directoryOf(draft);
-    const paths = folders.get(ids[index]) ?? (namesakes.get(name)?.length === 1 ? folders.get(name) : undefined);
+    const paths = folders.get(ids[index]) ?? (sameNamed.get(name)?.length === 1 ? folders.get(name) : undefined);
     draft.files.push(...(await zip.readFiles(paths ?? [])));
   }
 }
 
-export async function readBitwarden(root: Properties, zip?: Zip): Promise<Reading> {
+export async function readBitwarden(root: JsonObject, zip?: Zip): Promise<ParsedFile> {
   if (!root.has('items')) throw new ImportError('This JSON file has no “items”, so it is not a Bitwarden export.');
   const named = [...root.objects('folders'), ...root.objects('collections')].map(
     (folder) => [folder.text('id'), folder.text('name')] as const,
@@ -127,23 +135,23 @@ export async function readBitwarden(root: Properties, zip?: Zip): Promise<Readin
 
   const ids: string[] = [];
   const drafts = root.list('items').map((written, index) => {
-    const source = new Properties(written);
-    const place = `Item ${index + 1}`;
+    const source = new JsonObject(written);
+    const location = `Item ${index + 1}`;
     ids.push(source.text('id'));
-    if (!isRecord(written)) return new Draft(ItemType.SecureNote, place).refuse('Not an item, so not imported.');
+    if (!isRecord(written)) return new Draft(ItemType.SecureNote, location).refuse('Not an item, so not imported.');
     const attachments = source.list('attachments');
-    const draft = readItem(source, place, folderNames);
+    const draft = readItem(source, location, folderNames);
     if (draft.refused) return draft;
     if (attachments.length > 0 && !zip) draft.omit('The file names attachments, but does not hold them.');
     keepRest(draft, source);
     return draft;
   });
-  if (zip) await carryAttachments(zip, drafts, ids);
+  if (zip) await readAttachments(zip, drafts, ids);
 
   return {
     format: 'Bitwarden JSON',
     drafts,
     folders: named.map(([, name]) => name),
-    remarks: root.rest().map(([subject]) => ({ kind: 'omission', text: 'Unknown parts of the file.', subject })),
+    issues: root.rest().map(([subject]) => ({ kind: 'omission', text: 'Unknown parts of the file.', subject })),
   };
 }

@@ -1,9 +1,9 @@
 /** Exports, in the forms that the official apps import. */
 import Papa from 'papaparse';
-import type { Contents } from '../../../vault/bulk';
+import type { VaultContents } from '../../../vault/bulk';
 import { FieldType, type Item, ItemType } from '../../../vault/model';
-import type { Remark } from '../../draft';
-import { type Findings, gather } from '../../findings';
+import type { Issue } from '../../draft';
+import { type IssueReport, groupIssues } from '../../issues';
 import { withOfficialDates } from '../../official-dates';
 
 // prettier-ignore
@@ -17,7 +17,7 @@ type CsvRow = Record<(typeof HEADER)[number], string | null | undefined>;
 /** Spreadsheets skip white space, some take full-width signs, and in many countries they split at a semicolon. */
 const FORMULA = /(?:^|;)\s*[=+\-@＝＋－＠]/;
 
-export const toJson = ({ folders, items }: Contents) =>
+export const toJson = ({ folders, items }: VaultContents) =>
   JSON.stringify({ encrypted: false, folders, items: items.map(withOfficialDates) }, null, 2);
 
 export const fitsCsv = ({ type }: Item) => type === ItemType.Login || type === ItemType.SecureNote;
@@ -40,13 +40,13 @@ function toRow(item: Item, folderNames: Map<string | null, string>): CsvRow {
   };
 }
 
-function rowsOf({ items, folders }: Contents): CsvRow[] {
+function rowsOf({ items, folders }: VaultContents): CsvRow[] {
   const folderNames = new Map<string | null, string>(folders.map(({ id, name }) => [id, name]));
   return items.filter(fitsCsv).map((item) => toRow(item, folderNames));
 }
 
-/** No cell is defused with an apostrophe, which would change a password. `csvFindings` warns instead. */
-export const toCsv = (contents: Contents) =>
+/** No cell is defused with an apostrophe, which would change a password. `csvIssues` warns instead. */
+export const toCsv = (contents: VaultContents) =>
   Papa.unparse([[...HEADER], ...rowsOf(contents).map((row) => HEADER.map((column) => row[column] ?? ''))]);
 
 function lossesOf(item: Item): string[] {
@@ -65,20 +65,20 @@ function lossesOf(item: Item): string[] {
 }
 
 /** What CSV cannot hold, as omissions, and the cells that a spreadsheet would run, as cautions. */
-export function csvFindings(contents: Contents): Findings {
+export function csvIssues(contents: VaultContents): IssueReport {
   const used = new Set(contents.items.filter(fitsCsv).map(({ folderId }) => folderId));
   const losses = contents.items.flatMap((item) =>
-    lossesOf(item).map((text): Remark => ({ kind: 'omission', text, subject: item.name })),
+    lossesOf(item).map((text): Issue => ({ kind: 'omission', text, subject: item.name })),
   );
   const emptyFolders = contents.folders
     .filter(({ id }) => !used.has(id))
-    .map(({ name }): Remark => ({ kind: 'omission', text: 'Folders with no login or note.', subject: name }));
+    .map(({ name }): Issue => ({ kind: 'omission', text: 'Folders with no login or note.', subject: name }));
   const formulas = rowsOf(contents).flatMap((row, index) =>
-    HEADER.filter((column) => FORMULA.test(row[column] ?? '')).map((column): Remark => ({
+    HEADER.filter((column) => FORMULA.test(row[column] ?? '')).map((column): Issue => ({
       kind: 'caution',
       text: `In the column “${column}”.`,
       subject: `Row ${index + 2}: ${row.name}`,
     })),
   );
-  return gather([...losses, ...emptyFolders, ...formulas]);
+  return groupIssues([...losses, ...emptyFolders, ...formulas]);
 }

@@ -17,17 +17,17 @@ const NAMES = {
 } as const;
 
 /** The last four have a meaning only in the formats that name them. */
-export type Role = keyof typeof NAMES | 'type' | 'fields' | 'passwordChanged' | 'bookkeeping';
+export type ColumnRole = keyof typeof NAMES | 'type' | 'fields' | 'passwordChanged' | 'bookkeeping';
 
-const ROLES = new Map<string, Role>(
-  Object.entries(NAMES).flatMap(([role, keys]) => keys.map((key) => [key, role as Role] as const)),
+const ROLES = new Map<string, ColumnRole>(
+  Object.entries(NAMES).flatMap(([role, keys]) => keys.map((key) => [key, role as ColumnRole] as const)),
 );
 
 export interface Dialect {
   format: string;
   /** Its header has all of these. */
   marks: string[];
-  roles?: Record<string, Role>;
+  roles?: Record<string, ColumnRole>;
 }
 
 export const BITWARDEN: Dialect = {
@@ -76,12 +76,12 @@ export function dialectOf(header: string[]): Dialect {
 
 export interface Column {
   label: string;
-  role: Role | undefined;
+  role: ColumnRole | undefined;
 }
 
 export function columnsOf(header: string[], dialect: Dialect): Column[] {
   const roles = new Map([...ROLES, ...Object.entries(dialect.roles ?? {})]);
-  const taken = new Set<Role>();
+  const taken = new Set<ColumnRole>();
   return header.map((label) => {
     const role = roles.get(keyOf(label));
     // An item has many addresses but one of all else, so a second such column is like an unknown one.

@@ -87,10 +87,10 @@ function readLine(draft: Draft, { type, slots, nameSlots }: Template, line: stri
   }
 }
 
-export function readLastPassNote(text: string, place: string, name: string | undefined): Draft {
+export function readLastPassNote(text: string, location: string, name: string | undefined): Draft {
   const [, noteType = '', body = ''] = /^NoteType:([^\n]*)(.*)$/s.exec(text) ?? [];
   const template = TEMPLATES.get(noteType);
-  const draft = new Draft(template?.type ?? ItemType.SecureNote, place, name);
+  const draft = new Draft(template?.type ?? ItemType.SecureNote, location, name);
   if (!template) {
     draft.item.notes = text || null;
     return draft;

@@ -3,9 +3,18 @@ import { FieldType, ItemType } from '../../../vault/model';
 import { isTrue } from '../../containers/json';
 import { type Row, type Table, readTable } from '../../containers/table';
 import { fromEpoch, fromIso } from '../../dates';
-import { Draft, type Reading, type Remark } from '../../draft';
+import { Draft, type Issue, type ParsedFile } from '../../draft';
 import { fileByTags, looksSecret } from '../labels';
-import { BITWARDEN, type Column, type Dialect, LASTPASS, type Role, columnsOf, dialectOf, isHeader } from './columns';
+import {
+  BITWARDEN,
+  type Column,
+  type ColumnRole,
+  type Dialect,
+  LASTPASS,
+  columnsOf,
+  dialectOf,
+  isHeader,
+} from './columns';
 import { LASTPASS_NOTE_URL, readLastPassNote } from './lastpass';
 
 const SPREADSHEET_DAMAGE = /^(?:#(?:NAME\?|VALUE!|REF!|DIV\/0!|N\/A|ERROR!)|\d(?:[.,]\d+)?E\+\d\d)$/;
@@ -97,8 +106,9 @@ function readCell(draft: Draft, { label, role }: Column, cell: string, dialect: 
 }
 
 function readRow({ number, cells }: Row, columns: Column[], dialect: Dialect): Draft {
-  const place = `Row ${number}`;
-  const cellsOf = (wanted: Role) => columns.flatMap(({ role }, index) => (role === wanted ? (cells[index] ?? '') : []));
+  const location = `Row ${number}`;
+  const cellsOf = (wanted: ColumnRole) =>
+    columns.flatMap(({ role }, index) => (role === wanted ? (cells[index] ?? '') : []));
   const [name] = cellsOf('name');
   const notes = withLineFeeds(cellsOf('notes').join(''));
   const urls = cellsOf('url');
@@ -107,18 +117,20 @@ function readRow({ number, cells }: Row, columns: Column[], dialect: Dialect): D
   if (cells.slice(columns.length).some((cell) => cell.trim())) {
     const reason =
       'More cells than the header, so not imported. A value that holds the separator needs quotation marks.';
-    return new Draft(ItemType.Login, place, name).refuse(reason);
+    return new Draft(ItemType.Login, location, name).refuse(reason);
   }
   if (cells.length <= columns.findIndex(({ role }) => role === 'password')) {
-    return new Draft(ItemType.Login, place).refuse('The row ends before the password column, so it is not imported.');
+    return new Draft(ItemType.Login, location).refuse(
+      'The row ends before the password column, so it is not imported.',
+    );
   }
 
   let draft;
   if (dialect === LASTPASS && urls[0]?.trim() === LASTPASS_NOTE_URL) {
-    draft = readLastPassNote(notes, place, name);
+    draft = readLastPassNote(notes, location, name);
   } else {
     const isNote = cellsOf('type')[0]?.trim().toLowerCase() === 'note';
-    draft = new Draft(isNote ? ItemType.SecureNote : ItemType.Login, place, name);
+    draft = new Draft(isNote ? ItemType.SecureNote : ItemType.Login, location, name);
     draft.item.notes = notes || null;
     // These are what LastPass and Firefox write for no address.
     const addresses = urls.filter((url) => !/^(?:http:\/\/|javascript:)$/.test(url.trim()));
@@ -141,9 +153,9 @@ function readRow({ number, cells }: Row, columns: Column[], dialect: Dialect): D
   return draft;
 }
 
-function remarksOn(columns: Column[], { rows, preamble, padded }: Table): Remark[] {
+function issuesOf(columns: Column[], { rows, preamble, padded }: Table): Issue[] {
   const used = columns.filter((_, index) => rows.some(({ cells }) => cells[index]));
-  const about = (wanted: Role | undefined, text: string) =>
+  const about = (wanted: ColumnRole | undefined, text: string) =>
     used.filter(({ role }) => role === wanted).map(({ label }) => ({ text, subject: label || 'No heading' }));
   return [
     ...preamble.map(({ number }) => ({ text: 'Above the header, so read as a title.', subject: `Row ${number}` })),
@@ -154,7 +166,7 @@ function remarksOn(columns: Column[], { rows, preamble, padded }: Table): Remark
 }
 
 /** Nothing if the text has no header that names a password. */
-export function readCsv(text: string): Reading | undefined {
+export function readCsv(text: string): ParsedFile | undefined {
   const table = readTable(text, isHeader);
   if (!table) return undefined;
   const dialect = dialectOf(table.header);
@@ -162,6 +174,6 @@ export function readCsv(text: string): Reading | undefined {
   return {
     format: dialect.format,
     drafts: table.rows.map((row) => readRow(row, columns, dialect)),
-    remarks: remarksOn(columns, table),
+    issues: issuesOf(columns, table),
   };
 }

@@ -19,7 +19,7 @@ import {
 import { type Bytes, concat, fromBase64, fromUtf8, sha256, toBase64 } from '../../../crypto';
 import { Unpacker } from '../../containers/inflate';
 import { decodeText } from '../../containers/text';
-import type { Reading } from '../../draft';
+import type { ParsedFile } from '../../draft';
 import { AnswerNeeded, type Answers, ImportError } from '../../errors';
 import { compositeKeys, required, transformKey } from './key';
 import { readKeePass } from './read';
@@ -132,7 +132,7 @@ async function unmask(root: Element, { streamKey, streamId }: Content): Promise<
   }
 }
 
-async function read(file: Bytes, { password, keyFile }: Answers): Promise<Reading> {
+async function read(file: Bytes, { password, keyFile }: Answers): Promise<ParsedFile> {
   const container = openContainer(file);
   const { header, headerBytes } = container;
   const format = `KeePass KDBX ${header.versionMajor}`;
@@ -151,7 +151,7 @@ async function read(file: Bytes, { password, keyFile }: Answers): Promise<Readin
   return readKeePass(root, format, unpacker, content.binaries);
 }
 
-export async function readKdbx(file: Bytes, answers: Answers): Promise<Reading> {
+export async function readKdbx(file: Bytes, answers: Answers): Promise<ParsedFile> {
   try {
     return await read(file, answers);
   } catch (error) {

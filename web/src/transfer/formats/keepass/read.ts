@@ -4,9 +4,9 @@ import { FieldType, ItemType } from '../../../vault/model';
 import type { Unpacker } from '../../containers/inflate';
 import { isTrue } from '../../containers/json';
 import { fromIso, fromMilliseconds } from '../../dates';
-import { Draft, IN_TRASH, type Reading } from '../../draft';
+import { Draft, IN_TRASH, type ParsedFile } from '../../draft';
 import { ImportError } from '../../errors';
-import { ROOM } from '../../limits';
+import { MAX_PLAIN_BYTES } from '../../limits';
 import { takeTotp } from './totp';
 import { childOf, childrenOf, isSet, textAt } from './xml';
 
@@ -15,7 +15,7 @@ const SECONDS_BEFORE_1970 = 62_135_596_800;
 const MAX_GROUP_DEPTH = 100;
 const REFERENCED_FIELDS: Record<string, string> = { T: 'Title', U: 'UserName', P: 'Password', A: 'URL', N: 'Notes' };
 
-interface Located {
+interface LocatedEntry {
   entry: Element;
   folder: string;
   trashed: boolean;
@@ -54,7 +54,7 @@ function readHistory(draft: Draft, entry: Element): void {
 }
 
 class Database {
-  readonly entries: Located[] = [];
+  readonly entries: LocatedEntry[] = [];
   readonly groupNotes: Draft[] = [];
   readonly folders: string[] = [];
   readonly #binaries: Map<string | null, Bytes>;
@@ -73,8 +73,8 @@ class Database {
     for (const group of childrenOf(childOf(root, 'Root'), 'Group')) this.#walk(group, [], false);
   }
 
-  readEntry({ entry, folder, trashed }: Located, place: string): Draft {
-    const draft = new Draft(ItemType.Login, place, this.#resolve(stringOf(entry, 'Title')));
+  readEntry({ entry, folder, trashed }: LocatedEntry, location: string): Draft {
+    const draft = new Draft(ItemType.Login, location, this.#resolve(stringOf(entry, 'Title')));
     if (trashed) return draft.refuse(IN_TRASH);
     draft.folder = folder;
     this.#readStrings(draft, entry);
@@ -143,7 +143,7 @@ class Database {
     const original = this.#byId.get(id.toLowerCase());
     const target = original && stringOf(original, REFERENCED_FIELDS[code.toUpperCase()] ?? '');
     // Or a small file could repeat one huge value in every entry.
-    return target !== undefined && target.length <= ROOM.long ? target : value;
+    return target !== undefined && target.length <= MAX_PLAIN_BYTES.long ? target : value;
   }
 
   #attachmentOf(value: Element | undefined): Bytes | undefined {
@@ -160,7 +160,7 @@ class Database {
 }
 
 /** `binaries` are the attachments that KDBX 4 keeps outside its XML. */
-export function readKeePass(root: Element, format: string, unpacker: Unpacker, binaries: Bytes[] = []): Reading {
+export function readKeePass(root: Element, format: string, unpacker: Unpacker, binaries: Bytes[] = []): ParsedFile {
   if (root.localName !== 'KeePassFile')
     throw new ImportError('This XML file is not an export of KeePass 2 or KeePassXC.');
   const database = new Database(root, unpacker, binaries);
@@ -171,11 +171,11 @@ export function readKeePass(root: Element, format: string, unpacker: Unpacker, b
     format,
     drafts: [...drafts, ...database.groupNotes],
     folders: database.folders,
-    remarks: [{ kind: 'caution', text }],
+    issues: [{ kind: 'caution', text }],
   };
 }
 
-export function readKeePassExport(root: Element, unpacker: Unpacker): Reading {
+export function readKeePassExport(root: Element, unpacker: Unpacker): ParsedFile {
   if (
     Array.from(root.querySelectorAll('[Protected]')).some((value) => isSet(value, 'Protected') && value.textContent)
   ) {

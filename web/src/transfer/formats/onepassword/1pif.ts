@@ -1,9 +1,9 @@
 /** The export of 1Password 7 and earlier: a line of JSON for each item or folder, between lines of asterisks. */
 import { isRecord } from '../../../lib/values';
 import { ItemType } from '../../../vault/model';
-import { Properties, textOf } from '../../containers/json';
+import { JsonObject, textOf } from '../../containers/json';
 import type { Zip } from '../../containers/zip';
-import { Draft, IN_TRASH, type Reading, type Remark } from '../../draft';
+import { Draft, IN_TRASH, type Issue, type ParsedFile } from '../../draft';
 import { fileByTags, looksSecret } from '../labels';
 import { readDetails, readSectionField } from './fields';
 
@@ -35,7 +35,7 @@ const CATEGORIES = new Map<number, ItemType>([
 export const is1pif = (text: string) =>
   /^\s*[{*]/.test(text) && (SEPARATOR.test(text) || /^\s*\{[^\n]*"typeName"\s*:/.test(text));
 
-function readSections(draft: Draft, details: Properties): void {
+function readSections(draft: Draft, details: JsonObject): void {
   const ids = new Set<string>();
   const values = new Set<string>();
   for (const section of details.objects('sections')) {
@@ -56,11 +56,11 @@ function readSections(draft: Draft, details: Properties): void {
   }
 }
 
-function readItem(source: Properties, typeName: string, place: string, folder: string): Draft {
+function readItem(source: JsonObject, typeName: string, location: string, folder: string): Draft {
   const overview = source.object(source.has('overview') ? 'overview' : 'openContents');
   const details = source.object(source.has('details') ? 'details' : 'secureContents');
   const type = TYPES.get(typeName) ?? CATEGORIES.get(source.number('category')) ?? ItemType.SecureNote;
-  const draft = new Draft(type, place, source.text('title') || overview.text('title'));
+  const draft = new Draft(type, location, source.text('title') || overview.text('title'));
 
   draft.item.favorite = [source.number('faveIndex'), overview.number('faveIndex')].some((index) => index > 0);
   const urls = [...details.objects('URLs'), ...overview.objects('URLs')].map((url) => url.text('url') || url.text('u'));
@@ -72,10 +72,10 @@ function readItem(source: Properties, typeName: string, place: string, folder: s
   return source.flag('trashed') ? draft.refuse(IN_TRASH) : draft;
 }
 
-function parseLine(line: string): Properties | undefined {
+function parseLine(line: string): JsonObject | undefined {
   try {
     const record: unknown = JSON.parse(line);
-    return isRecord(record) ? new Properties(record) : undefined;
+    return isRecord(record) ? new JsonObject(record) : undefined;
   } catch {
     return undefined;
   }
@@ -91,15 +91,15 @@ function pathOf(folders: Folders, id: string): string {
   return names.join('/');
 }
 
-export async function read1pif(text: string, zip?: Zip): Promise<Reading> {
+export async function read1pif(text: string, zip?: Zip): Promise<ParsedFile> {
   const folders: Folders = new Map();
   const records = [];
-  const remarks: Remark[] = [];
+  const issues: Issue[] = [];
   for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
     if (!line.trim() || SEPARATOR.test(line)) continue;
-    const place = `Line ${index + 1}`;
+    const location = `Line ${index + 1}`;
     const omit = (what: string) =>
-      remarks.push({ kind: 'omission', text: `${what}, so not imported.`, subject: place });
+      issues.push({ kind: 'omission', text: `${what}, so not imported.`, subject: location });
     const source = parseLine(line);
     if (!source) {
       omit('Not a complete line of JSON');
@@ -108,19 +108,19 @@ export async function read1pif(text: string, zip?: Zip): Promise<Reading> {
     const [id, typeName, parent] = [source.text('uuid'), source.text('typeName'), source.text('folderUuid')];
     if (typeName === 'system.folder.Regular') folders.set(id, { name: source.text('title'), parent });
     else if (typeName.startsWith('system.')) omit('A saved search or the like');
-    else records.push({ source, id, typeName, parent, place });
+    else records.push({ source, id, typeName, parent, location });
   }
 
   const attachments = zip?.groupBy(/(?:^|\/)attachments\/([^/]+)\//);
   const drafts = [];
-  for (const { source, id, typeName, parent, place } of records) {
-    const draft = readItem(source, typeName, place, pathOf(folders, parent));
+  for (const { source, id, typeName, parent, location } of records) {
+    const draft = readItem(source, typeName, location, pathOf(folders, parent));
     if (zip) draft.files.push(...(await zip.readFiles(attachments?.get(id) ?? [])));
     drafts.push(draft);
   }
   if (!zip) {
     const advice = 'Any attachments lie beside this file. To bring them too, import a ZIP of the whole export folder.';
-    remarks.push({ kind: 'caution', text: advice });
+    issues.push({ kind: 'caution', text: advice });
   }
-  return { format: '1Password 1PIF', drafts, remarks };
+  return { format: '1Password 1PIF', drafts, issues };
 }

@@ -1,7 +1,7 @@
 /** What 1PUX and 1PIF share: the same categories and fields, under the same ids. */
 import { isRecord } from '../../../lib/values';
 import { FieldType, ItemType } from '../../../vault/model';
-import { Properties, textOf } from '../../containers/json';
+import { JsonObject, textOf } from '../../containers/json';
 import { fromEpoch } from '../../dates';
 import type { Draft } from '../../draft';
 import { keepFullName } from '../labels';
@@ -56,17 +56,17 @@ function plainValue({ kind, value }: SectionField): string {
   if (kind === 'creditCardType' || kind === 'cctype') return BRANDS.get(text) ?? text;
   if (!isRecord(value) || (kind !== 'address' && kind !== 'email')) return text;
 
-  const parts = new Properties(value);
+  const parts = new JsonObject(value);
   const leading = ['email_address', ...Object.keys(ADDRESS_SLOTS)].map((part) => parts.text(part));
   return [...leading, ...parts.rest().map(([, part]) => part)].filter(Boolean).join(', ');
 }
 
-function readAddress(draft: Draft, address: Properties): void {
+function readAddress(draft: Draft, address: JsonObject): void {
   for (const [part, slot] of Object.entries(ADDRESS_SLOTS)) draft.keep(slot, part, address.text(part));
   for (const [part, text] of address.rest()) draft.addField(part, text);
 }
 
-function readSshKey(draft: Draft, key: Properties): void {
+function readSshKey(draft: Draft, key: JsonObject): void {
   const metadata = key.object('metadata');
   draft.keep('privateKey', 'Private key', key.text('privateKey') || metadata.text('privateKey'), true);
   draft.keep('publicKey', 'Public key', metadata.text('publicKey'));
@@ -81,11 +81,11 @@ export function readSectionField(draft: Draft, field: SectionField): void {
   const slots = SLOTS[type] ?? {};
 
   if (kind === 'sshKey') {
-    readSshKey(draft, new Properties(value));
+    readSshKey(draft, new JsonObject(value));
   } else if (kind === 'totp' || id.startsWith('TOTP_')) {
     draft.keep('totp', label, text, true);
   } else if (type === ItemType.Identity && id === 'address' && isRecord(value)) {
-    readAddress(draft, new Properties(value));
+    readAddress(draft, new JsonObject(value));
   } else if (type === ItemType.Card && id === 'expiry' && /^\d{4}-\d\d$/.test(text)) {
     draft.keep('expYear', label, text.slice(0, 4));
     draft.keep('expMonth', label, String(Number(text.slice(5))));
@@ -99,7 +99,7 @@ export function readSectionField(draft: Draft, field: SectionField): void {
 }
 
 /** The inputs of the web form that a login was saved from. */
-function readFormField(draft: Draft, field: Properties): void {
+function readFormField(draft: Draft, field: JsonObject): void {
   const designation = field.text('designation');
   const label = field.text('name') || field.text('id') || designation;
   const kind = field.text('fieldType') || field.text('type');
@@ -110,7 +110,7 @@ function readFormField(draft: Draft, field: Properties): void {
 }
 
 /** The parts of an item's details that both formats spell alike. */
-export function readDetails(draft: Draft, details: Properties, formFields: string): void {
+export function readDetails(draft: Draft, details: JsonObject, formFields: string): void {
   draft.item.notes = details.text('notesPlain') || null;
   for (const field of details.objects(formFields)) readFormField(draft, field);
   draft.keep('password', 'Password', details.text('password'), true);

@@ -2,7 +2,7 @@ import type { LucideIcon } from 'lucide-react';
 import type { View } from '../screens/vault/views';
 import { NavLink } from '../ui/NavLink';
 
-export function Destination({ href, icon: Icon, title }: { href: string; icon: LucideIcon; title: string }) {
+export function SidebarLink({ href, icon: Icon, title }: { href: string; icon: LucideIcon; title: string }) {
   return (
     <NavLink href={href}>
       <Icon />
@@ -12,5 +12,5 @@ export function Destination({ href, icon: Icon, title }: { href: string; icon: L
 }
 
 export const ViewLink = ({ view: { id, icon, title } }: { view: View }) => (
-  <Destination href={`/vault/${id}`} icon={icon} title={title} />
+  <SidebarLink href={`/vault/${id}`} icon={icon} title={title} />
 );

@@ -1,20 +1,20 @@
 import { useId } from 'react';
 
-export interface Choice<Value> {
+export interface RadioOption<Value> {
   value: Value;
   title: string;
   detail: string;
 }
 
 /** Radio buttons that each need a line of explanation. */
-export function Choices<Value extends string>({
+export function RadioGroup<Value extends string>({
   legend,
   choices,
   value,
   onChange,
 }: {
   legend: string;
-  choices: Choice<Value>[];
+  choices: RadioOption<Value>[];
   value: Value | undefined;
   onChange(value: NoInfer<Value>): void;
 }) {

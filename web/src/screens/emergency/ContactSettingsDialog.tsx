@@ -14,13 +14,13 @@ const ACCESS = [
 ] as const;
 const WAITS = [1, 2, 7, 14, 30, 90];
 
-export function TermsDialog({
+export function ContactSettingsDialog({
   contact,
   onSave,
   onClose,
 }: {
   contact?: Contact;
-  onSave(terms: ContactSettingsRequest, email: string): Promise<unknown>;
+  onSave(settings: ContactSettingsRequest, email: string): Promise<unknown>;
   onClose(): void;
 }) {
   const hasMail = useServerMail();

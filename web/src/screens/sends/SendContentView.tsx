@@ -3,20 +3,20 @@ import { useRef, useState } from 'react';
 import type { Bytes } from '../../crypto';
 import { saveFile } from '../../lib/download';
 import { formatDate } from '../../lib/format';
-import type { Delivery, Visit } from '../../sends/visit';
+import type { SendAccess, SendContent } from '../../sends/access';
 import { Form, Submit } from '../../ui/Form';
 import { Notice } from '../../ui/feedback';
-import { Entrance } from '../../ui/layout';
+import { StandalonePage } from '../../ui/layout';
 import { ListRow } from '../../ui/lists';
 import { Rows, ValueRow } from '../../ui/values';
 
-function DeliveredFile({ visit, file }: { visit: Visit; file: NonNullable<Delivery['file']> }) {
+function ReceivedFile({ access, file }: { access: SendAccess; file: NonNullable<SendContent['file']> }) {
   const [progress, setProgress] = useState<number>();
   // Kept, so that saving it again does not count as another view.
   const content = useRef<Bytes>(undefined);
 
   async function download() {
-    content.current ??= await visit.download(file.id, setProgress).finally(() => setProgress(undefined));
+    content.current ??= await access.download(file.id, setProgress).finally(() => setProgress(undefined));
     saveFile(file.name, content.current);
   }
 
@@ -30,12 +30,12 @@ function DeliveredFile({ visit, file }: { visit: Visit; file: NonNullable<Delive
   );
 }
 
-export function Delivered({ visit, delivery }: { visit: Visit; delivery: Delivery }) {
-  const { name, sender, expirationDate, text, file } = delivery;
+export function SendContentView({ access, received }: { access: SendAccess; received: SendContent }) {
+  const { name, sender, expirationDate, text, file } = received;
   const footer = expirationDate && <p>This link expires on {formatDate(expirationDate)}.</p>;
   // The name stays out of the window's title, which the browser's history keeps.
   return (
-    <Entrance title="Sent to you" lead={sender && `From ${sender}`} footer={footer}>
+    <StandalonePage title="Sent to you" lead={sender && `From ${sender}`} footer={footer}>
       {!sender && (
         <Notice tone="warning">The sender has hidden their address. Make sure that you trust the link.</Notice>
       )}
@@ -45,7 +45,7 @@ export function Delivered({ visit, delivery }: { visit: Visit; delivery: Deliver
           <ValueRow label="Text" value={text.content} secret={text.hidden} />
         </Rows>
       )}
-      {file && <DeliveredFile visit={visit} file={file} />}
-    </Entrance>
+      {file && <ReceivedFile access={access} file={file} />}
+    </StandalonePage>
   );
 }

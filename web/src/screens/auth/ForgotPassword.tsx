@@ -3,7 +3,7 @@ import { fetchConfig } from '../../api/identity';
 import { mailDeletionLink, mailHint } from '../../api/mailbox';
 import { useLoad } from '../../lib/use-load';
 import { Await, Notice } from '../../ui/feedback';
-import { Entrance } from '../../ui/layout';
+import { StandalonePage } from '../../ui/layout';
 import { MailRequest } from './MailRequest';
 
 const HINT = {
@@ -24,7 +24,7 @@ const DELETION = {
 };
 
 /** What is left to one who has lost their master password. */
-export default function Forgotten() {
+export default function ForgotPassword() {
   const [path] = useLocation();
   const { title, lead, action, send, sent, other } = path === '/hint' ? HINT : DELETION;
   const config = useLoad(fetchConfig);
@@ -37,7 +37,7 @@ export default function Forgotten() {
     </>
   );
   return (
-    <Entrance title={title} lead={lead} footer={footer}>
+    <StandalonePage title={title} lead={lead} footer={footer}>
       <Await load={config}>
         {() =>
           hasMail ? (
@@ -52,6 +52,6 @@ export default function Forgotten() {
           )
         }
       </Await>
-    </Entrance>
+    </StandalonePage>
   );
 }

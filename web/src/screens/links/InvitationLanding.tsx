@@ -5,13 +5,13 @@ import { useLoad } from '../../lib/use-load';
 import { passwordRulesIn } from '../../organizations/policies';
 import { Button } from '../../ui/Button';
 import { Await, Notice } from '../../ui/feedback';
-import { Entrance } from '../../ui/layout';
+import { StandalonePage } from '../../ui/layout';
 import { LogIn } from '../auth/LogIn';
 import { SignUpForm } from '../auth/SignUpForm';
 import { SPENT_INVITATION, checkInvitation } from './invitations';
 import { INCOMPLETE_LINK, type LinkParts, useLinkParts } from './link-parts';
 
-interface ChoiceProps {
+interface SignUpOrLogInProps {
   email: string;
   /** What they are invited to, as a sentence. */
   purpose: string;
@@ -20,7 +20,7 @@ interface ChoiceProps {
   children: ReactNode;
 }
 
-function Choice({ email, purpose, hasAccount, children }: ChoiceProps) {
+function SignUpOrLogIn({ email, purpose, hasAccount, children }: SignUpOrLogInProps) {
   const [loggingIn, setLoggingIn] = useState(hasAccount);
   const footer = (
     <div>
@@ -31,20 +31,20 @@ function Choice({ email, purpose, hasAccount, children }: ChoiceProps) {
   );
   if (loggingIn) return <LogIn notice={`${purpose} Log in to accept.`} invited={{ email, footer }} />;
   return (
-    <Entrance title="Create your account" lead={purpose} footer={footer}>
+    <StandalonePage title="Create your account" lead={purpose} footer={footer}>
       {children}
-    </Entrance>
+    </StandalonePage>
   );
 }
 
 function MemberSignUp({ link }: { link: LinkParts<'organization'> }) {
   const invitation = useLoad(useCallback(() => checkInvitation(link), [link]));
-  const ticket = { orgInviteToken: link.token, organizationUserId: link.organizationUserId };
+  const signupProof = { orgInviteToken: link.token, organizationUserId: link.organizationUserId };
   return (
     <Await load={invitation}>
       {(policies) =>
         policies ? (
-          <SignUpForm invitedEmail={link.email} ticket={ticket} rules={passwordRulesIn(policies)} />
+          <SignUpForm invitedEmail={link.email} signupProof={signupProof} rules={passwordRulesIn(policies)} />
         ) : (
           <Notice tone="warning">{SPENT_INVITATION}</Notice>
         )
@@ -53,7 +53,7 @@ function MemberSignUp({ link }: { link: LinkParts<'organization'> }) {
   );
 }
 
-export default function Welcome() {
+export default function InvitationLanding() {
   const member = useLinkParts('organization');
   const contact = useLinkParts('emergency');
   const hasAccount = useSearchParams()[0].get('orgUserHasExistingUser') === 'true';
@@ -61,23 +61,23 @@ export default function Welcome() {
   if (member) {
     const purpose = `You are invited to join ${member.organizationName}.`;
     return (
-      <Choice key={member.token} email={member.email} purpose={purpose} hasAccount={hasAccount}>
+      <SignUpOrLogIn key={member.token} email={member.email} purpose={purpose} hasAccount={hasAccount}>
         <MemberSignUp link={member} />
-      </Choice>
+      </SignUpOrLogIn>
     );
   }
   if (contact) {
-    const ticket = { acceptEmergencyAccessInviteToken: contact.token, acceptEmergencyAccessId: contact.id };
+    const signupProof = { acceptEmergencyAccessInviteToken: contact.token, acceptEmergencyAccessId: contact.id };
     const purpose = `${contact.name} would like you to be their emergency contact.`;
     return (
-      <Choice key={contact.token} email={contact.email} purpose={purpose} hasAccount={false}>
-        <SignUpForm invitedEmail={contact.email} ticket={ticket} />
-      </Choice>
+      <SignUpOrLogIn key={contact.token} email={contact.email} purpose={purpose} hasAccount={false}>
+        <SignUpForm invitedEmail={contact.email} signupProof={signupProof} />
+      </SignUpOrLogIn>
     );
   }
   return (
-    <Entrance title="Invitation" footer={<Link href="/login">Log in</Link>}>
+    <StandalonePage title="Invitation" footer={<Link href="/login">Log in</Link>}>
       <Notice tone="warning">{INCOMPLETE_LINK}</Notice>
-    </Entrance>
+    </StandalonePage>
   );
 }

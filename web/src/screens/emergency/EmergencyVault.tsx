@@ -4,7 +4,7 @@ import { useCallback } from 'react';
 import { Link } from 'wouter';
 import { useAccount } from '../../account/context';
 import { emergencyApi } from '../../api/emergency';
-import { openGrantedVault } from '../../emergency/access';
+import { openEmergencyVault } from '../../emergency/access';
 import { useLoad } from '../../lib/use-load';
 import { Button } from '../../ui/Button';
 import { Dialog, DialogActions } from '../../ui/Dialog';
@@ -54,14 +54,14 @@ function ItemDialog({
   );
 }
 
-export default function GrantedVault({ contactId }: { contactId: string }) {
+export default function EmergencyVault({ contactId }: { contactId: string }) {
   const account = useAccount();
   const [dialog, open] = useDialog();
   const granted = useLoad(
     useCallback(async () => {
       const grantor = (await emergencyApi(account.client).grantors()).find(({ id }) => id === contactId);
       if (!grantor) throw new Error('You are not, or no longer, this person’s emergency contact.');
-      const vault = await openGrantedVault(account, grantor.id);
+      const vault = await openEmergencyVault(account, grantor.id);
       const rows = vault.entries.map((entry) => ({ ...entry, id: entry.cipher.id, detail: entry.searchText }));
       return { owner: grantor.email, vault, rows };
     }, [account, contactId]),

@@ -1,21 +1,21 @@
 import { groupBy } from '../lib/group';
-import type { Remark } from './draft';
+import type { Issue } from './draft';
 
 /** One thing to know, and everything that it is true of. */
-export interface Finding {
+export interface IssueGroup {
   text: string;
   subjects: string[];
 }
 
-export interface Findings {
-  omissions: Finding[];
-  cautions: Finding[];
+export interface IssueReport {
+  omissions: IssueGroup[];
+  cautions: IssueGroup[];
 }
 
-export function gather(remarks: Remark[]): Findings {
-  function ofKind(wanted: Remark['kind']): Finding[] {
+export function groupIssues(issues: Issue[]): IssueReport {
+  function ofKind(wanted: Issue['kind']): IssueGroup[] {
     const alike = groupBy(
-      remarks.filter(({ kind }) => kind === wanted),
+      issues.filter(({ kind }) => kind === wanted),
       ({ text }) => text,
     );
     return Array.from(alike, ([text, group]) => ({ text, subjects: group.flatMap(({ subject }) => subject ?? []) }));

@@ -5,10 +5,10 @@ import { type SendProof, recipientApi } from '../api/sends';
 import { type Bytes, DecryptionError } from '../crypto';
 import type { SendSecret } from './secret';
 
-/** What stands between the visitor and the content. */
-export type Door = 'open' | 'password' | 'email' | 'code' | 'gone';
+/** What the recipient must give next, if anything. */
+export type AccessStep = 'open' | 'password' | 'email' | 'code' | 'gone';
 
-const DOORS: Record<string, Door> = {
+const STEP_FOR_ERROR: Record<string, AccessStep> = {
   password_hash_b64_required: 'password',
   password_hash_b64_invalid: 'password',
   email_required: 'email',
@@ -18,7 +18,7 @@ const DOORS: Record<string, Door> = {
 
 export const GONE = 'It has expired, reached its limit of views or been deleted. Ask the sender for a new link.';
 
-export interface Delivery {
+export interface SendContent {
   name: string;
   sender: string | null;
   expirationDate: string | null;
@@ -32,7 +32,7 @@ function explain(error: unknown): never {
   throw error;
 }
 
-export class Visit {
+export class SendAccess {
   readonly #accessId: string;
   readonly #secret: SendSecret;
   #proof: SendProof = {};
@@ -44,25 +44,25 @@ export class Visit {
   }
 
   /** Does not count as a view. An address alone has its code mailed. */
-  async knock(proof: SendProof = {}): Promise<Door> {
+  async requestToken(proof: SendProof = {}): Promise<AccessStep> {
     try {
-      this.#token = await recipientApi.admit(this.#accessId, proof);
+      this.#token = await recipientApi.requestToken(this.#accessId, proof);
       this.#proof = proof;
       return 'open';
     } catch (error) {
-      const door = error instanceof ApiError && DOORS[error.reply.send_access_error_type ?? ''];
-      if (!door) throw error;
-      return door;
+      const step = error instanceof ApiError && STEP_FOR_ERROR[error.reply.send_access_error_type ?? ''];
+      if (!step) throw error;
+      return step;
     }
   }
 
-  async knockWithPassword(password: string): Promise<Door> {
-    return this.knock({ password_hash_b64: await this.#secret.hashPassword(password) });
+  async requestTokenByPassword(password: string): Promise<AccessStep> {
+    return this.requestToken({ password_hash_b64: await this.#secret.hashPassword(password) });
   }
 
   /** Counts as a view of a text. */
-  read(): Promise<Delivery> {
-    return this.#admitted(async (token) => {
+  read(): Promise<SendContent> {
+    return this.#withToken(async (token) => {
       const { name, creatorIdentifier, expirationDate, text, file } = await recipientApi.open(token);
       const { key } = this.#secret;
       return {
@@ -77,21 +77,21 @@ export class Visit {
 
   /** Counts as a view of a file. */
   download(fileId: string, onProgress: OnProgress): Promise<Bytes> {
-    return this.#admitted(async (token) =>
+    return this.#withToken(async (token) =>
       this.#secret.key.decryptFile(await recipientApi.download(token, fileId, onProgress)),
     ).catch(explain);
   }
 
   /** A token lasts five minutes, and a page may be left open for longer. */
-  async #admitted<Result>(call: (token: string) => Promise<Result>): Promise<Result> {
+  async #withToken<Result>(call: (token: string) => Promise<Result>): Promise<Result> {
     try {
       return await call(this.#token);
     } catch (error) {
       if (!hasStatus(error, 401)) throw error;
       // A mailed code works only once.
-      const door = this.#proof.otp ? 'code' : await this.knock(this.#proof);
-      if (door === 'open') return call(this.#token);
-      throw new Error(door === 'gone' ? GONE : 'This page was open for too long. Reload it to start again.');
+      const step = this.#proof.otp ? 'code' : await this.requestToken(this.#proof);
+      if (step === 'open') return call(this.#token);
+      throw new Error(step === 'gone' ? GONE : 'This page was open for too long. Reload it to start again.');
     }
   }
 }

@@ -4,8 +4,8 @@ import { messageOf } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
 import { Button } from '../../ui/Button';
 import { Loading, Notice } from '../../ui/feedback';
-import { Entrance } from '../../ui/layout';
-import { Phrase } from '../shared/Phrase';
+import { StandalonePage } from '../../ui/layout';
+import { FingerprintPhrase } from '../shared/FingerprintPhrase';
 import SecondStep from './SecondStep';
 
 interface Props {
@@ -20,9 +20,9 @@ function Frame({ onBack, children }: Pick<Props, 'onBack'> & { children: ReactNo
     </Button>
   );
   return (
-    <Entrance title="Log in with a device" footer={back}>
+    <StandalonePage title="Log in with a device" footer={back}>
       {children}
-    </Entrance>
+    </StandalonePage>
   );
 }
 
@@ -36,7 +36,7 @@ function Waiting({ request, onBack }: Pick<Props, 'onBack'> & { request: Pending
       ) : (
         <>
           <p className="muted">Open your vault on another device, and approve the request that shows this phrase.</p>
-          <Phrase>{request.phrase}</Phrase>
+          <FingerprintPhrase>{request.phrase}</FingerprintPhrase>
           <Loading label="Waiting for approval…" />
         </>
       )}
@@ -44,7 +44,7 @@ function Waiting({ request, onBack }: Pick<Props, 'onBack'> & { request: Pending
   );
 }
 
-export default function ByDevice({ email, onBack }: Props) {
+export default function LogInByDevice({ email, onBack }: Props) {
   const request = useLoad(useCallback(() => requestLogin(email), [email]));
   if (request.status === 'ready') return <Waiting request={request.value} onBack={onBack} />;
   return (

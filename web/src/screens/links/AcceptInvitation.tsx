@@ -7,7 +7,7 @@ import { Button } from '../../ui/Button';
 import { Form, Submit } from '../../ui/Form';
 import { Notice } from '../../ui/feedback';
 import { Page, Section } from '../../ui/layout';
-import { OwnPhrase } from '../shared/OwnPhrase';
+import { OwnFingerprintPhrase } from '../shared/OwnFingerprintPhrase';
 import { INCOMPLETE_LINK } from './link-parts';
 
 export const IncompleteInvitation = () => (
@@ -34,16 +34,16 @@ export function ForInvitee({ email, children }: { email: string; children: React
   );
 }
 
-interface AcceptanceProps {
+interface AcceptInvitationProps {
   /** What accepting means. */
-  terms: string;
+  explanation: string;
   /** Who has yet to confirm. */
   confirmer: string;
   onAccept(): Promise<unknown>;
   children?: ReactNode;
 }
 
-export function Acceptance({ terms, confirmer, onAccept, children }: AcceptanceProps) {
+export function AcceptInvitation({ explanation, confirmer, onAccept, children }: AcceptInvitationProps) {
   const [accepted, setAccepted] = useState(false);
   if (accepted) {
     return (
@@ -51,7 +51,7 @@ export function Acceptance({ terms, confirmer, onAccept, children }: AcceptanceP
         title="You have accepted"
         lead={`${confirmer} must now confirm you, and may ask you to read them your fingerprint phrase:`}
       >
-        <OwnPhrase />
+        <OwnFingerprintPhrase />
         <div>
           <Link className="button primary" href="/vault/all">
             Go to my vault
@@ -69,7 +69,7 @@ export function Acceptance({ terms, confirmer, onAccept, children }: AcceptanceP
     </div>
   );
   return (
-    <Section title="What this means" lead={terms}>
+    <Section title="What this means" lead={explanation}>
       <Form onSubmit={() => onAccept().then(() => setAccepted(true))} actions={actions}>
         {children}
       </Form>

@@ -7,7 +7,7 @@ import { useFreshLoad } from '../../lib/use-fresh-load';
 import { type OpenDialog, useDialog } from '../../ui/use-dialog';
 
 /** What the rows and dialogs of a tab act through. */
-export interface Desk {
+export interface OrganizationTab {
   own: Membership;
   api: OrganizationApi;
   open: OpenDialog;
@@ -21,7 +21,7 @@ export function useOrganizationApi(id: string): OrganizationApi {
 }
 
 /** Loads what a tab shows, again with every sync. `load` must be a constant. */
-export function useDesk<Data>(
+export function useOrganizationTab<Data>(
   own: Membership,
   load: (api: OrganizationApi, keys: KeyStore, own: Membership) => Promise<Data>,
 ) {
@@ -29,6 +29,6 @@ export function useDesk<Data>(
   const api = useOrganizationApi(own.id);
   const data = useFreshLoad(useCallback(() => load(api, keys, own), [load, api, keys, own]));
   const [dialog, open] = useDialog();
-  const desk: Desk = { own, api, open, apply: (change) => vault.syncAfter(change).finally(data.reload) };
-  return { desk, data, dialog };
+  const tab: OrganizationTab = { own, api, open, apply: (change) => vault.syncAfter(change).finally(data.reload) };
+  return { tab, data, dialog };
 }

@@ -6,7 +6,7 @@ export type PolicyOption = { name: string; label: string } & (
   { kind: 'flag' } | { kind: 'number'; min: number; max: number } | { kind: 'choice'; choices: Options<number | null> }
 );
 
-export interface PolicyKind {
+export interface PolicyDefinition {
   type: PolicyType;
   name: string;
   effect: string;
@@ -30,7 +30,7 @@ const STRENGTHS: Options<number | null> = [
   [4, 'Strong'],
 ];
 
-export const POLICY_KINDS: PolicyKind[] = [
+export const POLICY_DEFINITIONS: PolicyDefinition[] = [
   {
     type: PolicyType.TwoStepLogin,
     name: 'Require two-step login',

@@ -5,31 +5,31 @@ import type { SendDraft } from '../../sends/sends';
 import type { Options } from '../../ui/fields';
 
 /** Hours from the moment of saving, or a date that the Send already has. */
-export type When = number | string;
+export type DateChoice = number | string;
 
-const SPANS: Options<When> = [1, 24, 48, 72, 168, 336, 720].map((hours) => [
+const SPANS: Options<DateChoice> = [1, 24, 48, 72, 168, 336, 720].map((hours) => [
   hours,
   `In ${hours < 24 ? countOf(hours, 'hour') : countOf(hours / 24, 'day')}`,
 ]);
-export const spansFrom = (kept: When | null): Options<When> =>
+export const spansFrom = (kept: DateChoice | null): Options<DateChoice> =>
   typeof kept === 'string' ? [[kept, formatDate(kept)], ...SPANS] : SPANS;
-const dateOf = (when: When, now: number) =>
+const dateOf = (when: DateChoice, now: number) =>
   new Date(typeof when === 'string' ? when : now + when * 3_600_000).toISOString();
 
 /** A draft as it is typed. */
-export interface Typed extends Omit<SendDraft, 'emails' | 'maxAccessCount' | 'expirationDate' | 'deletionDate'> {
+export interface FormValues extends Omit<SendDraft, 'emails' | 'maxAccessCount' | 'expirationDate' | 'deletionDate'> {
   emails: string;
   maxAccessCount: string;
-  expirationDate: When | null;
-  deletionDate: When;
+  expirationDate: DateChoice | null;
+  deletionDate: DateChoice;
 }
 
-export const BLANK: Typed = {
+export const BLANK: FormValues = {
   name: '',
   notes: '',
   text: '',
   hideText: false,
-  lock: SendAuthType.None,
+  authType: SendAuthType.None,
   password: '',
   emails: '',
   maxAccessCount: '',
@@ -39,26 +39,26 @@ export const BLANK: Typed = {
   hideEmail: false,
 };
 
-export const toTyped = (draft: SendDraft): Typed => ({
+export const toFormValues = (draft: SendDraft): FormValues => ({
   ...draft,
   emails: draft.emails.join(', '),
   maxAccessCount: String(draft.maxAccessCount ?? ''),
 });
 
-export function toDraft(typed: Typed): SendDraft {
+export function toDraft(values: FormValues): SendDraft {
   const now = Date.now();
-  const deletionDate = dateOf(typed.deletionDate, now);
-  const expirationDate = typed.expirationDate === null ? null : dateOf(typed.expirationDate, now);
+  const deletionDate = dateOf(values.deletionDate, now);
+  const expirationDate = values.expirationDate === null ? null : dateOf(values.expirationDate, now);
   if (expirationDate && expirationDate > deletionDate) {
     throw new Error(
       'The Send would be deleted before its link expires. Choose an earlier expiry, or a later deletion.',
     );
   }
   return {
-    ...typed,
-    name: typed.name.trim(),
-    emails: typed.lock === SendAuthType.MailedCode ? parseAddresses(typed.emails) : [],
-    maxAccessCount: typed.maxAccessCount ? Number(typed.maxAccessCount) : null,
+    ...values,
+    name: values.name.trim(),
+    emails: values.authType === SendAuthType.MailedCode ? parseAddresses(values.emails) : [],
+    maxAccessCount: values.maxAccessCount ? Number(values.maxAccessCount) : null,
     expirationDate,
     deletionDate,
   };

@@ -43,7 +43,7 @@ const TrustSteps = () => (
   </details>
 );
 
-export default function Connect() {
+export default function ConnectApps() {
   const server = useLoad(describeServer);
   return (
     <Page

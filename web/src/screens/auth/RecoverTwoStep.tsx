@@ -6,11 +6,11 @@ import { withoutSpaces } from '../../lib/format';
 import { navigate } from '../../lib/hash-location';
 import { Form, Submit } from '../../ui/Form';
 import { TextField } from '../../ui/fields';
-import { Entrance } from '../../ui/layout';
+import { StandalonePage } from '../../ui/layout';
 import { MasterPasswordField } from '../shared/password-fields';
 import { AddressField } from './AddressField';
 
-export default function Recover() {
+export default function RecoverTwoStep() {
   const [email, setEmail] = useState('');
   const [password, setPassword] = useState('');
   const [code, setCode] = useState('');
@@ -25,7 +25,7 @@ export default function Recover() {
   }
 
   return (
-    <Entrance
+    <StandalonePage
       title="Lost your second step?"
       lead="Your recovery code logs you in and turns two-step login off, so that you can set it up again."
       footer={<Link href="/login">Back to log in</Link>}
@@ -35,6 +35,6 @@ export default function Recover() {
         <MasterPasswordField value={password} onChange={setPassword} />
         <TextField label="Recovery code" required value={code} onChange={setCode} />
       </Form>
-    </Entrance>
+    </StandalonePage>
   );
 }

@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react';
-import type { Finding } from '../../transfer/findings';
+import type { IssueGroup } from '../../transfer/issues';
 import { Notice } from '../../ui/feedback';
 import { useShown } from './use-shown';
 
-function FindingRow({ text, subjects }: Finding) {
+function IssueRow({ text, subjects }: IssueGroup) {
   const [shown, more] = useShown(subjects);
   return (
     <li>
@@ -15,19 +15,19 @@ function FindingRow({ text, subjects }: Finding) {
   );
 }
 
-export function FindingList({
+export function IssueList({
   title,
   tone,
-  findings,
+  issueGroups,
   children,
 }: {
   title: string;
   tone: 'info' | 'warning';
-  findings: Finding[];
+  issueGroups: IssueGroup[];
   children?: ReactNode;
 }) {
-  const [shown, more] = useShown(findings, 10);
-  if (findings.length === 0) return null;
+  const [shown, more] = useShown(issueGroups, 10);
+  if (issueGroups.length === 0) return null;
   return (
     <Notice tone={tone}>
       <div className="stack tight findings">
@@ -35,7 +35,7 @@ export function FindingList({
         {children}
         <ul className="stack tight">
           {shown.map((finding) => (
-            <FindingRow key={finding.text} {...finding} />
+            <IssueRow key={finding.text} {...finding} />
           ))}
         </ul>
         {more}

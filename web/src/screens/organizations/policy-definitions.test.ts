@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { choicesWith } from './policy-kinds';
+import { choicesWith } from './policy-definitions';
 
 test('a value that another app set is offered as itself', () => {
   const choices = [[null, 'Any'] as const, [3, 'Good'] as const];

@@ -11,7 +11,14 @@ import {
   sectionOf,
 } from '../vault/model';
 import type { Draft } from './draft';
-import { MAX_ATTACHMENTS, MAX_ITEM_BYTES, MAX_LIST_LENGTH, MAX_PASSKEYS, ROOM, encryptedLength } from './limits';
+import {
+  MAX_ATTACHMENTS,
+  MAX_ITEM_BYTES,
+  MAX_LIST_LENGTH,
+  MAX_PASSKEYS,
+  MAX_PLAIN_BYTES,
+  encryptedLength,
+} from './limits';
 import { withOfficialDates } from './official-dates';
 
 const ELLIPSIS = '…';
@@ -19,12 +26,13 @@ const ELLIPSIS = '…';
 const OVERHEAD = { item: 600, value: 40, listEntry: 60, address: 160 };
 
 /** A UTF-16 unit takes three bytes at most, which spares most values the encoding. */
-const fits = (text: string | null, room: number) => !text || text.length * 3 <= room || utf8(text).length <= room;
+const fits = (text: string | null, maxBytes: number) =>
+  !text || text.length * 3 <= maxBytes || utf8(text).length <= maxBytes;
 
 /** Cuts between characters. */
-export function shorten(text: string, room: number): string {
-  if (fits(text, room)) return text;
-  const { read } = new TextEncoder().encodeInto(text, new Uint8Array(room - utf8(ELLIPSIS).length));
+export function shorten(text: string, maxBytes: number): string {
+  if (fits(text, maxBytes)) return text;
+  const { read } = new TextEncoder().encodeInto(text, new Uint8Array(maxBytes - utf8(ELLIPSIS).length));
   return text.slice(0, read) + ELLIPSIS;
 }
 
@@ -34,25 +42,25 @@ function attachWhole(draft: Draft, label: string, text: string): void {
 }
 
 /** The beginning of prose is of use. */
-function fitProse(draft: Draft, label: string, text: string, room: number): string {
-  if (!fits(text, room)) attachWhole(draft, label, text);
-  return shorten(text, room);
+function fitProse(draft: Draft, label: string, text: string, maxBytes: number): string {
+  if (!fits(text, maxBytes)) attachWhole(draft, label, text);
+  return shorten(text, maxBytes);
 }
 
 /** The beginning of a secret or an address would pass for the whole, so none of it stays. */
-function fitValue(draft: Draft, label: string, text: string | null, room: number): string | null {
-  if (!text || fits(text, room)) return text;
+function fitValue(draft: Draft, label: string, text: string | null, maxBytes: number): string | null {
+  if (!text || fits(text, maxBytes)) return text;
   attachWhole(draft, label, text);
   return null;
 }
 
 function fitLogin(draft: Draft, login: Login): void {
-  login.username = fitValue(draft, 'Username', login.username, ROOM.short);
-  login.password = fitValue(draft, 'Password', login.password, ROOM.medium);
-  login.totp = fitValue(draft, 'Authenticator key', login.totp, ROOM.short);
-  login.uris = login.uris.filter(({ uri }) => fitValue(draft, 'Website', uri, ROOM.long));
+  login.username = fitValue(draft, 'Username', login.username, MAX_PLAIN_BYTES.short);
+  login.password = fitValue(draft, 'Password', login.password, MAX_PLAIN_BYTES.medium);
+  login.totp = fitValue(draft, 'Authenticator key', login.totp, MAX_PLAIN_BYTES.short);
+  login.uris = login.uris.filter(({ uri }) => fitValue(draft, 'Website', uri, MAX_PLAIN_BYTES.long));
   login.fido2Credentials = login.fido2Credentials.filter((passkey) => {
-    const isStorable = Object.values(passkey).every((value: string | null) => fits(value, ROOM.short));
+    const isStorable = Object.values(passkey).every((value: string | null) => fits(value, MAX_PLAIN_BYTES.short));
     if (!isStorable) attachWhole(draft, 'Passkey', JSON.stringify(passkey));
     return isStorable;
   });
@@ -63,11 +71,11 @@ function fitSshKey(draft: Draft): void {
   if (draft.item.type !== ItemType.SshKey) return;
   const { sshKey, ...rest } = draft.item;
   const parts = [
-    ['Private key', sshKey.privateKey, ROOM.medium, FieldType.Hidden],
-    ['Public key', sshKey.publicKey, ROOM.medium, FieldType.Text],
-    ['Fingerprint', sshKey.keyFingerprint, ROOM.short, FieldType.Text],
+    ['Private key', sshKey.privateKey, MAX_PLAIN_BYTES.medium, FieldType.Hidden],
+    ['Public key', sshKey.publicKey, MAX_PLAIN_BYTES.medium, FieldType.Text],
+    ['Fingerprint', sshKey.keyFingerprint, MAX_PLAIN_BYTES.short, FieldType.Text],
   ] as const;
-  if (parts.every(([, value, room]) => value && fits(value, room))) return;
+  if (parts.every(([, value, maxBytes]) => value && fits(value, maxBytes))) return;
 
   draft.item = { ...emptyItem(ItemType.SecureNote), ...rest, type: ItemType.SecureNote };
   for (const [label, value, , type] of parts) draft.addField(label, value ?? '', type);
@@ -99,20 +107,20 @@ function excessOf({ item, files }: Draft): string | undefined {
   return storedSize(item) > MAX_ITEM_BYTES ? 'More than 1 MiB once encrypted' : undefined;
 }
 
-export function fit(draft: Draft): void {
+export function fitToLimits(draft: Draft): void {
   fitSshKey(draft);
   const item = withOfficialDates(draft.item);
   if (item !== draft.item) draft.caution('A date that is not a whole day, as in 2030-06-15, becomes a custom field.');
   draft.item = item;
 
-  item.name = fitProse(draft, 'Name', item.name, ROOM.short);
-  item.notes &&= fitProse(draft, 'Notes', item.notes, ROOM.long);
+  item.name = fitProse(draft, 'Name', item.name, MAX_PLAIN_BYTES.short);
+  item.notes &&= fitProse(draft, 'Notes', item.notes, MAX_PLAIN_BYTES.long);
   for (const field of item.fields) {
-    field.value = fitValue(draft, field.name ?? 'Custom field', field.value, ROOM.medium);
-    field.name &&= fitProse(draft, 'Field name', field.name, ROOM.short);
+    field.value = fitValue(draft, field.name ?? 'Custom field', field.value, MAX_PLAIN_BYTES.medium);
+    field.name &&= fitProse(draft, 'Field name', field.name, MAX_PLAIN_BYTES.short);
   }
   item.passwordHistory = item.passwordHistory.filter(({ password }) =>
-    fitValue(draft, 'Earlier password', password, ROOM.medium),
+    fitValue(draft, 'Earlier password', password, MAX_PLAIN_BYTES.medium),
   );
 
   const name = SECTION_OF[item.type];
@@ -120,12 +128,13 @@ export function fit(draft: Draft): void {
     fitLogin(draft, item.login);
   } else if (name !== 'login' && name !== 'secureNote' && name !== 'sshKey') {
     const section = sectionOf(item) as Record<string, string | null>;
-    for (const slot of TEXT_FIELDS[name]) section[slot] = fitValue(draft, slot, section[slot] ?? null, ROOM.short);
+    for (const slot of TEXT_FIELDS[name])
+      section[slot] = fitValue(draft, slot, section[slot] ?? null, MAX_PLAIN_BYTES.short);
   }
 
   for (const file of draft.files) {
-    if (!fits(file.name, ROOM.short)) draft.caution('An attachment’s name is too long, and is shortened.');
-    file.name = shorten(file.name, ROOM.short);
+    if (!fits(file.name, MAX_PLAIN_BYTES.short)) draft.caution('An attachment’s name is too long, and is shortened.');
+    file.name = shorten(file.name, MAX_PLAIN_BYTES.short);
   }
   const excess = excessOf(draft);
   if (excess) draft.refuse(`${excess}, so not imported.`);

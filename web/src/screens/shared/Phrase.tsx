@@ -1,5 +1,0 @@
-export const Phrase = ({ children }: { children: string }) => (
-  <p className="phrase mono" translate="no">
-    {children}
-  </p>
-);
