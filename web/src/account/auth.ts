@@ -1,8 +1,7 @@
 /** Who is logged in, and whether their keys are in memory. */
 import { accountApi } from '../api/account';
 import { ApiClient } from '../api/client';
-import { type Derivation, prelogin } from '../api/identity';
-import type { Tokens } from '../api/wire';
+import { type Derivation, type Tokens, prelogin } from '../api/identity';
 import { MasterKey, type SymmetricKey } from '../crypto';
 import { tabStorage } from '../lib/storage';
 import { Store } from '../lib/store';
@@ -42,23 +41,23 @@ async function openAccount(client: ApiClient, derivation: Derivation, masterKey:
   return new Account(client, derivation, profile, await openUserKey(masterKey, profile.key));
 }
 
-export async function enter(
+export async function startSession(
   email: string,
   tokens: Tokens,
   derivation: Derivation,
   masterKey: MasterKey,
 ): Promise<void> {
   const client = clientFor(tokens);
-  settle(email, tokens, client, await openAccount(client, derivation, masterKey));
+  saveSession(email, tokens, client, await openAccount(client, derivation, masterKey));
 }
 
 /** For a login that brings the user key itself, or none. */
-export async function enterWithKey(tokens: Tokens, userKey: SymmetricKey | null): Promise<void> {
+export async function startSessionWithKey(tokens: Tokens, userKey: SymmetricKey | null): Promise<void> {
   const client = clientFor(tokens);
   const profile = await accountApi(client).profile();
   // A wrong key would go on to encrypt new items.
   if (profile.privateKey) await userKey?.decrypt(profile.privateKey);
-  settle(
+  saveSession(
     profile.email,
     tokens,
     client,
@@ -72,7 +71,7 @@ function clientFor(tokens: Tokens): ApiClient {
   return client;
 }
 
-function settle(email: string, tokens: Tokens, client: ApiClient, account: Account | null): void {
+function saveSession(email: string, tokens: Tokens, client: ApiClient, account: Account | null): void {
   tabStorage.set('email', email);
   tabStorage.set('refreshToken', tokens.refresh_token);
   auth.set(account ? { status: 'unlocked', email, client, account } : { status: 'locked', email, client });

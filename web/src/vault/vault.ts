@@ -1,15 +1,13 @@
 import type { KeyStore } from '../account/key-store';
+import type { Folder as StoredFolder, Policy, Profile, Send } from '../api/generated';
 import { hasStatus } from '../api/http';
-import type { Shelving, VaultApi } from '../api/vault';
-import type * as wire from '../api/wire';
-import type { Policy } from '../api/wire-organizations';
-import type { Send } from '../api/wire-sends';
+import type { BulkAction, Cipher, CipherContent, VaultApi } from '../api/vault';
 import { mapInBatches } from '../lib/batches';
 import { Store } from '../lib/store';
 import { byName } from '../lib/text';
 import { decryptItem, encryptItem } from './codec';
-import { openCollections } from './collections';
-import { type Entry, toEntry, toHeading, withWebsites } from './entry';
+import { decryptCollections } from './collections';
+import { type Entry, toBasicEntry, toEntry, withWebsites } from './entry';
 import type { Collection, Folder, Item } from './model';
 import { UsageLog } from './usage-log';
 
@@ -50,11 +48,11 @@ export class Vault {
   readonly api: VaultApi;
   readonly keys: KeyStore;
   readonly usage: UsageLog;
-  readonly #onProfile: (profile: wire.Profile) => void;
+  readonly #onProfile: (profile: Profile) => void;
   #queue: Promise<unknown> = Promise.resolve();
   #syncedRevision: number | undefined;
 
-  constructor(api: VaultApi, keys: KeyStore, onProfile: (profile: wire.Profile) => void) {
+  constructor(api: VaultApi, keys: KeyStore, onProfile: (profile: Profile) => void) {
     this.api = api;
     this.keys = keys;
     this.usage = new UsageLog(api.report);
@@ -63,7 +61,7 @@ export class Vault {
 
   /** Cheap when nothing has changed. */
   sync(): Promise<void> {
-    return this.#inTurn(() => this.#sync());
+    return this.#enqueue(() => this.#sync());
   }
 
   /** The first sync, whose failure the screens show. */
@@ -72,16 +70,16 @@ export class Vault {
     await this.sync().catch((error: unknown) => this.#update({ error }));
   }
 
-  refreshItem(id: string): Promise<wire.Cipher | undefined> {
-    return this.#inTurn(() => this.#fetchItem(id));
+  refreshItem(id: string): Promise<Cipher | undefined> {
+    return this.#enqueue(() => this.#fetchItem(id));
   }
 
-  open(cipher: wire.Cipher): Promise<Item> {
+  open(cipher: Cipher): Promise<Item> {
     return decryptItem(cipher, this.keys);
   }
 
-  save(item: Item): Promise<wire.Cipher> {
-    return this.#inTurn(async () => {
+  save(item: Item): Promise<Cipher> {
+    return this.#enqueue(async () => {
       // Its folder may have been deleted elsewhere during the edit.
       const folderId = this.state.get().folders.find(({ id }) => id === item.folderId)?.id ?? null;
       const content = await encryptItem({ ...item, folderId }, this.keys);
@@ -91,12 +89,12 @@ export class Vault {
     });
   }
 
-  setFavorite({ id, folderId }: wire.Cipher, favorite: boolean): Promise<void> {
-    return this.#inTurn(async () => this.#store([await this.api.place(id, folderId, favorite)]));
+  setFavorite({ id, folderId }: Cipher, favorite: boolean): Promise<void> {
+    return this.#enqueue(async () => this.#store([await this.api.setPlacement(id, folderId, favorite)]));
   }
 
-  shelve(ids: string[], shelving: Shelving): Promise<void> {
-    return this.#inTurn(async () => this.#store((await this.api.shelve(ids, shelving)).data));
+  applyBulkAction(ids: string[], action: BulkAction): Promise<void> {
+    return this.#enqueue(async () => this.#store((await this.api.applyBulkAction(ids, action)).data));
   }
 
   move(ids: string[], folderId: string | null): Promise<void> {
@@ -104,7 +102,7 @@ export class Vault {
   }
 
   destroy(ids: string[]): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       await this.api.destroy(ids);
       this.#update({ entries: this.#entriesExcept(ids) });
     });
@@ -127,14 +125,14 @@ export class Vault {
   }
 
   /** One exchange at a time, so that a slow sync cannot undo a later edit. */
-  #inTurn<Result>(task: () => Promise<Result>): Promise<Result> {
+  #enqueue<Result>(task: () => Promise<Result>): Promise<Result> {
     const result = this.#queue.then(task);
     this.#queue = result.catch(() => undefined);
     return result;
   }
 
   #thenSync(change: () => Promise<unknown>): Promise<void> {
-    return this.#inTurn(() => change().then(() => this.#sync()));
+    return this.#enqueue(() => change().then(() => this.#sync()));
   }
 
   async #sync(): Promise<void> {
@@ -145,10 +143,10 @@ export class Vault {
     // A large vault opens sooner if its websites, which the list does not show, are decrypted afterwards.
     const isFirst = !this.state.get().loaded;
     const entries = await (isFirst
-      ? mapInBatches(ciphers, (it) => toHeading(it, this.keys))
+      ? mapInBatches(ciphers, (it) => toBasicEntry(it, this.keys))
       : this.#toEntries(ciphers));
     const named = await Promise.all(folders.map((folder) => this.#toFolder(folder)));
-    const shared = { collections: await openCollections(collections, this.keys), policies, sends };
+    const shared = { collections: await decryptCollections(collections, this.keys), policies, sends };
     this.#syncedRevision = revision;
     this.#onProfile(profile);
     this.#update({
@@ -162,11 +160,11 @@ export class Vault {
       this.#update({ entries: (await mapInBatches(entries, (it) => withWebsites(it, this.keys))).sort(byName) });
   }
 
-  #create({ organizationId, collectionIds }: Item, content: wire.CipherContent): Promise<wire.Cipher> {
+  #create({ organizationId, collectionIds }: Item, content: CipherContent): Promise<Cipher> {
     return organizationId ? this.api.createShared(content, collectionIds ?? []) : this.api.create(content);
   }
 
-  async #replace(id: string, lastKnownRevisionDate: string | null, content: wire.CipherContent): Promise<wire.Cipher> {
+  async #replace(id: string, lastKnownRevisionDate: string | null, content: CipherContent): Promise<Cipher> {
     try {
       return await this.api.update(id, { ...content, lastKnownRevisionDate });
     } catch (error) {
@@ -178,7 +176,7 @@ export class Vault {
     }
   }
 
-  async #fetchItem(id: string): Promise<wire.Cipher | undefined> {
+  async #fetchItem(id: string): Promise<Cipher | undefined> {
     try {
       const cipher = await this.api.cipher(id);
       await this.#store([cipher]);
@@ -190,7 +188,7 @@ export class Vault {
     }
   }
 
-  async #store(ciphers: wire.Cipher[]): Promise<void> {
+  async #store(ciphers: Cipher[]): Promise<void> {
     const changed = await this.#toEntries(ciphers);
     this.#update({
       entries: this.#entriesExcept(ciphers.map(({ id }) => id))
@@ -200,7 +198,7 @@ export class Vault {
   }
 
   /** Decrypts only what has changed. */
-  #toEntries(ciphers: wire.Cipher[]): Promise<Entry[]> {
+  #toEntries(ciphers: Cipher[]): Promise<Entry[]> {
     const known = new Map(this.state.get().entries.map((entry) => [entry.cipher.id, entry]));
     return mapInBatches(ciphers, (cipher) => {
       const entry = known.get(cipher.id);
@@ -209,7 +207,7 @@ export class Vault {
     });
   }
 
-  async #toFolder({ id, name }: wire.Folder): Promise<Folder> {
+  async #toFolder({ id, name }: StoredFolder): Promise<Folder> {
     return { id, name: await this.keys.userKey.decryptText(name).catch(() => 'Unreadable folder') };
   }
 

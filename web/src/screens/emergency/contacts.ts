@@ -1,11 +1,12 @@
+import { ContactStatus, EmergencyAccessType } from '../../api/constants';
 import type { emergencyApi } from '../../api/emergency';
-import { AccessType, type Contact, ContactStatus } from '../../api/wire-emergency';
+import type { Contact } from '../../api/generated';
 import { countOf, joinDetails } from '../../lib/format';
 import type { BadgeTone } from '../../ui/Badge';
 import type { OpenDialog } from '../../ui/use-dialog';
 
 /** What a row of either list acts through. */
-export interface Desk {
+export interface ContactActions {
   api: ReturnType<typeof emergencyApi>;
   open: OpenDialog;
   /** Reloads the lists after a change, whether or not it was made. */
@@ -20,9 +21,9 @@ export const STATUSES: Record<ContactStatus, { label: string; tone: BadgeTone }>
   [ContactStatus.Approved]: { label: 'Access granted', tone: 'warning' },
 };
 
-export const isTakeover = ({ type }: Contact) => type === AccessType.Takeover;
+export const isTakeover = ({ type }: Contact) => type === EmergencyAccessType.Takeover;
 
-export const describeTerms = (contact: Contact) =>
+export const describeSettings = (contact: Contact) =>
   joinDetails(
     contact.name && contact.email,
     `${isTakeover(contact) ? 'Takeover' : 'View'} after ${countOf(contact.waitTimeDays, 'day')}`,

@@ -1,19 +1,18 @@
 /** The settings that only an owner has. */
 import { useState } from 'react';
 import { useAccount } from '../../account/context';
-import type { Proof } from '../../api/wire';
-import type { CollectionRules, Membership } from '../../api/wire-organizations';
+import type { CollectionRulesRequest, Membership, PasswordProof } from '../../api/generated';
 import { useLoad } from '../../lib/use-load';
 import { CompactSubmit, Form } from '../../ui/Form';
 import { Await, Notice } from '../../ui/feedback';
 import { Section } from '../../ui/layout';
 import { toast } from '../../ui/toast';
 import { ExplainedCheckbox } from '../shared/ExplainedCheckbox';
-import { GuardedButton } from '../shared/PasswordDialog';
+import { PasswordPromptButton } from '../shared/PasswordDialog';
 import { NameField } from './NameField';
-import { useOrganizationApi } from './use-desk';
+import { useOrganizationApi } from './use-organization-tab';
 
-const RULES: [rule: keyof CollectionRules, label: string, otherwise: string][] = [
+const RULES: [rule: keyof CollectionRulesRequest, label: string, otherwise: string][] = [
   [
     'allowAdminAccessToAllCollectionItems',
     'Owners and admins manage every collection and item',
@@ -49,7 +48,7 @@ export function NameSection({ own }: { own: Membership }) {
 export function RulesSection({ own }: { own: Membership }) {
   const { vault } = useAccount();
   const api = useOrganizationApi(own.id);
-  const [changed, setChanged] = useState<Partial<CollectionRules>>({});
+  const [changed, setChanged] = useState<Partial<CollectionRulesRequest>>({});
 
   async function save() {
     await vault.syncAfter(api.setRules(changed));
@@ -80,7 +79,7 @@ export function RulesSection({ own }: { own: Membership }) {
 export function AutomationSection({ own }: { own: Membership }) {
   const api = useOrganizationApi(own.id);
   const automation = useLoad(api.automation);
-  const set = (allowed: boolean) => (proof: Proof) => api.setAutomation(proof, allowed).then(automation.reload);
+  const set = (allowed: boolean) => (proof: PasswordProof) => api.setAutomation(proof, allowed).then(automation.reload);
   return (
     <Section
       title="Automation"
@@ -96,14 +95,14 @@ export function AutomationSection({ own }: { own: Membership }) {
             </Notice>
             <div>
               {allowed ? (
-                <GuardedButton key="stop" title="Stop automation" action="Stop" onProof={set(false)}>
+                <PasswordPromptButton key="stop" title="Stop automation" action="Stop" onProof={set(false)}>
                   Scripts lose this organization’s items. That does not take back what the server has already seen.
-                </GuardedButton>
+                </PasswordPromptButton>
               ) : (
-                <GuardedButton key="allow" title="Allow automation" action="Allow" danger onProof={set(true)}>
+                <PasswordPromptButton key="allow" title="Allow automation" action="Allow" danger onProof={set(true)}>
                   The server will be able to see every secret in {own.name}. Allow this only if you trust it and its
                   operator with them.
-                </GuardedButton>
+                </PasswordPromptButton>
               )}
             </div>
           </>

@@ -2,7 +2,7 @@ import { LogOut, Monitor, Smartphone } from 'lucide-react';
 import { logOut } from '../../account/auth';
 import { useAccount } from '../../account/context';
 import { thisDevice } from '../../api/device';
-import type { Device, Proof } from '../../api/wire';
+import type { Device, PasswordProof } from '../../api/generated';
 import { formatDate } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
 import { Badge } from '../../ui/Badge';
@@ -10,7 +10,7 @@ import { IconButton } from '../../ui/Button';
 import { Await } from '../../ui/feedback';
 import { Section } from '../../ui/layout';
 import { toastOutcome } from '../../ui/toast';
-import { GuardedButton } from '../shared/PasswordDialog';
+import { PasswordPromptButton } from '../shared/PasswordDialog';
 
 /** Android, iOS and Amazon's Android. */
 const PHONE_TYPES = [0, 1, 15];
@@ -38,7 +38,7 @@ export function Devices() {
   const devices = useLoad(api.devices);
   const forget = (id: string) => toastOutcome(api.forgetDevice(id).then(devices.reload), 'Device logged out');
 
-  async function logOutEverywhere(proof: Proof) {
+  async function logOutEverywhere(proof: PasswordProof) {
     await api.logOutEverywhere(proof);
     logOut('You are logged out on every device.');
   }
@@ -55,9 +55,9 @@ export function Devices() {
         )}
       </Await>
       <div>
-        <GuardedButton title="Log out everywhere" action="Log out" danger onProof={logOutEverywhere}>
+        <PasswordPromptButton title="Log out everywhere" action="Log out" danger onProof={logOutEverywhere}>
           Every device, this one included, will have to log in again.
-        </GuardedButton>
+        </PasswordPromptButton>
       </div>
     </Section>
   );

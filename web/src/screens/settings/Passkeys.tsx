@@ -2,9 +2,9 @@ import { Fingerprint, LockOpen, Trash2 } from 'lucide-react';
 import { useMemo, useState } from 'react';
 import { useAccount } from '../../account/context';
 import { addPasskey, letPasskeyUnlock } from '../../account/passkeys';
-import type { WebauthnCredential } from '../../api/generated';
-import { PrfStatus, passkeysApi } from '../../api/passkeys';
-import type { Proof } from '../../api/wire';
+import { PrfStatus } from '../../api/constants';
+import type { Passkey, PasswordProof } from '../../api/generated';
+import { passkeysApi } from '../../api/passkeys';
 import { formatDate } from '../../lib/format';
 import { useLoad } from '../../lib/use-load';
 import { Badge } from '../../ui/Badge';
@@ -14,11 +14,11 @@ import { Await } from '../../ui/feedback';
 import { TextField } from '../../ui/fields';
 import { Section } from '../../ui/layout';
 import { ListRow } from '../../ui/lists';
-import { ask, useDialog } from '../../ui/use-dialog';
+import { askToConfirm, useDialog } from '../../ui/use-dialog';
 import { ProofDialog } from '../shared/PasswordDialog';
 import { MasterPasswordField } from '../shared/password-fields';
 
-function AddPasskey({ onAdd, onClose }: { onAdd(proof: Proof, name: string): Promise<void>; onClose(): void }) {
+function AddPasskey({ onAdd, onClose }: { onAdd(proof: PasswordProof, name: string): Promise<void>; onClose(): void }) {
   const account = useAccount();
   const [name, setName] = useState('');
   const [password, setPassword] = useState('');
@@ -39,30 +39,31 @@ function AddPasskey({ onAdd, onClose }: { onAdd(proof: Proof, name: string): Pro
 }
 
 const UNLOCK = { title: 'Unlock with this passkey too?', action: 'Use for unlocking' };
-const UNLOCK_TERMS = 'Your vault will then open without your master password. Your browser asks for the passkey again.';
+const UNLOCK_EXPLANATION =
+  'Your vault will then open without your master password. Your browser asks for the passkey again.';
 
 export function Passkeys() {
   const account = useAccount();
   const api = useMemo(() => passkeysApi(account.client), [account]);
   const passkeys = useLoad(api.passkeys);
   const [dialog, open] = useDialog();
-  const letUnlock = (proof: Proof) => letPasskeyUnlock(account, proof).then(passkeys.reload);
+  const letUnlock = (proof: PasswordProof) => letPasskeyUnlock(account, proof).then(passkeys.reload);
 
-  async function add(proof: Proof, name: string) {
+  async function add(proof: PasswordProof, name: string) {
     const { prfStatus } = await addPasskey(account, proof, name);
     passkeys.reload();
     if (prfStatus !== PrfStatus.Supported) return;
-    ask(open, { ...UNLOCK, consequence: UNLOCK_TERMS, onSubmit: () => letUnlock(proof) });
+    askToConfirm(open, { ...UNLOCK, consequence: UNLOCK_EXPLANATION, onSubmit: () => letUnlock(proof) });
   }
 
   const offerUnlock = () =>
     open((close) => (
       <ProofDialog {...UNLOCK} onProof={letUnlock} onClose={close}>
-        {UNLOCK_TERMS}
+        {UNLOCK_EXPLANATION}
       </ProofDialog>
     ));
 
-  const remove = ({ id, name }: WebauthnCredential) =>
+  const remove = ({ id, name }: Passkey) =>
     open((close) => (
       <ProofDialog
         title={`Remove ${name}`}

@@ -2,7 +2,7 @@ import { ArrowLeft, KeyRound } from 'lucide-react';
 import { useMemo, useState } from 'react';
 import { Link, Redirect } from 'wouter';
 import { useProfile, useVaultState } from '../../account/context';
-import type { Cipher } from '../../api/wire';
+import type { Cipher } from '../../api/vault';
 import { navigate } from '../../lib/hash-location';
 import { EmptyState } from '../../ui/feedback';
 import { type Item, type ItemType, emptyItem } from '../../vault/model';
@@ -10,10 +10,10 @@ import { ItemEditor } from '../editor/ItemEditor';
 import { VaultLoaded } from '../shared/VaultLoaded';
 import { ItemDetail } from './ItemDetail';
 import { ListPane } from './ListPane';
-import { useDestinations } from './ownership';
+import { useOwnerChoices } from './ownership';
 import { MAIN_VIEWS, type View, findView } from './views';
 
-interface Place {
+interface Props {
   viewId: string;
   itemId: string | undefined;
 }
@@ -49,21 +49,21 @@ function Panes({ view, itemId, onEdit }: { view: View; itemId: string | undefine
   );
 }
 
-export function VaultScreen({ viewId, itemId }: Place) {
+export function VaultScreen({ viewId, itemId }: Props) {
   const { folders, collections } = useVaultState();
   const { organizations } = useProfile();
   const view = useMemo(
     () => findView(viewId, folders, organizations, collections),
     [viewId, folders, organizations, collections],
   );
-  const { settle } = useDestinations();
+  const { resolveOwnership } = useOwnerChoices();
   // Held above the panes, so that typing outlives the item or its folder being deleted elsewhere.
   const [editing, setEditing] = useState<Item>();
-  const edit = (item: Item) => setEditing(item.id ? item : { ...item, ...settle(item) });
+  const edit = (item: Item) => setEditing(item.id ? item : { ...item, ...resolveOwnership(item) });
 
   function show(saved: Cipher) {
-    const home = [view, ...MAIN_VIEWS].find((candidate) => candidate?.includes(saved));
-    if (home) navigate(`/vault/${home.id}/${saved.id}`);
+    const containing = [view, ...MAIN_VIEWS].find((candidate) => candidate?.includes(saved));
+    if (containing) navigate(`/vault/${containing.id}/${saved.id}`);
   }
 
   return (

@@ -1,28 +1,31 @@
 import { useState } from 'react';
 import { Link } from 'wouter';
 import { logIn } from '../../account/login';
-import { Provider } from '../../api/identity';
+import { TwoFactorProvider } from '../../api/constants';
 import { withoutSpaces } from '../../lib/format';
 import { navigate } from '../../lib/hash-location';
 import { Form, Submit } from '../../ui/Form';
 import { TextField } from '../../ui/fields';
-import { Entrance } from '../../ui/layout';
+import { StandalonePage } from '../../ui/layout';
 import { MasterPasswordField } from '../shared/password-fields';
 import { AddressField } from './AddressField';
 
-export default function Recover() {
+export default function RecoverTwoStep() {
   const [email, setEmail] = useState('');
   const [password, setPassword] = useState('');
   const [code, setCode] = useState('');
 
   async function submit() {
-    const challenge = await logIn(email, password, { provider: Provider.RecoveryCode, token: withoutSpaces(code) });
+    const challenge = await logIn(email, password, {
+      provider: TwoFactorProvider.RecoveryCode,
+      token: withoutSpaces(code),
+    });
     if (challenge) throw new Error('That recovery code was not accepted.');
     navigate('/settings/security/two-factor', { replace: true });
   }
 
   return (
-    <Entrance
+    <StandalonePage
       title="Lost your second step?"
       lead="Your recovery code logs you in and turns two-step login off, so that you can set it up again."
       footer={<Link href="/login">Back to log in</Link>}
@@ -32,6 +35,6 @@ export default function Recover() {
         <MasterPasswordField value={password} onChange={setPassword} />
         <TextField label="Recovery code" required value={code} onChange={setCode} />
       </Form>
-    </Entrance>
+    </StandalonePage>
   );
 }
