@@ -4,7 +4,6 @@ use axum::http::StatusCode;
 use schemars::JsonSchema;
 use secrecy::SecretString;
 use serde::Serialize;
-use strongroom_core::Entity;
 use strongroom_core::base::text::{Email, Line, Name};
 use strongroom_core::services::automation::{NewUser, Number, User, UserEdit, UserFilter, Users};
 use strongroom_crypto::yubico::Otp;
@@ -186,10 +185,10 @@ async fn edit(call: Call, request: EditRequest) -> Result<Reply<SavedUser>> {
     let ((email, notice), wanted) = (read_address(request.username, request.email)?, request.status.get()?);
     let (name, yubikey) = (request.fullname.get()?, request.otpprefix.get()?);
     let edit = UserEdit { name, email, state: wanted.map(RequestedStatus::state), yubikey };
-    Ok(saved_reply(call.core.edit_user(&call.who, call.number(Entity::User)?, edit).await?, wanted).with_notice(notice))
+    Ok(saved_reply(call.core.edit_user(&call.who, call.user_id()?, edit).await?, wanted).with_notice(notice))
 }
 
 async fn disable(call: Call, _: NoParameters) -> Result<Reply> {
-    call.core.disable_user(&call.who, call.number(Entity::User)?).await?;
+    call.core.disable_user(&call.who, call.user_id()?).await?;
     Ok(Reply::empty())
 }

@@ -2,7 +2,6 @@
 
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::Serialize;
-use strongroom_core::Entity;
 use strongroom_core::base::text::{Email, OrganizationName};
 use strongroom_core::services::automation::{Level, Number, PasswordPolicy, Text, Vault, VaultEdit, VaultMember};
 
@@ -79,7 +78,7 @@ struct VaultContents {
 }
 
 async fn show(call: Call, _: NoParameters) -> Result<Reply<Empty, VaultContents>> {
-    let (vault, listing) = call.core.vault_contents(&call.who, call.number(Entity::Vault)?).await?;
+    let (vault, listing) = call.core.vault_contents(&call.who, call.vault_id()?).await?;
     let templates = templates::used_by(&listing.objects);
     let objects = listing.objects.into_iter().map(Into::into).collect();
     Ok(Reply::payload(VaultContents { vault: [vault.into()], objects, templates })
@@ -163,12 +162,12 @@ async fn create(call: Call, request: CreateRequest) -> Result<Reply<Empty, Saved
 }
 
 async fn edit(call: Call, request: EditRequest) -> Result<Reply<Empty, SavedVault>> {
-    let vault = call.core.edit_vault(&call.who, call.number(Entity::Vault)?, request.read()?).await?;
+    let vault = call.core.edit_vault(&call.who, call.vault_id()?, request.read()?).await?;
     Ok(Reply::payload(vault.into()).with_message("Vault updated"))
 }
 
 async fn delete(call: Call, _: NoParameters) -> Result<Reply> {
-    call.core.delete_vault(&call.who, call.number(Entity::Vault)?).await?;
+    call.core.delete_vault(&call.who, call.vault_id()?).await?;
     Ok(Reply::empty().with_message("Vault deleted"))
 }
 
@@ -194,7 +193,7 @@ struct MemberReply {
 }
 
 async fn members(call: Call, _: NoParameters) -> Result<Reply<MemberList>> {
-    let members = call.core.vault_members(&call.who, call.number(Entity::Vault)?).await?;
+    let members = call.core.vault_members(&call.who, call.vault_id()?).await?;
     let reply = |VaultMember { user, level }| MemberReply {
         id: user.number(),
         username: user.email.clone(),
@@ -215,17 +214,17 @@ request! {
 
 async fn add_member(call: Call, request: MemberRequest) -> Result<Reply> {
     let level = request.status.get()?;
-    call.core.add_vault_member(&call.who, call.number(Entity::Vault)?, call.number(Entity::User)?, level).await?;
+    call.core.add_vault_member(&call.who, call.vault_id()?, call.user_id()?, level).await?;
     Ok(Reply::empty().with_message("User added"))
 }
 
 async fn edit_member(call: Call, request: MemberRequest) -> Result<Reply> {
     let level = request.status.get()?;
-    call.core.edit_vault_member(&call.who, call.number(Entity::Vault)?, call.number(Entity::User)?, level).await?;
+    call.core.edit_vault_member(&call.who, call.vault_id()?, call.user_id()?, level).await?;
     Ok(Reply::empty().with_message("User updated"))
 }
 
 async fn remove_member(call: Call, _: NoParameters) -> Result<Reply> {
-    call.core.remove_vault_member(&call.who, call.number(Entity::Vault)?, call.number(Entity::User)?).await?;
+    call.core.remove_vault_member(&call.who, call.vault_id()?, call.user_id()?).await?;
     Ok(Reply::empty().with_message("User removed from vault"))
 }

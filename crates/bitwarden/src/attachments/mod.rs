@@ -149,11 +149,11 @@ async fn download(anyone: Anyone, Path((item, id)): AttachmentPath, query: Query
     Ok(file_reply(anyone.core.download(item, id, query.optional("token")?, anyone.address).await?))
 }
 
-pub(crate) fn file_reply(Download { size, content, place }: Download) -> Response {
+pub(crate) fn file_reply(Download { size, content, reservations }: Download) -> Response {
     const CHUNK_BYTES: usize = 256 * 1024;
     let kind = [(CONTENT_TYPE, "application/octet-stream"), (CONTENT_DISPOSITION, "attachment")];
     let chunks = ReaderStream::with_capacity(content, CHUNK_BYTES).inspect(move |_| {
-        let _kept = &place;
+        let _kept = &reservations;
     });
     (kind, [(CONTENT_LENGTH, size)], Body::from_stream(chunks)).into_response()
 }

@@ -34,9 +34,20 @@ impl<Who> Call<Who> {
         self.path.iter().find(|(slot, _)| slot == name).map_or("", |(_, value)| value)
     }
 
-    /// The id in the path's slot that is named after `what`.
-    pub(crate) fn number(&self, what: Entity) -> Result<Number> {
-        Ok(self.segment(&format!("{what:?}")).parse().map_err(|_| Error::NotFound(what))?)
+    pub(crate) fn object_id(&self) -> Result<Number> {
+        self.id_in("Object", Entity::Object)
+    }
+
+    pub(crate) fn vault_id(&self) -> Result<Number> {
+        self.id_in("Vault", Entity::Vault)
+    }
+
+    pub(crate) fn user_id(&self) -> Result<Number> {
+        self.id_in("User", Entity::User)
+    }
+
+    fn id_in(&self, slot: &str, what: Entity) -> Result<Number> {
+        Ok(self.segment(slot).parse().map_err(|_| Error::NotFound(what))?)
     }
 }
 

@@ -6,7 +6,6 @@ mod reply;
 use data_encoding::BASE64;
 use schemars::JsonSchema;
 use serde::Serialize;
-use strongroom_core::Entity;
 use strongroom_core::services::automation::{
     Detail, Edit, Number, Object, ObjectDetails, Position, Saved, Template, Text,
 };
@@ -75,7 +74,7 @@ async fn show(mut call: Call, request: ShowRequest) -> Result<Reply<Empty, ShowR
     };
     let transfer = if detail.file { Some(call.begin_file_transfer().await?) } else { None };
     let ObjectDetails { object, ancestors, children, file } =
-        call.core.object(&call.who, call.number(Entity::Object)?, detail).await?;
+        call.core.object(&call.who, call.object_id()?, detail).await?;
 
     let objects: Vec<_> = [object].into_iter().chain(children.objects).collect();
     let ancestor = |it: Object| Ancestor {
@@ -152,14 +151,14 @@ async fn edit(call: Call, request: EditRequest) -> Result<Reply<SavedObject>> {
     if request.upload.was_sent {
         return Err(Failure::bad_request("A file cannot be replaced. Upload it as a new object."));
     }
-    let number = call.number(Entity::Object)?;
+    let number = call.object_id()?;
     let position = Position { vault: request.groupid.get()?, parent: request.parentid.get()? };
     let edit = Edit { template: request.templateid.get()?, name: request.objectname.get()?, values: request.fields.0 };
     Ok(saved_reply(&call.core.edit_object(&call.who, number, position, edit).await?))
 }
 
 async fn delete(call: Call, _: NoParameters) -> Result<Reply> {
-    call.core.delete_object(&call.who, call.number(Entity::Object)?).await?;
+    call.core.delete_object(&call.who, call.object_id()?).await?;
     Ok(Reply::empty().with_message("DELETED"))
 }
 

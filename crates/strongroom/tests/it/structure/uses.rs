@@ -73,7 +73,7 @@ impl Source {
             match (before(1).as_str(), this.as_str()) {
                 ("" | ";", "impl") => header = Some(Vec::new()),
                 (previous, "crate" | "super") if previous != ":" && word(index + 1) == ":" => {
-                    self.paths.extend(paths_in(&tokens[index..], module.to_vec()))
+                    self.paths.extend(paths_in(&tokens[index..], module.to_vec()));
                 }
                 ("struct" | "enum", _) => {
                     self.types.insert(this.clone());
@@ -91,7 +91,9 @@ impl Source {
                 }
                 _ => {}
             }
-            header.iter_mut().for_each(|words| words.push(this.clone()));
+            if let Some(words) = &mut header {
+                words.push(this.clone());
+            }
             self.words.insert(this);
         }
     }
