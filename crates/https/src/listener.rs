@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
+use futures_util::future::BoxFuture;
 use tokio::net::{TcpListener, TcpSocket};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::task::JoinSet;
@@ -47,7 +48,12 @@ impl Listener {
     ///
     /// Every request carries its peer as a [`ConnectInfo<SocketAddr>`](axum::extract::ConnectInfo). Reading a request
     /// body that arrives too slowly fails with an [`io::ErrorKind::TimedOut`] in the error's chain of sources.
-    pub async fn serve(self, tls: Tls, app: Router, shutdown: CancellationToken) {
+    pub fn serve(self, tls: Tls, app: Router, shutdown: CancellationToken) -> BoxFuture<'static, ()> {
+        // A boxed future is compiled here, at this crate's level of optimisation, and not in the crate that awaits it.
+        Box::pin(self.accept_until(shutdown, tls, app))
+    }
+
+    async fn accept_until(self, shutdown: CancellationToken, tls: Tls, app: Router) {
         // Tasks end with their set, so none outlives this future even if it is dropped.
         let mut renewal = JoinSet::new();
         let mut connections = JoinSet::new();

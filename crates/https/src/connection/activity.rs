@@ -34,7 +34,7 @@ pub(super) enum Work {
 
 /// How a client ran out of time.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Lapse {
+pub(super) enum Timeout {
     Idle,
     Stalled,
 }
@@ -71,7 +71,7 @@ impl Activity {
         self.state().last_progress = Instant::now();
     }
 
-    /// Shortens the idle limit. A [`lapse`](Self::lapse) that is already waiting does not notice.
+    /// Shortens the idle limit. A call of [`Self::timed_out`] that is already waiting does not notice.
     pub(super) fn close_once_idle_for(&self, limit: Duration) {
         let mut state = self.state();
         state.closing = true;
@@ -97,16 +97,16 @@ impl Activity {
     }
 
     /// Waits until the client has run out of time. Requests only move a timestamp, and never touch this timer.
-    pub(super) async fn lapse(&self) -> Lapse {
+    pub(super) async fn timed_out(&self) -> Timeout {
         loop {
             let now = Instant::now();
-            // Work that ends right now would lapse one idle limit later, so nothing is missed until then.
+            // Work that ends right now would time out one idle limit later, so nothing is missed until then.
             let (deadline, next_look) = {
                 let state = self.state();
                 (state.deadline(), now + state.idle_limit)
             };
             match deadline {
-                Some((at, lapse)) if at <= now => return lapse,
+                Some((at, expired)) if at <= now => return expired,
                 Some((at, _)) => sleep_until(at.min(next_look)).await,
                 None => sleep_until(next_look).await,
             }
@@ -126,11 +126,11 @@ impl State {
         }
     }
 
-    fn deadline(&self) -> Option<(Instant, Lapse)> {
+    fn deadline(&self) -> Option<(Instant, Timeout)> {
         match (self.serving, self.sending) {
-            (0, 0) => Some((self.last_progress + self.idle_limit, Lapse::Idle)),
+            (0, 0) => Some((self.last_progress + self.idle_limit, Timeout::Idle)),
             (_, 0) => None,
-            (_, _) => Some((self.last_progress + STALL_TIME, Lapse::Stalled)),
+            (_, _) => Some((self.last_progress + STALL_TIME, Timeout::Stalled)),
         }
     }
 }

@@ -26,9 +26,14 @@ use tokio::sync::OwnedSemaphorePermit;
 use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
 
-use self::activity::{Activity, Lapse};
+use self::activity::{Activity, Timeout};
 use self::socket::Socket;
 use crate::limits::{CONNECTION_WINDOW_BYTES, GOODBYE_TIME, MAX_HEADER_BYTES, MAX_STREAMS, STREAM_WINDOW_BYTES};
+
+/// Plain or TLS. With one type for both, the HTTP server is compiled once.
+trait Stream: AsyncRead + AsyncWrite + Unpin + Send {}
+
+impl<S: AsyncRead + AsyncWrite + Unpin + Send> Stream for S {}
 
 /// What all connections share.
 pub(crate) struct Server {
@@ -67,27 +72,30 @@ impl Server {
         let socket = Socket::new(stream, slot, activity.clone());
 
         let Some(acceptor) = &self.tls else {
-            return self.serve_http(socket, peer, &activity, &shutdown).await;
+            return self.serve_http(Box::new(socket), peer, &activity, &shutdown).await;
         };
         // Boxed, so that the handshake's state is freed when it ends.
         match shutdown.run_until_cancelled(Box::pin(handshake::accept(acceptor, socket))).await {
-            Some(Ok(Some(stream))) => self.serve_http(stream, peer, &activity, &shutdown).await,
+            Some(Ok(Some(stream))) => self.serve_http(Box::new(stream), peer, &activity, &shutdown).await,
             Some(Err(error)) => tracing::debug!(%peer, %error, "TLS handshake failed"),
             Some(Ok(None)) | None => {}
         }
     }
 
-    async fn serve_http<S>(&self, stream: S, peer: SocketAddr, activity: &Activity, shutdown: &CancellationToken)
-    where
-        S: AsyncRead + AsyncWrite + Unpin + Send + 'static,
-    {
+    async fn serve_http(
+        &self,
+        stream: Box<dyn Stream>,
+        peer: SocketAddr,
+        activity: &Activity,
+        shutdown: &CancellationToken,
+    ) {
         let service = service_fn(|request| exchange::answer(&self.app, request, peer, activity));
         let mut connection = pin!(self.http.serve_connection_with_upgrades(TokioIo::new(stream), service));
         activity.note_progress();
 
         let mut closing = false;
         loop {
-            let lapse = tokio::select! {
+            let expired = tokio::select! {
                 biased;
                 outcome = connection.as_mut() => {
                     if let Err(error) = outcome {
@@ -95,11 +103,11 @@ impl Server {
                     }
                     return;
                 }
-                lapse = activity.lapse() => Some(lapse),
+                expired = activity.timed_out() => Some(expired),
                 () = shutdown.cancelled(), if !closing => None,
             };
-            if closing || lapse == Some(Lapse::Stalled) {
-                tracing::debug!(%peer, ?lapse, "dropping a connection");
+            if closing || expired == Some(Timeout::Stalled) {
+                tracing::debug!(%peer, ?expired, "dropping a connection");
                 return;
             }
             // Asking first tells an HTTP/2 client which requests to send again, and lets those in flight finish.

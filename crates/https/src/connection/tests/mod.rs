@@ -42,7 +42,9 @@ fn connect() -> (DuplexStream, Served) {
     let socket = Socket::new(stream, Arc::clone(&slots).try_acquire_owned().unwrap(), activity.clone());
     let served = Served { shutdown: shutdown.clone(), slots, opened: Instant::now() };
     tokio::spawn(async move {
-        Server::new(None, app()).serve_http(socket, (Ipv4Addr::LOCALHOST, 1).into(), &activity, &shutdown).await;
+        Server::new(None, app())
+            .serve_http(Box::new(socket), (Ipv4Addr::LOCALHOST, 1).into(), &activity, &shutdown)
+            .await;
     });
     (client, served)
 }
