@@ -18,7 +18,8 @@ use crate::http::{
 const OVERVIEW: &str = "StoredSafe's REST API, over HTTPS only. `POST /auth` gives a token, which goes in the header \
     `X-Http-Token` or in a parameter `token`.\n\n\
     Each parameter is shown where it is usually sent. Any of them, `token` too, may be in the query, in a JSON body or \
-    in a multipart form, and the body wins. A body that is not a multipart form is read as JSON, so a URL-encoded one \
+    in a multipart form. The body wins, except for the token, where the header wins and then the query. \
+    A body that is not a multipart form is read as JSON, so a URL-encoded one \
     is refused. Every value is read as text: `7` and `\"7\"` are the same, and `null` is blank. A parameter that a \
     route does not list is ignored, except as an object's field, and a `passphrase` when a user is edited.";
 
@@ -43,7 +44,7 @@ const TOKEN_SCHEMES: [(&str, SecurityScheme); 2] = [
             r#type: "apiKey",
             r#in: "query",
             name: "token",
-            description: "It may be in the body instead, which is then limited to 256 KiB.",
+            description: "It may be in the body instead, which then has at most 256 KiB even if it holds a file.",
         },
     ),
 ];

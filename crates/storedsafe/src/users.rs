@@ -169,7 +169,8 @@ request! {
         username: Optional<String>,
         /// The user's name.
         fullname: Optional<Name>,
-        /// A mask of `userbits`, or a list of their positions. Admin, Active and Changepass apply.
+        /// A mask of `userbits`, or a list of their positions. Admin and Active apply. Changepass can be set, and
+        /// only a new password clears it.
         status: Optional<RequestedStatus>,
         /// The public id of one more YubiKey. It needs a validation server.
         otpprefix: Optional<String>,

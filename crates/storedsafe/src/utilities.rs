@@ -83,6 +83,7 @@ request! {
         /// The kind of password. By default `secure`.
         r#type: Optional<PasswordKind>,
         /// By default 40 characters for `secure`, 12 for `pronounceable` and 4 for `pin`, and 32 bytes for `bytes`.
+        /// From 1 to 1,024, or to 100 for `pin`.
         length: Optional<usize>,
         /// An id from `/utils/policies`. Only `secure` can meet one that has rules.
         policyid: Optional<PasswordPolicy>,
@@ -92,7 +93,7 @@ request! {
         delimeter: Optional<Delimiter>,
         /// For `diceword`: the word list, which must be `en_US`.
         language: Optional<String>,
-        /// For `diceword`: how many words. By default 5.
+        /// For `diceword`: how many words, from 1 to 100. By default 5.
         words: Optional<usize>,
         /// For `diceword`: the fewest letters in a word.
         min_char: Optional<usize>,

@@ -1,4 +1,5 @@
-import type { AuthenticationRequest, KeyPairRequest, NewPasswordRequest, UnlockRequest } from '../api/generated';
+import type { NewPassword } from '../api/account';
+import type { AuthenticationRequest, KeyPairRequest, UnlockRequest } from '../api/generated';
 import { type Derivation, kdfToWire } from '../api/identity';
 import { DecryptionError, type EncString, MasterKey, type SymmetricKey, generateKeyPair, toBase64 } from '../crypto';
 
@@ -16,7 +17,7 @@ export async function replacementFor(
   password: string,
   derivation: Derivation,
   userKey: SymmetricKey,
-): Promise<NewPasswordRequest> {
+): Promise<NewPassword> {
   const { authentication, unlock } = await credentialsFor(password, derivation, userKey);
   return { authenticationData: authentication, unlockData: unlock };
 }

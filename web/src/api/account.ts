@@ -5,7 +5,9 @@ import type { CipherContent } from './vault';
 
 export type AccountApi = ReturnType<typeof accountApi>;
 
-export type PasswordChange = server.PasswordProof & server.NewPasswordRequest & server.HintRequest;
+/** The server also takes an older form, so it marks both parts as optional. */
+export type NewPassword = Required<server.NewPasswordRequest>;
+export type PasswordChange = server.PasswordProof & NewPassword & server.HintRequest;
 
 /** The server reads the outer objects field by field, and has no struct for them. */
 interface KeyRotation {
@@ -22,7 +24,7 @@ export const accountApi = (client: ApiClient) => ({
   setKeyPair: (pair: server.KeyPairRequest) => client.send<unknown>('POST', 'accounts/keys', pair),
   verifyPassword: (proof: server.PasswordProof) => client.send<unknown>('POST', 'accounts/verify-password', proof),
   changePassword: (change: PasswordChange) => client.send('POST', 'accounts/password', change),
-  replaceTemporaryPassword: (credentials: server.NewPasswordRequest & server.HintRequest) =>
+  replaceTemporaryPassword: (credentials: NewPassword & server.HintRequest) =>
     client.send('PUT', 'accounts/update-temp-password', credentials),
   mailVerificationLink: () => client.send('POST', 'accounts/verify-email'),
   beginAddressChange: (proof: server.PasswordProof, newEmail: string) =>

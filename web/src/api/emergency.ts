@@ -1,4 +1,5 @@
 import type { EncString } from '../crypto';
+import type { NewPassword } from './account';
 import type { ApiClient } from './client';
 import { type OnProgress, downloadSigned } from './files';
 import type * as server from './generated';
@@ -40,6 +41,6 @@ export function emergencyApi(client: ApiClient) {
     },
     policies: (id: string) => list<server.Policy>(`${id}/policies`),
     prepareTakeover: (id: string) => send<server.Takeover>('POST', `${id}/takeover`),
-    takeOver: (id: string, credentials: server.NewPasswordRequest) => send('POST', `${id}/password`, credentials),
+    takeOver: (id: string, credentials: NewPassword) => send('POST', `${id}/password`, credentials),
   };
 }

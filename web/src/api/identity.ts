@@ -8,7 +8,7 @@ import { hasStatus, request } from './http';
 /** A refresh gives only the tokens. The token requests that this app makes all give a refresh token. */
 export type Tokens = server.TokenReply & Partial<server.LoginReply> & { refresh_token: string };
 
-type Registration = server.RegistrationRequest & server.FirstPasswordRequest & server.RegistrationKeysRequest;
+type Registration = server.RegistrationRequest & Required<server.FirstPasswordRequest> & server.RegistrationKeysRequest;
 
 /** In the shape that the calls which mail a code take. */
 export type FirstProof = { email: string } & (

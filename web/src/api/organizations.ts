@@ -1,4 +1,5 @@
 import type { EncString } from '../crypto';
+import type { NewPassword } from './account';
 import type { ApiClient } from './client';
 import type * as server from './generated';
 import { type List, type Method, request } from './http';
@@ -92,8 +93,7 @@ export function organizationApi(client: ApiClient, organizationId: string) {
         resetPasswordKey: null,
       } satisfies server.EnrolmentRequest),
     recoveryDetails: (id: string) => send<server.RecoveryDetails>('GET', `/users/${id}/reset-password-details`),
-    recover: (id: string, credentials: server.NewPasswordRequest) =>
-      send('PUT', `/users/${id}/recover-account`, credentials),
+    recover: (id: string, credentials: NewPassword) => send('PUT', `/users/${id}/recover-account`, credentials),
 
     groups: () => list<server.Group>('/groups/details'),
     groupNames: () => list<server.Group>('/groups'),

@@ -26,7 +26,7 @@ function fallbackName(item: Item): string {
 
 function issuesOf({ issues, location, item }: Draft): Issue[] {
   const subject = item.name ? `${location}: ${shorten(item.name, SUBJECT_BYTES)}` : location;
-  return Array.from(new Map(issues.map((remark) => [remark.text, { ...remark, subject }])).values());
+  return Array.from(new Map(issues.map((issue) => [issue.text, { ...issue, subject }])).values());
 }
 
 function requireAtMost(count: number, most: number, what: string): void {

@@ -16,13 +16,9 @@ fn headers_of(lines: &[&str], signature: &str) -> HeaderMap {
     pairs.map(|(name, value)| (name.parse::<HeaderName>().unwrap(), value.parse().unwrap())).collect()
 }
 
-/// Whether the reading that the key signed is a write, if there is one.
+/// Whether the canonical form that the key signed is a write, if there is one.
 fn verdict(request: &SignedRequest, key: &AdminKey) -> Option<bool> {
-    request
-        .canonical_forms
-        .iter()
-        .find(|reading| key.has_signed(&reading.text, &request.signature))
-        .map(|it| it.is_write)
+    request.canonical_forms.iter().find(|form| key.has_signed(&form.text, &request.signature)).map(|it| it.is_write)
 }
 
 fn captured(method: &Method, target: &str, lines: &[&str], body: &[u8], signature: &str) -> Option<bool> {

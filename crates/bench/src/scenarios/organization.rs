@@ -23,7 +23,7 @@ pub(super) struct Organization {
 
 impl Organization {
     /// The body of a request that makes one.
-    pub(super) fn founding(person: &Person, key: &SymmetricKey) -> Result<Value> {
+    pub(super) fn creation_request(person: &Person, key: &SymmetricKey) -> Result<Value> {
         let (wrapped_key, (public_key, private_key)) = (key.wrap_for(&person.public_key)?, key.generate_key_pair()?);
         Ok(json!({
             "name": "Benchmark", "billingEmail": person.email, "planType": 0, "key": wrapped_key,
@@ -31,9 +31,9 @@ impl Organization {
         }))
     }
 
-    pub(super) async fn found(person: &Person, owner: &Device) -> Result<Self> {
+    pub(super) async fn create(person: &Person, owner: &Device) -> Result<Self> {
         let key = SymmetricKey::generate();
-        let made = owner.call(Method::POST, "/api/organizations", &Self::founding(person, &key)?).await?;
+        let made = owner.call(Method::POST, "/api/organizations", &Self::creation_request(person, &key)?).await?;
         Ok(Self { id: text_at(&made, "/id")?.to_owned(), key, owner: owner.clone() })
     }
 
@@ -86,7 +86,7 @@ impl Organization {
 impl Bench<'_> {
     pub(crate) async fn organization(&mut self) -> Result<()> {
         let (person, owner) = self.server.sign_up().await?;
-        let (organization, mut collections) = (Organization::found(&person, &owner).await?, Vec::new());
+        let (organization, mut collections) = (Organization::create(&person, &owner).await?, Vec::new());
         for _ in 0..self.sized(200).max(COLLECTIONS_EACH) {
             collections.push(organization.add_collection().await?);
         }

@@ -9,7 +9,7 @@ use secrecy::ExposeSecret;
 use serde::Serialize;
 use strongroom_core::base::ids::SendId;
 use strongroom_core::subjects::attachments::AttachmentId;
-use strongroom_core::subjects::sends::{SendProof, SendRefusal, SendVisitor};
+use strongroom_core::subjects::sends::{SendProof, SendRecipient, SendRefusal};
 use strongroom_core::{Core, Error};
 
 use super::reply::{AccessId, ReceivedSendReply};
@@ -27,26 +27,26 @@ pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[GET], "/api/sends/{send}/{file}", download);
 }
 
-struct Recipient(Core, SendVisitor);
+struct AuthorizedRecipient(Core, SendRecipient);
 
-impl HasAudience for Recipient {
+impl HasAudience for AuthorizedRecipient {
     const AUDIENCE: Audience = Audience::SendRecipient;
 }
 
-impl FromRequestParts<App> for Recipient {
+impl FromRequestParts<App> for AuthorizedRecipient {
     type Rejection = ApiError;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
-        Ok(Self(app.core.clone(), app.core.visitor(bearer_token(&parts.headers).ok_or(Error::SessionEnded)?)?))
+        Ok(Self(app.core.clone(), app.core.send_recipient(bearer_token(&parts.headers).ok_or(Error::SessionEnded)?)?))
     }
 }
 
-impl Recipient {
+impl AuthorizedRecipient {
     async fn by_password(anyone: &Anyone, id: SendId, body: &Body) -> Result<Self> {
         let password = if body.as_bytes().is_empty() { None } else { body.object()?.optional("password")? };
         match anyone.core.unlock_for_visitor(id, SendProof { password, ..SendProof::default() }, anyone.address).await?
         {
-            Ok(scoped) => Ok(Self(anyone.core.clone(), anyone.core.visitor(scoped.token.expose_secret())?)),
+            Ok(scoped) => Ok(Self(anyone.core.clone(), anyone.core.send_recipient(scoped.token.expose_secret())?)),
             Err(SendRefusal::PasswordRequired) => {
                 Err(ApiError::new(StatusCode::UNAUTHORIZED, "This Send needs a password."))
             }
@@ -58,7 +58,7 @@ impl Recipient {
     }
 }
 
-async fn open(Recipient(core, recipient): Recipient) -> Result<Json<ReceivedSendReply>> {
+async fn open(AuthorizedRecipient(core, recipient): AuthorizedRecipient) -> Result<Json<ReceivedSendReply>> {
     Ok(Json(core.open_send(recipient).await?.into()))
 }
 
@@ -71,7 +71,7 @@ pub(crate) struct SendFileLinkReply {
 }
 
 async fn open_file(
-    Recipient(core, recipient): Recipient,
+    AuthorizedRecipient(core, recipient): AuthorizedRecipient,
     Path(id): Path<AttachmentId>,
 ) -> Result<Json<SendFileLinkReply>> {
     let (send, scoped) = core.open_send_file(recipient, id.clone()).await?;
@@ -84,7 +84,7 @@ async fn open_by_password(
     Path(AccessId(id)): Path<AccessId>,
     body: Body,
 ) -> Result<Json<ReceivedSendReply>> {
-    open(Recipient::by_password(&anyone, id, &body).await?).await
+    open(AuthorizedRecipient::by_password(&anyone, id, &body).await?).await
 }
 
 async fn open_file_by_password(
@@ -92,7 +92,7 @@ async fn open_file_by_password(
     Path((id, file)): Path<(AccessId, AttachmentId)>,
     body: Body,
 ) -> Result<Json<SendFileLinkReply>> {
-    open_file(Recipient::by_password(&anyone, id.0, &body).await?, Path(file)).await
+    open_file(AuthorizedRecipient::by_password(&anyone, id.0, &body).await?, Path(file)).await
 }
 
 async fn download(anyone: Anyone, Path(ids): Path<(SendId, AttachmentId)>, query: Query) -> Result<Response> {

@@ -12,7 +12,7 @@ use strongroom_core::base::secrets::LoginHash;
 use strongroom_core::base::text::Encrypted;
 use strongroom_core::base::time::Timestamp;
 use strongroom_core::subjects::attachments::{AttachmentId, FileName};
-use strongroom_core::subjects::sends::{Lock, SendBody, SendDraft, SendLimits, SendText, StoredSend};
+use strongroom_core::subjects::sends::{SendAuth, SendBody, SendDraft, SendLimits, SendText, StoredSend};
 
 use self::reply::{BY_EMAIL, BY_PASSWORD, FILE, HAS_A_PASSWORD, OPEN, SendAuthType, SendReply, SendType, TEXT};
 use crate::attachments::multipart::Form;
@@ -69,12 +69,12 @@ struct SendFileRequest {
 }
 
 impl SendRequest {
-    fn lock(&mut self) -> Result<Lock> {
+    fn auth(&mut self) -> Result<SendAuth> {
         let password = self.password.take().filter(|password| password.expose_secret() != HAS_A_PASSWORD);
         Ok(match (self.auth_type, password, self.emails.take()) {
             (Some(BY_EMAIL), _, emails) | (None | Some(OPEN), None, emails @ Some(_)) => {
                 let listed = emails.iter().flat_map(|list| list.split(',')).filter(|entry| !entry.trim().is_empty());
-                Lock::Emails(
+                SendAuth::Emails(
                     listed
                         .map(str::parse)
                         .collect::<Result<_, _>>()
@@ -84,10 +84,10 @@ impl SendRequest {
             (None, Some(_), Some(_)) => {
                 return Err(ApiError::bad_request("A Send takes a password or addresses, not both."));
             }
-            (None | Some(BY_PASSWORD | OPEN), Some(password), _) => Lock::Password(password),
-            (Some(BY_PASSWORD), None, _) => Lock::SamePassword,
-            (Some(OPEN), None, None) => Lock::None,
-            (None, None, None) => Lock::Unchanged,
+            (None | Some(BY_PASSWORD | OPEN), Some(password), _) => SendAuth::Password(password),
+            (Some(BY_PASSWORD), None, _) => SendAuth::SamePassword,
+            (Some(OPEN), None, None) => SendAuth::None,
+            (None, None, None) => SendAuth::Unchanged,
             (Some(_), ..) => return Err(ApiError::invalid("authType", "must be 0, 1 or 2")),
         })
     }
@@ -116,7 +116,7 @@ impl SendRequest {
             expires_at: self.expiration_date,
             deletes_at: self.deletion_date,
         };
-        Ok(SendDraft { lock: self.lock()?, key: self.key, name: self.name, notes: self.notes, text, limits })
+        Ok(SendDraft { auth: self.auth()?, key: self.key, name: self.name, notes: self.notes, text, limits })
     }
 }
 

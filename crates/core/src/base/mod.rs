@@ -7,13 +7,13 @@ pub mod error;
 pub mod ids;
 pub mod key_material;
 pub(crate) mod login_method;
-pub(crate) mod outcome;
 pub mod patch;
 pub mod progress;
 pub mod public_url;
 pub mod secrets;
 pub mod text;
 pub mod time;
+pub(crate) mod typed_future;
 
 pub(crate) fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)

@@ -56,6 +56,7 @@ pub(crate) struct InstanceKeys {
 }
 
 impl InstanceKeys {
+    /// A label is part of the stored format: another label gives another key.
     pub(crate) fn derive(root: &RootKey) -> Result<Self> {
         let (tokens, scoped) = (root.derive("access tokens"), root.derive("passes"));
         Ok(Self {

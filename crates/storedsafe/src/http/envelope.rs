@@ -149,7 +149,7 @@ struct CallInfo<'a, Info> {
     /// Notices, such as `BAD_POLICY` or what was not applied.
     general: &'a [String],
     handler: &'static str,
-    /// The token to send next. Absent if none was accepted.
+    /// The token to send next, if one was accepted or issued.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(with = "String")]
     token: Option<&'a str>,

@@ -46,36 +46,36 @@ pub(super) enum Command {
     /// Withdraw an invitation
     Uninvite { email: Email },
     /// Refuse an account's logins, and end its sessions at once
-    Disable(Which),
+    Disable(AccountArgument),
     /// Let a disabled account log in again
-    Enable(Which),
+    Enable(AccountArgument),
     /// Delete an account and all that it owns
     Delete {
         #[command(flatten)]
-        which: Which,
+        which: AccountArgument,
         /// Confirm that this cannot be undone
         #[arg(long)]
         yes: bool,
     },
     /// Log an account out on every device
-    Logout(Which),
+    Logout(AccountArgument),
     /// Remove an account's second factors, and log it out
-    RemoveSecondFactors(Which),
+    RemoveSecondFactors(AccountArgument),
     /// Set how much an account may store in files
     Quota {
         #[command(flatten)]
-        which: Which,
+        which: AccountArgument,
         /// A size such as 500MiB, or `default` for the server's setting
         size: Quota,
     },
     /// Grant the operator role
-    Promote(Which),
+    Promote(AccountArgument),
     /// Take the operator role away
-    Demote(Which),
+    Demote(AccountArgument),
 }
 
 #[derive(Args)]
-pub(super) struct Which {
+pub(super) struct AccountArgument {
     /// The account's e-mail address or id
     #[arg(value_name = "ACCOUNT")]
     user_id: AccountName,
@@ -114,19 +114,27 @@ pub(super) async fn run(command: Command, settings: &Settings) -> Result<()> {
         }
         Command::Invitations(format) => return list_invitations(&target, format).await,
         Command::Uninvite { email } => target.perform(WithdrawInvitation { email }).await?,
-        Command::Disable(Which { user_id }) => target.perform(SetUserState { user_id, enabled: false }).await?,
-        Command::Enable(Which { user_id }) => target.perform(SetUserState { user_id, enabled: true }).await?,
-        Command::Delete { which: Which { user_id }, yes } => {
+        Command::Disable(AccountArgument { user_id }) => {
+            target.perform(SetUserState { user_id, enabled: false }).await?
+        }
+        Command::Enable(AccountArgument { user_id }) => target.perform(SetUserState { user_id, enabled: true }).await?,
+        Command::Delete { which: AccountArgument { user_id }, yes } => {
             ensure!(yes, "this deletes {user_id} and its vault for good: add --yes to go ahead");
             target.perform(DeleteUser { user_id }).await?
         }
-        Command::Logout(Which { user_id }) => target.perform(LogOutUser { user_id }).await?,
-        Command::RemoveSecondFactors(Which { user_id }) => target.perform(RemoveSecondFactors { user_id }).await?,
-        Command::Quota { which: Which { user_id }, size: Quota(quota_bytes) } => {
+        Command::Logout(AccountArgument { user_id }) => target.perform(LogOutUser { user_id }).await?,
+        Command::RemoveSecondFactors(AccountArgument { user_id }) => {
+            target.perform(RemoveSecondFactors { user_id }).await?
+        }
+        Command::Quota { which: AccountArgument { user_id }, size: Quota(quota_bytes) } => {
             target.perform(SetUserQuota { user_id, quota_bytes }).await?
         }
-        Command::Promote(Which { user_id }) => target.perform(SetOperatorRole { user_id, is_operator: true }).await?,
-        Command::Demote(Which { user_id }) => target.perform(SetOperatorRole { user_id, is_operator: false }).await?,
+        Command::Promote(AccountArgument { user_id }) => {
+            target.perform(SetOperatorRole { user_id, is_operator: true }).await?
+        }
+        Command::Demote(AccountArgument { user_id }) => {
+            target.perform(SetOperatorRole { user_id, is_operator: false }).await?
+        }
     };
     Ok(())
 }

@@ -60,14 +60,14 @@ pub(super) async fn audit(Audit { since, limit, format }: Audit, settings: &Sett
 
 #[derive(Serialize)]
 #[serde(rename_all = "PascalCase")]
-struct Shown {
+struct SettingReply {
     setting: &'static str,
     value: Option<String>,
     origin: String,
 }
 
 pub(super) fn config(format: Format, settings: &Settings) -> Result<()> {
-    let show = |&setting: &&'static Setting| Shown {
+    let show = |&setting: &&'static Setting| SettingReply {
         setting: setting.key,
         value: effective_value(setting, settings),
         origin: match settings.sources.origin(setting) {

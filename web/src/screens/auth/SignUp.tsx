@@ -23,7 +23,7 @@ export default function SignUp() {
   const [query] = useSearchParams();
   const email = query.get('email') ?? '';
   const invitation = query.get('token');
-  const wayIn = useLoad(useCallback(() => findSignUpMethod(email, invitation), [email, invitation]));
+  const signUpMethod = useLoad(useCallback(() => findSignUpMethod(email, invitation), [email, invitation]));
 
   const screens = {
     closed: <Notice tone="warning">Accounts on this server are by invitation. Ask its operator for a link.</Notice>,
@@ -51,7 +51,7 @@ export default function SignUp() {
         </p>
       }
     >
-      <Await load={wayIn}>{(way) => screens[way]}</Await>
+      <Await load={signUpMethod}>{(method) => screens[method]}</Await>
     </StandalonePage>
   );
 }

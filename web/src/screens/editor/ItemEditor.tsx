@@ -122,7 +122,7 @@ export function ItemEditor({ item, onSaved, onClose }: { item: Item; onSaved(cip
         <Checkbox
           label="Ask for my master password to open it"
           checked={draft.reprompt === 1}
-          onChange={(askToConfirm) => change({ reprompt: askToConfirm ? 1 : 0 })}
+          onChange={(isOn) => change({ reprompt: isOn ? 1 : 0 })}
         />
       </div>
     </EditorDialog>

@@ -21,7 +21,7 @@ async function verify(link: EmailLinkRequest | undefined): Promise<string | unde
 }
 
 export default function VerifyAddress() {
-  const link = useLinkParts('pass');
+  const link = useLinkParts('verification');
   const outcome = useLoad(useCallback(() => verify(link), [link]));
   return (
     <StandalonePage title="Verify your address">

@@ -4,7 +4,7 @@ import { useHashQuery } from '../../lib/hash-location';
 export const INCOMPLETE_LINK = 'This link is incomplete. Copy the whole of it into the address bar.';
 
 const LINKS = {
-  pass: ['userId', 'token'],
+  verification: ['userId', 'token'],
   deletion: ['userId', 'token', 'email'],
   organization: ['organizationId', 'organizationUserId', 'organizationName', 'email', 'token'],
   emergency: ['id', 'name', 'email', 'token'],

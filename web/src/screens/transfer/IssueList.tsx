@@ -34,8 +34,8 @@ export function IssueList({
         <h3>{title}</h3>
         {children}
         <ul className="stack tight">
-          {shown.map((finding) => (
-            <IssueRow key={finding.text} {...finding} />
+          {shown.map((issue) => (
+            <IssueRow key={issue.text} {...issue} />
           ))}
         </ul>
         {more}

@@ -25,7 +25,7 @@ function Counts({ drafts, folders }: { drafts: Draft[]; folders: number }) {
     { name: 'Attachment', plural: 'Attachments', count: drafts.reduce((sum, { files }) => sum + files.length, 0) },
   ];
   return (
-    <ul className="tally">
+    <ul className="counts">
       {counts
         .filter(({ count }) => count > 0)
         .map(({ name, plural, count }) => (
@@ -53,7 +53,7 @@ export function Preview({ fileName, plan, duplicates, onSaved, onCancel }: Previ
     () => plan.drafts.filter((draft) => !(skipping && duplicates.has(draft))),
     [plan, duplicates, skipping],
   );
-  const tally = useMemo(() => <Counts drafts={drafts} folders={plan.folders.length} />, [drafts, plan]);
+  const counts = useMemo(() => <Counts drafts={drafts} folders={plan.folders.length} />, [drafts, plan]);
 
   const save = () =>
     run(async (report) => {
@@ -73,7 +73,7 @@ export function Preview({ fileName, plan, duplicates, onSaved, onCancel }: Previ
     <>
       <Section title={fileName} lead={`Read as ${plan.format}. Nothing is saved yet.`}>
         <Form onSubmit={save} actions={actions}>
-          {drafts.length > 0 ? tally : <Notice>This file has no new items to import.</Notice>}
+          {drafts.length > 0 ? counts : <Notice>This file has no new items to import.</Notice>}
           <IssueList title="Left out" tone="warning" issueGroups={plan.omissions} />
           <IssueList title="Good to know" tone="info" issueGroups={plan.cautions} />
           {duplicates.size > 0 && (

@@ -19,10 +19,10 @@ interface Props {
   basePath: string;
   openId: string | undefined;
   checkedIds: ReadonlySet<string>;
-  onCheckedIds(ids: ReadonlySet<string>): void;
+  onCheckedChange(ids: ReadonlySet<string>): void;
 }
 
-export function EntryList({ ref, entries, basePath, openId, checkedIds, onCheckedIds }: Props) {
+export function EntryList({ ref, entries, basePath, openId, checkedIds, onCheckedChange }: Props) {
   const scroller = useRef<HTMLDivElement>(null);
   // oxlint-disable-next-line react/incompatible-library -- It matters only to the React Compiler, which is not used.
   const rows = useVirtualizer({
@@ -53,7 +53,7 @@ export function EntryList({ ref, entries, basePath, openId, checkedIds, onChecke
   function toggle(id: string) {
     const next = new Set(checkedIds);
     if (!next.delete(id)) next.add(id);
-    onCheckedIds(next);
+    onCheckedChange(next);
   }
 
   // The list is one stop for Tab, which would otherwise visit every item on its way to the open one.

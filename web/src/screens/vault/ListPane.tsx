@@ -116,7 +116,7 @@ export function ListPane({ view, entries, openId, onCreate }: Props) {
             basePath={`/vault/${view.id}`}
             openId={openId}
             checkedIds={checkedIds}
-            onCheckedIds={setCheckedIds}
+            onCheckedChange={setCheckedIds}
           />
         </>
       ) : entries.length > 0 ? (

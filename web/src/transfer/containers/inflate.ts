@@ -8,16 +8,16 @@ const STEP_BYTES = 16_384;
 
 /** Unpacks the parts of one file, counting the bytes that come out rather than those that a header promises. */
 export class Unpacker {
-  #maxBytes: number;
+  #remainingBytes: number;
 
   constructor(maxBytes = MAX_UNPACKED_BYTES) {
-    this.#maxBytes = maxBytes;
+    this.#remainingBytes = maxBytes;
   }
 
   /** Accounts for bytes that need no unpacking. */
   take(bytes: Bytes): Bytes {
-    this.#maxBytes -= bytes.length;
-    if (this.#maxBytes < 0) throw new ImportError(`This file unpacks to more than ${inMiB(MAX_UNPACKED_BYTES)}.`);
+    this.#remainingBytes -= bytes.length;
+    if (this.#remainingBytes < 0) throw new ImportError(`This file unpacks to more than ${inMiB(MAX_UNPACKED_BYTES)}.`);
     return bytes;
   }
 
@@ -31,7 +31,7 @@ export class Unpacker {
 
   #run(stream: Inflate | Gunzip, packed: Bytes): Bytes {
     const chunks: Bytes[] = [];
-    const roomBefore = this.#maxBytes;
+    const remainingBefore = this.#remainingBytes;
     stream.ondata = (chunk) => chunks.push(this.take(chunk));
     try {
       for (let at = 0; at < packed.length; at += STEP_BYTES) {
@@ -42,7 +42,7 @@ export class Unpacker {
     }
 
     // Not `concat`: a file may unpack in more chunks than a call takes arguments.
-    const whole = new Uint8Array(roomBefore - this.#maxBytes);
+    const whole = new Uint8Array(remainingBefore - this.#remainingBytes);
     let offset = 0;
     for (const chunk of chunks) {
       whole.set(chunk, offset);

@@ -9,7 +9,7 @@ use reqwest::{Method, RequestBuilder};
 use serde_json::Value;
 use tokio::time::{MissedTickBehavior, interval, timeout};
 
-use super::PATIENCE;
+use super::REPLY_TIMEOUT;
 use super::tally::{Outcome, Tally};
 use crate::client::{Device, Server, text_at};
 use crate::report::{Samples, megabytes};
@@ -54,7 +54,7 @@ impl Timing {
 
 async fn fetch(request: RequestBuilder) -> Result<Bytes, Outcome> {
     let exchange = async { Ok(Outcome::accepted(request.send().await).await?.bytes().await?) };
-    timeout(PATIENCE, exchange).await.unwrap_or(Err(Outcome::Unanswered))
+    timeout(REPLY_TIMEOUT, exchange).await.unwrap_or(Err(Outcome::Unanswered))
 }
 
 /// A slow step delays the next, and is not made up for by a burst.

@@ -24,7 +24,7 @@ const DROP_BYTES: usize = 1_000;
 const DROP_PAUSE: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Copy, PartialEq)]
-enum Manner {
+enum Pacing {
     Plain,
     NeverRead,
     Trickled,
@@ -35,7 +35,7 @@ pub(super) struct Load {
     connections: usize,
     rounds: usize,
     spacing: Duration,
-    manner: Manner,
+    pacing: Pacing,
     /// Is told how many of this connection's requests have been accepted.
     request: Box<dyn Fn(usize) -> RequestBuilder + Send + Sync>,
 }
@@ -43,7 +43,7 @@ pub(super) struct Load {
 impl Load {
     pub(super) fn new(name: String, request: impl Fn(usize) -> RequestBuilder + Send + Sync + 'static) -> Self {
         let request = Box::new(request);
-        Self { name, connections: 1, rounds: MOST_ROUNDS, spacing: Duration::ZERO, manner: Manner::Plain, request }
+        Self { name, connections: 1, rounds: MOST_ROUNDS, spacing: Duration::ZERO, pacing: Pacing::Plain, request }
     }
 
     pub(super) fn get(name: String, device: &Device, path: String) -> Self {
@@ -72,7 +72,7 @@ impl Load {
             let chunks = stream::iter([head]).chain(drops).map(Ok::<_, Infallible>);
             device.upload(Method::POST, path, Body::wrap_stream(chunks)).header("content-length", body.len())
         };
-        Self { manner: Manner::Trickled, ..Self::new(name, request) }
+        Self { pacing: Pacing::Trickled, ..Self::new(name, request) }
     }
 
     pub(super) fn over(self, connections: usize) -> Self {
@@ -85,7 +85,7 @@ impl Load {
     }
 
     pub(super) fn never_read(self) -> Self {
-        Self { manner: Manner::NeverRead, ..self }
+        Self { pacing: Pacing::NeverRead, ..self }
     }
 
     pub(super) fn once(self) -> Self {
@@ -99,7 +99,7 @@ impl Load {
         for _ in 0..self.rounds {
             let outcome = tokio::select! {
                 outcome = self.exchange(accepted, &end) => outcome,
-                () = end.wait_beyond(if self.manner == Manner::Trickled { Duration::ZERO } else { LAST_WAIT }) => {
+                () = end.wait_beyond(if self.pacing == Pacing::Trickled { Duration::ZERO } else { LAST_WAIT }) => {
                     Err(Outcome::Unanswered)
                 }
             };
@@ -117,7 +117,7 @@ impl Load {
 
     async fn exchange(&self, accepted: usize, end: &End) -> Result<(), Outcome> {
         let reply = Outcome::accepted((self.request)(accepted).send().await).await?;
-        if self.manner == Manner::NeverRead {
+        if self.pacing == Pacing::NeverRead {
             end.wait().await;
             return Ok(());
         }

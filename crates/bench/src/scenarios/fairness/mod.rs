@@ -23,7 +23,7 @@ use crate::{Bench, memory};
 
 const SEEDING_TIME: Duration = Duration::from_mins(10);
 /// Longer than a server makes a request wait for its turn, so that its own answer is what gets counted.
-const PATIENCE: Duration = Duration::from_secs(90);
+const REPLY_TIMEOUT: Duration = Duration::from_secs(90);
 
 impl Bench<'_> {
     pub(crate) async fn fairness(&mut self) -> Result<()> {
@@ -54,7 +54,7 @@ impl Bench<'_> {
         for timing in timings {
             self.report.row(&format!("Second account: {}", timing.name), &timing.summary(), &timing.samples)?;
         }
-        let alive = self.server.request(Method::GET, "/alive").timeout(PATIENCE).send().await;
+        let alive = self.server.request(Method::GET, "/alive").timeout(REPLY_TIMEOUT).send().await;
         alive.map(drop).context("the server has died or hung under the heavy account's loads")
     }
 }

@@ -35,14 +35,14 @@ async fn ids_at(device: &Device, path: &str) -> Result<Vec<String>> {
 }
 
 /// An organisation, with the ids of what it holds.
-struct Furnished {
+struct SeededOrganization {
     organization: Organization,
     collections: Vec<String>,
     groups: Vec<String>,
     items: Vec<String>,
 }
 
-impl Furnished {
+impl SeededOrganization {
     fn post(&self, name: String, path: String, body: &Value) -> Load {
         Load::upload(name, &self.organization.owner, Method::POST, path, body.to_string().into())
     }
@@ -88,21 +88,22 @@ impl Furnished {
 
 impl Bench<'_> {
     pub(super) async fn organization_loads(&self, Vault { person, device, .. }: &Vault) -> Result<[Load; 8]> {
-        let (furnished, people) = (self.furnish(Organization::found(person, device).await?).await?, self.sized(1_000));
-        let founding = Organization::founding(person, &furnished.organization.key)?;
+        let (seeded, people) =
+            (self.seed_organization(Organization::create(person, device).await?).await?, self.sized(1_000));
+        let creation = Organization::creation_request(person, &seeded.organization.key)?;
         Ok([
-            furnished.invite(people, self.sized(500)),
-            furnished.invite(people, self.sized(40)),
-            furnished.grant_all(),
-            furnished.file_all(),
-            furnished.list_grants(self.sized(4)),
-            furnished.report_events(),
-            furnished.post("making organisations".to_owned(), "/api/organizations".to_owned(), &founding),
+            seeded.invite(people, self.sized(500)),
+            seeded.invite(people, self.sized(40)),
+            seeded.grant_all(),
+            seeded.file_all(),
+            seeded.list_grants(self.sized(4)),
+            seeded.report_events(),
+            seeded.post("making organisations".to_owned(), "/api/organizations".to_owned(), &creation),
             self.directory_load(person, device).await?,
         ])
     }
 
-    async fn furnish(&self, organization: Organization) -> Result<Furnished> {
+    async fn seed_organization(&self, organization: Organization) -> Result<SeededOrganization> {
         let Organization { id, key, owner } = &organization;
         let import = json!({
             "ciphers": vault::logins(key, self.sized(1_000), Some(id))?,
@@ -118,12 +119,12 @@ impl Bench<'_> {
         collections.truncate(self.sized(500));
         let groups = ids_at(owner, &organization.path("groups")).await?;
         let items = ids_at(owner, &format!("/api/ciphers/organization-details?organizationId={id}")).await?;
-        Ok(Furnished { organization, collections, groups, items })
+        Ok(SeededOrganization { organization, collections, groups, items })
     }
 
     /// In an organisation of its own, so that the invitations do not use up its room for members.
     async fn directory_load(&self, person: &Person, owner: &Device) -> Result<Load> {
-        let organization = Organization::found(person, owner).await?;
+        let organization = Organization::create(person, owner).await?;
         let key = organization.post("api-key", &json!({"masterPasswordHash": person.login_hash})).await?;
         let login = self.server.request(Method::POST, "/identity/connect/token").form(&[
             ("grant_type", "client_credentials"),

@@ -8,7 +8,7 @@ use super::Caller;
 use crate::base::db::Reader;
 use crate::base::error::Result;
 use crate::base::ids::AccountId;
-use crate::base::outcome::{AnyValue, Outcome, boxed};
+use crate::base::typed_future::{AnyValue, TypedFuture, boxed};
 use crate::runtime::budget::Size;
 use crate::runtime::change::{BoxedWork, Cause, Change};
 use crate::runtime::handle::Core;
@@ -22,7 +22,7 @@ impl Core {
         &self,
         caller: &Caller,
         work: impl FnOnce(&Change<'_>, &Caller) -> Result<T> + Send + 'static,
-    ) -> Outcome<'_, T> {
+    ) -> TypedFuture<'_, T> {
         self.change_of_size(caller, Size::Any, work)
     }
 
@@ -32,9 +32,9 @@ impl Core {
         caller: &Caller,
         size: Size,
         work: impl FnOnce(&Change<'_>, &Caller) -> Result<T> + Send + 'static,
-    ) -> Outcome<'_, T> {
+    ) -> TypedFuture<'_, T> {
         let work: CallersWork = Box::new(|change, caller| work(change, caller).map(boxed));
-        Outcome::of(self.change_locking(caller, size, None, work))
+        TypedFuture::of(self.change_locking(caller, size, None, work))
     }
 
     /// As [`change_as`](Self::change_as), for a change to someone else's account, which is locked too.
@@ -43,9 +43,9 @@ impl Core {
         caller: &Caller,
         other: AccountId,
         work: impl FnOnce(&Change<'_>, &Caller) -> Result<T> + Send + 'static,
-    ) -> Outcome<'_, T> {
+    ) -> TypedFuture<'_, T> {
         let work: CallersWork = Box::new(|change, caller| work(change, caller).map(boxed));
-        Outcome::of(self.change_locking(caller, Size::Any, Some(other), work))
+        TypedFuture::of(self.change_locking(caller, Size::Any, Some(other), work))
     }
 
     fn change_locking(
@@ -71,8 +71,8 @@ impl Core {
         &self,
         caller: &Caller,
         queries: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
-    ) -> Outcome<'_, T> {
-        Outcome::of(self.read_at_the_cost_of(caller, true, Box::new(|db| queries(db).map(boxed))))
+    ) -> TypedFuture<'_, T> {
+        TypedFuture::of(self.read_at_the_cost_of(caller, true, Box::new(|db| queries(db).map(boxed))))
     }
 
     /// The same for a single query.
@@ -80,8 +80,8 @@ impl Core {
         &self,
         caller: &Caller,
         query: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
-    ) -> Outcome<'_, T> {
-        Outcome::of(self.read_at_the_cost_of(caller, false, Box::new(|db| query(db).map(boxed))))
+    ) -> TypedFuture<'_, T> {
+        TypedFuture::of(self.read_at_the_cost_of(caller, false, Box::new(|db| query(db).map(boxed))))
     }
 
     /// The queries hold the turn themselves, so a client that hangs up does not free it early.

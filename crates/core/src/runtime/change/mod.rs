@@ -29,8 +29,8 @@ use crate::base::db::Writer;
 use crate::base::error::{Entity, Error, Fault, Result};
 use crate::base::ids::{AccountId, OrganizationId, Owner, Stamp};
 use crate::base::login_method::LoginMethod;
-use crate::base::outcome::{AnyValue, Outcome, boxed};
 use crate::base::time::Timestamp;
+use crate::base::typed_future::{AnyValue, TypedFuture, boxed};
 use crate::runtime::budget::{Payer, RequestBudget, Size, WriteTurn};
 use crate::runtime::commits::OpenCommit;
 use crate::runtime::handle::Core;
@@ -227,8 +227,8 @@ impl Core {
         payer: Payer,
         size: Size,
         work: impl FnOnce(&Change<'_>) -> Result<T> + Send + 'static,
-    ) -> Outcome<'_, T> {
-        Outcome::of(
+    ) -> TypedFuture<'_, T> {
+        TypedFuture::of(
             self.run_change(
                 Cause { payer: Some((payer, size)), author: None },
                 Box::new(|change| work(change).map(boxed)),
@@ -240,8 +240,8 @@ impl Core {
     pub(crate) fn change<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Change<'_>) -> Result<T> + Send + 'static,
-    ) -> Outcome<'_, T> {
-        Outcome::of(self.run_change(Cause::default(), Box::new(|change| work(change).map(boxed))))
+    ) -> TypedFuture<'_, T> {
+        TypedFuture::of(self.run_change(Cause::default(), Box::new(|change| work(change).map(boxed))))
     }
 
     pub(crate) fn run_change(&self, cause: Cause, work: BoxedWork) -> BoxFuture<'_, Result<AnyValue>> {

@@ -37,8 +37,8 @@ pub use self::vaults::{Level, Vault, VaultEdit, VaultMember};
 use crate::base::db::Reader;
 use crate::base::error::Result;
 use crate::base::ids::SessionId;
-use crate::base::outcome::Outcome;
 use crate::base::text::Email;
+use crate::base::typed_future::TypedFuture;
 use crate::identity::caller::Caller;
 use crate::runtime::audit::AuditRecord;
 use crate::runtime::budget::{RequestBudget, Size};
@@ -86,7 +86,7 @@ impl Core {
         &self,
         script: &Script,
         queries: impl FnOnce(&Reader, &Keyring) -> Result<T> + Send + 'static,
-    ) -> Outcome<'_, T> {
+    ) -> TypedFuture<'_, T> {
         let owned = script.clone();
         self.read_as(&script.caller, move |db| queries(db, &Keyring::load(db, &owned)?))
     }
@@ -109,7 +109,7 @@ impl Core {
         &self,
         script: &Script,
         work: impl FnOnce(&Change<'_>, &Script) -> Result<T> + Send + 'static,
-    ) -> Outcome<'_, T> {
+    ) -> TypedFuture<'_, T> {
         let owned = script.clone();
         self.change_as(&script.caller, move |change, _| work(change, &owned))
     }

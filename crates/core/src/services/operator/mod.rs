@@ -23,7 +23,7 @@ use crate::base::address::ClientAddress;
 use crate::base::db::Reader;
 use crate::base::error::{Error, Result};
 use crate::base::ids::AccountId;
-use crate::base::outcome::Outcome;
+use crate::base::typed_future::TypedFuture;
 use crate::runtime::audit::AuditRecord;
 use crate::runtime::change::Change;
 use crate::runtime::handle::Core;
@@ -68,7 +68,7 @@ impl Core {
         action: &'static str,
         subject: Option<String>,
         work: impl FnOnce(&Change<'_>) -> Result<T> + Send + 'static,
-    ) -> Outcome<'_, T> {
+    ) -> TypedFuture<'_, T> {
         let operator = operator.clone();
         self.change(move |change| {
             let value = work(change)?;

@@ -54,10 +54,7 @@ impl SignedRequest {
         }
         [(KeySlot::Primary, &keys.primary), (KeySlot::Secondary, &keys.secondary)].into_iter().find_map(
             |(slot, key)| {
-                Some((
-                    slot,
-                    self.canonical_forms.iter().find(|reading| key.has_signed(&reading.text, &self.signature))?,
-                ))
+                Some((slot, self.canonical_forms.iter().find(|form| key.has_signed(&form.text, &self.signature))?))
             },
         )
     }
@@ -79,17 +76,15 @@ impl Core {
         let refusal = match keys.and_then(|keys| request.signed_by(&keys)) {
             None => SignatureRefusal::WrongSignature,
             Some(_) if !is_timely(request.date, self.now()) => SignatureRefusal::WrongDate,
-            Some((_, reading)) if reading.is_write && self.is_replay(&request.signature).await? => {
-                SignatureRefusal::Replayed
-            }
-            Some((slot, reading)) => {
+            Some((_, form)) if form.is_write && self.is_replay(&request.signature).await? => SignatureRefusal::Replayed,
+            Some((slot, form)) => {
                 let operator = Operator {
                     name: format!("{} admin key", slot.name()),
                     address: Some(from),
                     account: None,
                     lacks_recent_password: false,
                 };
-                return Ok(Ok((operator, reading)));
+                return Ok(Ok((operator, form)));
             }
         };
         if let Err(error) = self.report_refusal(refusal, from).await {

@@ -17,9 +17,9 @@ pub(crate) use self::table::{ContactRow, unconfirm_contacts_since};
 use crate::base::db::Reader;
 use crate::base::error::{Entity, Error, Refusal, Result};
 use crate::base::ids::{AccountId, ContactId};
-use crate::base::outcome::Outcome;
 use crate::base::text::{Email, Name, WrappedKey};
 use crate::base::time::{Timestamp, days};
+use crate::base::typed_future::TypedFuture;
 use crate::identity::accounts::Account;
 use crate::identity::caller::Caller;
 use crate::identity::proofs::{Interactive, RecentPassword};
@@ -176,7 +176,7 @@ impl Core {
         party: Party,
         id: ContactId,
         work: impl FnOnce(&Change<'_>, Contact) -> Result<T> + Send + 'static,
-    ) -> Outcome<'_, T> {
+    ) -> TypedFuture<'_, T> {
         self.change_as(caller, move |change, caller| {
             lock(change, id)?;
             work(change, find_as(change, (party, caller.account()), id, change.now)?)

@@ -13,7 +13,7 @@ use super::read::{self, Item, Selection, load};
 use crate::base::db::Reader;
 use crate::base::error::{Entity, Error, Result};
 use crate::base::ids::{AccountId, ItemId, OrganizationId};
-use crate::base::outcome::Outcome;
+use crate::base::typed_future::TypedFuture;
 use crate::identity::access::{NOT_PERMITTED, Reach, Standing, Viewer};
 use crate::identity::caller::Caller;
 use crate::runtime::budget::Reservation;
@@ -168,7 +168,7 @@ impl Core {
         &self,
         caller: &Caller,
         queries: impl FnOnce(Listing<'_>) -> Result<T> + Send + 'static,
-    ) -> Outcome<'_, T> {
+    ) -> TypedFuture<'_, T> {
         let (core, owned) = (self.clone(), caller.clone());
         self.read_as(caller, move |db| queries(Listing { core: &core, db, caller: &owned }))
     }

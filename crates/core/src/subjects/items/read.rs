@@ -58,7 +58,7 @@ struct StoredItem {
 
 #[derive(FromRow)]
 #[row(from = "items JOIN collection_items AS filed ON filed.item_id = items.id")]
-struct Filed {
+struct ItemInCollection {
     item_id: ItemId,
     collection_id: CollectionId,
 }
@@ -67,7 +67,7 @@ struct Filed {
 struct Queries {
     ids: &'static Statement,
     items: &'static Query<StoredItem>,
-    filing: &'static Query<Filed>,
+    filing: &'static Query<ItemInCollection>,
 }
 
 macro_rules! queries {
@@ -75,7 +75,7 @@ macro_rules! queries {
         Queries {
             ids: sql!("SELECT id FROM items WHERE {}", $condition),
             items: select!(StoredItem, "WHERE {}", $condition),
-            filing: select!(Filed, "WHERE {}", $condition),
+            filing: select!(ItemInCollection, "WHERE {}", $condition),
         }
     };
 }

@@ -26,7 +26,7 @@ impl Holder {
     }
 }
 
-pub(crate) type Holding = (CollectionId, Holder, Grant);
+pub(crate) type HeldGrant = (CollectionId, Holder, Grant);
 
 #[derive(FromRow, ToRow)]
 #[row(from = "grants", into = "grants")]
@@ -39,7 +39,7 @@ struct GrantRow {
     grant: Grant,
 }
 
-fn load_all(db: &Reader, organization: OrganizationId) -> Result<Vec<Holding>> {
+fn load_all(db: &Reader, organization: OrganizationId) -> Result<Vec<HeldGrant>> {
     load(
         db,
         select!(GrantRow, "WHERE collection_id IN (SELECT id FROM collections WHERE organization_id = $1)"),
@@ -47,7 +47,7 @@ fn load_all(db: &Reader, organization: OrganizationId) -> Result<Vec<Holding>> {
     )
 }
 
-pub(super) fn on_collections(db: &Reader, collections: &BTreeSet<CollectionId>) -> Result<Vec<Holding>> {
+pub(super) fn on_collections(db: &Reader, collections: &BTreeSet<CollectionId>) -> Result<Vec<HeldGrant>> {
     load(db, select!(GrantRow, "WHERE collection_id = ANY($1)"), params![collections])
 }
 
@@ -57,7 +57,7 @@ pub(super) fn held_by(db: &Reader, holder: Holder) -> Result<BTreeMap<Collection
     Ok(held.into_iter().map(|(collection, _, grant)| (collection, grant)).collect())
 }
 
-fn load(db: &Reader, query: &Query<GrantRow>, params: &[Value<'_>]) -> Result<Vec<Holding>> {
+fn load(db: &Reader, query: &Query<GrantRow>, params: &[Value<'_>]) -> Result<Vec<HeldGrant>> {
     db.map(query, params, |row| {
         let holder = match (row.member_id, row.group_id) {
             (Some(member), None) => Holder::Member(member),
@@ -94,7 +94,7 @@ pub(super) fn orphans(db: &Reader, organization: OrganizationId) -> Result<BTree
     Ok(db.column(sql, params![organization])?.into_iter().collect())
 }
 
-pub(super) fn insert(change: &Change<'_>, organization: OrganizationId, grants: &[Holding]) -> Result<()> {
+pub(super) fn insert(change: &Change<'_>, organization: OrganizationId, grants: &[HeldGrant]) -> Result<()> {
     if grants.iter().any(|(.., grant)| grant.manage && *grant != Grant::MANAGE) {
         return Err(Error::invalid("manage", "cannot go with readOnly or hidePasswords"));
     }
@@ -106,7 +106,7 @@ pub(super) fn insert(change: &Change<'_>, organization: OrganizationId, grants: 
 pub(crate) fn insert_grants_unchecked(
     db: &Writer,
     organization_id: OrganizationId,
-    grants: impl Iterator<Item = Holding>,
+    grants: impl Iterator<Item = HeldGrant>,
 ) -> Result<()> {
     db.insert_all(grants.map(|(collection_id, holder, grant)| {
         let (member_id, group_id) = holder.columns();

@@ -59,8 +59,8 @@ use crate::base::db::Reader;
 use crate::base::error::{Entity, Error, Limit, Refusal, Result};
 use crate::base::ids::{AccountId, OrganizationId};
 use crate::base::key_material::{KeyPair, KeyPairColumns};
-use crate::base::outcome::Outcome;
 use crate::base::text::{Email, Line, OrganizationName};
+use crate::base::typed_future::TypedFuture;
 use crate::identity::access::{CollectionRules, Standing, Viewer};
 use crate::identity::caller::Caller;
 use crate::runtime::change::Change;
@@ -154,7 +154,7 @@ impl Core {
         caller: &Caller,
         organization: OrganizationId,
         queries: impl FnOnce(&Reader, &Standing) -> Result<T> + Send + 'static,
-    ) -> Outcome<'_, T> {
+    ) -> TypedFuture<'_, T> {
         let reader = caller.clone();
         self.read_as(caller, move |db| queries(db, &standing_of(db, &reader, organization)?))
     }
@@ -165,7 +165,7 @@ impl Core {
         caller: &Caller,
         organization: OrganizationId,
         work: impl FnOnce(&Change<'_>, &Standing) -> Result<T> + Send + 'static,
-    ) -> Outcome<'_, T> {
+    ) -> TypedFuture<'_, T> {
         self.change_as(caller, move |change, caller| {
             change.lock_organizations(&[organization].into())?;
             work(change, &standing_of(change, caller, organization)?)
@@ -179,7 +179,7 @@ impl Core {
         caller: &Caller,
         organization: OrganizationId,
         work: impl FnOnce(&Change<'_>, &Standing) -> Result<T> + Send + 'static,
-    ) -> Outcome<'_, T> {
+    ) -> TypedFuture<'_, T> {
         let account = caller.account();
         self.change_organization(caller, organization, move |change, before| {
             let orphans = grants::orphans(change, organization)?;

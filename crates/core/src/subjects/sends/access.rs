@@ -43,8 +43,8 @@ pub enum SendRefusal {
     CodeRequired,
 }
 
-/// Proof that someone has met a Send's lock as it was at the time.
-pub struct SendVisitor(VerifiedToken<SendId>);
+/// Proof that someone has given the password or code that a Send asked for at the time.
+pub struct SendRecipient(VerifiedToken<SendId>);
 
 pub struct OpenedSend {
     pub send: StoredSend,
@@ -52,7 +52,7 @@ pub struct OpenedSend {
 }
 
 impl StoredSend {
-    /// What recipients' tokens are bound to, so that changing the lock ends them.
+    /// What recipients' tokens are bound to, so that changing the password or the addresses ends them.
     fn lock_state(&self) -> String {
         format!("{:?} {:?}", self.password.as_ref().map(StoredPassword::fingerprint), self.emails)
     }
@@ -127,14 +127,14 @@ impl Core {
         )
     }
 
-    pub fn visitor(&self, token: &str) -> Result<SendVisitor> {
-        self.verify_token(TokenPurpose::Send, token).map(SendVisitor).ok_or(Error::SessionEnded)
+    pub fn send_recipient(&self, token: &str) -> Result<SendRecipient> {
+        self.verify_token(TokenPurpose::Send, token).map(SendRecipient).ok_or(Error::SessionEnded)
     }
 
     /// The sender's lock makes the check and the count one step.
     async fn visit<T: Send + 'static>(
         &self,
-        SendVisitor(scoped): SendVisitor,
+        SendRecipient(scoped): SendRecipient,
         work: impl FnOnce(&Change<'_>, StoredSend) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let id = scoped.subject;
@@ -154,8 +154,8 @@ impl Core {
     }
 
     /// A text counts as opened here, and a file when its link is asked for.
-    pub async fn open_send(&self, visitor: SendVisitor) -> Result<OpenedSend> {
-        self.visit(visitor, move |change, send| {
+    pub async fn open_send(&self, recipient: SendRecipient) -> Result<OpenedSend> {
+        self.visit(recipient, move |change, send| {
             if let SendBody::Text { .. } = send.body {
                 count_opening(change, &send)?;
             }
@@ -166,8 +166,8 @@ impl Core {
     }
 
     /// Returns the Send's id and a token for [`download_send`](Self::download_send).
-    pub async fn open_send_file(&self, visitor: SendVisitor, file: AttachmentId) -> Result<(SendId, ScopedToken)> {
-        self.visit(visitor, move |change, send| {
+    pub async fn open_send_file(&self, recipient: SendRecipient, file: AttachmentId) -> Result<(SendId, ScopedToken)> {
+        self.visit(recipient, move |change, send| {
             if !matches!(&send.body, SendBody::File { id, .. } if *id == file) {
                 return Err(GONE);
             }

@@ -28,7 +28,7 @@ const MAX_TEXT_BYTES: usize = 32 * 1024 * 1024;
 const MAX_DAYS: u64 = 31;
 
 /// What a recipient must prove.
-pub enum Lock {
+pub enum SendAuth {
     /// Whatever the Send has now, which for a new one is nothing.
     Unchanged,
     None,
@@ -45,7 +45,7 @@ pub struct SendDraft {
     pub notes: Option<Encrypted<10_000>>,
     /// The text and whether it is hidden at first. `None` for a file.
     pub text: Option<(Option<SendText>, bool)>,
-    pub lock: Lock,
+    pub auth: SendAuth,
     pub limits: SendLimits,
 }
 
@@ -94,8 +94,8 @@ struct Prepared {
     password: Option<StoredPassword>,
 }
 
-/// What a draft depends on of the Send that it replaces. A new Send has no lock.
-struct Before {
+/// What a draft depends on of the Send that it replaces. A new Send asks for no proof.
+struct StoredSendState {
     id: SendId,
     account: AccountId,
     is_text: bool,
@@ -103,7 +103,7 @@ struct Before {
     emails: Vec<Email>,
 }
 
-impl From<StoredSend> for Before {
+impl From<StoredSend> for StoredSendState {
     fn from(StoredSend { id, account, body, password, emails, .. }: StoredSend) -> Self {
         Self { id, account, is_text: matches!(body, SendBody::Text { .. }), password, emails }
     }
@@ -114,7 +114,7 @@ impl Prepared {
     fn write_over(
         self,
         change: &Change<'_>,
-        before: Before,
+        before: StoredSendState,
         write: impl FnOnce(EditedColumns<'_>) -> Result<()>,
     ) -> Result<()> {
         let Self { draft, password } = self;
@@ -128,18 +128,18 @@ impl Prepared {
         if limits.deletes_at <= change.now || limits.deletes_at > latest {
             return Err(Error::invalid("deletionDate", format_args!("must be within the next {MAX_DAYS} days")));
         }
-        let (password, emails) = match draft.lock {
-            Lock::Unchanged => (before.password, before.emails),
-            Lock::None => (None, Vec::new()),
-            Lock::Password(_) => (password, Vec::new()),
-            Lock::SamePassword => {
+        let (password, emails) = match draft.auth {
+            SendAuth::Unchanged => (before.password, before.emails),
+            SendAuth::None => (None, Vec::new()),
+            SendAuth::Password(_) => (password, Vec::new()),
+            SendAuth::SamePassword => {
                 (Some(before.password.ok_or_else(|| Error::invalid("password", "is required"))?), Vec::new())
             }
-            Lock::Emails(_) if !change.core.config().mail => return Err(outbox::NO_MAIL),
-            Lock::Emails(emails) if (1..=MAX_RECIPIENTS).contains(&emails.len()) => {
+            SendAuth::Emails(_) if !change.core.config().mail => return Err(outbox::NO_MAIL),
+            SendAuth::Emails(emails) if (1..=MAX_RECIPIENTS).contains(&emails.len()) => {
                 (None, emails.into_iter().collect())
             }
-            Lock::Emails(_) => {
+            SendAuth::Emails(_) => {
                 return Err(Error::invalid("emails", format_args!("must have 1 to {MAX_RECIPIENTS} addresses")));
             }
         };
@@ -176,7 +176,7 @@ impl Prepared {
             None => {}
         }
         let (id, file_id) = (SendId::generate(), size.map(|_| AttachmentId::generate()));
-        let before = Before { id, account, is_text: size.is_none(), password: None, emails: Vec::new() };
+        let before = StoredSendState { id, account, is_text: size.is_none(), password: None, emails: Vec::new() };
         self.write_over(change, before, |edited| {
             let row = SendRow {
                 id,
@@ -222,8 +222,8 @@ pub(crate) fn rotate_send_keys(
 
 impl Core {
     async fn prepare(&self, caller: &Caller, draft: SendDraft) -> Result<Prepared> {
-        let password = match &draft.lock {
-            Lock::Password(hash) => Some(self.hash_for(caller.payer(), hash).await?),
+        let password = match &draft.auth {
+            SendAuth::Password(hash) => Some(self.hash_for(caller.payer(), hash).await?),
             _ => None,
         };
         Ok(Prepared { draft, password })

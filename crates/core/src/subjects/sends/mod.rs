@@ -6,9 +6,9 @@ mod table;
 
 use strongroom_db::{FromRow, FromSql, ToRow, Value, params, select, sql};
 
-pub use self::access::{OpenedSend, SendProof, SendRefusal, SendVisitor};
+pub use self::access::{OpenedSend, SendProof, SendRecipient, SendRefusal};
 pub(crate) use self::manage::rotate_send_keys;
-pub use self::manage::{Lock, SendDraft};
+pub use self::manage::{SendAuth, SendDraft};
 pub(crate) use self::table::{EditedColumns, SendRow};
 use crate::base::db::Reader;
 use crate::base::error::Result;

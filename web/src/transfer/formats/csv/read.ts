@@ -162,7 +162,7 @@ function issuesOf(columns: Column[], { rows, preamble, padded }: Table): Issue[]
     ...(padded ? [{ text: 'As in the header, one space after each separator is read as part of it.' }] : []),
     ...about(undefined, 'These columns become custom fields.'),
     ...about('bookkeeping', 'These columns are the program’s own bookkeeping, and stay behind.'),
-  ].map((remark) => ({ kind: 'caution', ...remark }));
+  ].map((issue) => ({ kind: 'caution', ...issue }));
 }
 
 /** Nothing if the text has no header that names a password. */

@@ -19,7 +19,7 @@ use crate::subjects::organizations::{GroupMemberRow, GroupName, GroupRow, Member
 
 /// Vaultwarden revokes a member by taking this from their status.
 const REVOCATION: i64 = 128;
-const STRAY: &str = "refer to something that is gone, or is another organisation's";
+const DANGLING_REFERENCE: &str = "refer to something that is gone, or is another organisation's";
 
 #[derive(FromRow)]
 #[row(from = "users_organizations")]
@@ -83,7 +83,7 @@ pub(super) fn load(
     let mut roster =
         Roster { importer, organizations, rights: BTreeMap::new(), members: HashMap::new(), groups: HashMap::new() };
     let carried = from.map(select!(SourceMember), &[], |member| roster.add_member(member, invited))?;
-    importer.left_behind("users_organizations", &carried, STRAY);
+    importer.left_behind("users_organizations", &carried, DANGLING_REFERENCE);
     roster.add_own_grants(from)?;
     roster.add_groups(from)?;
 
@@ -193,7 +193,7 @@ impl Roster<'_> {
                 .and_then(|&owner| self.rights.get_mut(&owner)?.members.get_mut(self.members.get(&(account, owner))?));
             Ok(member.map(|member| member.grants.insert(collection, grant)).is_some())
         })?;
-        self.importer.left_behind("users_collections", &carried, STRAY);
+        self.importer.left_behind("users_collections", &carried, DANGLING_REFERENCE);
         Ok(())
     }
 
@@ -218,7 +218,7 @@ impl Roster<'_> {
             self.rights.entry(owner).or_default().groups.insert(id, Group { access_all, grants: Grants::new() });
             Ok(true)
         })?;
-        importer.left_behind("groups", &carried, STRAY);
+        importer.left_behind("groups", &carried, DANGLING_REFERENCE);
 
         let sql = select!({ groups_uuid: GroupId, users_organizations_uuid: MemberId }, "FROM groups_users");
         let carried = from.map(sql, &[], |link| {
@@ -229,7 +229,7 @@ impl Roster<'_> {
             member.groups.insert(group_id);
             importer.db.insert(&GroupMemberRow { organization_id, group_id, member_id })
         })?;
-        importer.left_behind("groups_users", &carried, STRAY);
+        importer.left_behind("groups_users", &carried, DANGLING_REFERENCE);
 
         let carried = from.map(select!(GroupGrant), &[], |row| {
             let GroupGrant { groups_uuid: id, collections_uuid: collection, grant } = row;
@@ -240,7 +240,7 @@ impl Roster<'_> {
                 self.groups.get(&id).filter(has_it).and_then(|owner| self.rights.get_mut(owner)?.groups.get_mut(&id));
             Ok(group.map(|group| group.grants.insert(collection, grant)).is_some())
         })?;
-        importer.left_behind("collections_groups", &carried, STRAY);
+        importer.left_behind("collections_groups", &carried, DANGLING_REFERENCE);
         Ok(())
     }
 }

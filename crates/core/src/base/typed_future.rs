@@ -20,18 +20,18 @@ pub(crate) fn boxed<T: Send + 'static>(value: T) -> AnyValue {
 
 /// The result of boxed work that is known to give a `T`.
 #[must_use = "nothing is done until it is awaited"]
-pub(crate) struct Outcome<'a, T> {
+pub(crate) struct TypedFuture<'a, T> {
     work: BoxFuture<'a, Result<AnyValue>>,
     value: PhantomData<fn() -> T>,
 }
 
-impl<'a, T> Outcome<'a, T> {
+impl<'a, T> TypedFuture<'a, T> {
     pub(crate) fn of(work: BoxFuture<'a, Result<AnyValue>>) -> Self {
         Self { work, value: PhantomData }
     }
 }
 
-impl<T: 'static> Future for Outcome<'_, T> {
+impl<T: 'static> Future for TypedFuture<'_, T> {
     type Output = Result<T>;
 
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Result<T>> {
