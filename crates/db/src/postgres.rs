@@ -11,6 +11,7 @@ use bytes::BytesMut;
 use deadpool_postgres::{Manager, Object, PoolError, Runtime, TimeoutType};
 use futures_util::TryStreamExt;
 use secrecy::{ExposeSecret, SecretString};
+use strongroom_trust::Trust;
 use tokio::runtime::Handle;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio_postgres::NoTls;
@@ -94,12 +95,7 @@ impl Pool {
 }
 
 fn verifying_tls() -> Result<MakeRustlsConnect> {
-    let mut roots = rustls::RootCertStore::empty();
-    roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
-    let config = rustls::ClientConfig::builder_with_provider(Arc::new(rustls::crypto::aws_lc_rs::default_provider()))
-        .with_safe_default_protocol_versions()
-        .map_err(Error::internal)?;
-    Ok(MakeRustlsConnect::new(config.with_root_certificates(roots).with_no_client_auth()))
+    Ok(MakeRustlsConnect::new(Trust::system().into_client_config().map_err(Error::internal)?))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -2,17 +2,15 @@
 
 use std::str::FromStr;
 
-use lettre::transport::smtp::Error;
-use lettre::transport::smtp::authentication::Credentials;
-use lettre::transport::smtp::client::{Tls, TlsParameters};
-use lettre::transport::smtp::extension::ClientId;
-use lettre::{AsyncSmtpTransport, Tokio1Executor};
 use percent_encoding::percent_decode_str;
-use secrecy::{ExposeSecret, SecretString};
+use secrecy::SecretString;
+use strongroom_trust::Trust;
 use url::Url;
 
+use crate::address::ascii_domain;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Security {
+pub(crate) enum Security {
     FromTheStart,
     StartTls,
     None,
@@ -20,10 +18,12 @@ enum Security {
 
 #[derive(Clone)]
 pub struct Relay {
-    host: String,
-    port: u16,
-    security: Security,
-    login: Option<(String, SecretString)>,
+    pub(crate) host: String,
+    pub(crate) port: u16,
+    pub(crate) security: Security,
+    pub(crate) login: Option<(String, SecretString)>,
+    /// In place of the system's roots.
+    pub(crate) trust: Option<Trust>,
 }
 
 /// Mail carries links that open accounts, so it is encrypted unless it stays on this machine or the URL says not to.
@@ -34,7 +34,9 @@ impl FromStr for Relay {
         const FORM: &str = "must be smtps://user:password@host or smtp://user:password@host:587, with special characters \
                             percent-encoded, and optionally ?tls=off or ?tls=required";
         let url = Url::parse(text).ok().filter(|url| url.path().len() <= 1 && url.fragment().is_none()).ok_or(FORM)?;
-        let host = url.host_str().ok_or(FORM)?.trim_matches(['[', ']']).to_owned();
+        let decode = |text| percent_decode_str(text).decode_utf8().map(String::from).map_err(|_| FORM);
+        // The parser makes punycode only for the web's schemes. For these it percent-encodes the host.
+        let host = ascii_domain(&decode(url.host_str().ok_or(FORM)?.trim_matches(['[', ']']))?).ok_or(FORM)?;
         let is_local =
             host == "localhost" || host.parse::<std::net::IpAddr>().is_ok_and(|address| address.is_loopback());
         let (security, port) = match (url.scheme(), url.query()) {
@@ -44,7 +46,6 @@ impl FromStr for Relay {
             ("smtp", None | Some("tls=required")) => (Security::StartTls, 587),
             _ => return Err(FORM),
         };
-        let decode = |text| percent_decode_str(text).decode_utf8().map(String::from).map_err(|_| FORM);
         let login = url
             .password()
             .map(|password| Ok::<_, Self::Err>((decode(url.username())?, decode(password)?.into())))
@@ -52,36 +53,33 @@ impl FromStr for Relay {
         if login.is_none() && !url.username().is_empty() {
             return Err(FORM);
         }
-        Ok(Self { host, port: url.port().unwrap_or(port), security, login })
+        Ok(Self { host, port: url.port().unwrap_or(port), security, login, trust: None })
     }
 }
 
 impl Relay {
-    pub(crate) fn transport(&self, our_name: &str) -> Result<AsyncSmtpTransport<Tokio1Executor>, Error> {
-        let tls = match self.security {
-            Security::FromTheStart => Tls::Wrapper(TlsParameters::new(self.host.clone())?),
-            Security::StartTls => Tls::Required(TlsParameters::new(self.host.clone())?),
-            Security::None => Tls::None,
-        };
-        let hello = match our_name.parse() {
-            Ok(std::net::IpAddr::V4(address)) => ClientId::Ipv4(address),
-            Ok(std::net::IpAddr::V6(address)) => ClientId::Ipv6(address),
-            Err(_) => ClientId::Domain(our_name.to_owned()),
-        };
-        let mut builder = AsyncSmtpTransport::<Tokio1Executor>::builder_dangerous(&self.host)
-            .port(self.port)
-            .tls(tls)
-            .hello_name(hello);
-        if let Some((user, password)) = &self.login {
-            builder = builder.credentials(Credentials::new(user.clone(), password.expose_secret().to_owned()));
-        }
-        Ok(builder.build())
+    pub fn is_encrypted(&self) -> bool {
+        self.security != Security::None
+    }
+
+    #[must_use]
+    pub fn trusting(self, trust: Trust) -> Self {
+        Self { trust: Some(trust), ..self }
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use secrecy::ExposeSecret;
+
     use super::*;
+
+    #[test]
+    fn an_international_host_becomes_punycode() {
+        for url in ["smtps://post.Bücher.example", "smtp://u:p@post.b%C3%BCcher.example:587"] {
+            assert_eq!(url.parse::<Relay>().unwrap().host, "post.xn--bcher-kva.example");
+        }
+    }
 
     #[test]
     fn mail_is_encrypted_unless_it_is_local_or_told_not_to_be() {

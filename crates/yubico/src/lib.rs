@@ -8,6 +8,7 @@ use strongroom_core::runtime::config::{OtpValidator, Validation};
 use strongroom_core::{Fault, FaultKind};
 use strongroom_crypto::yubico::{ClientKey, Otp, Usage};
 use strongroom_crypto::{random, secrets_equal};
+use strongroom_trust::Trust;
 use url::Url;
 
 const TIMEOUT: Duration = Duration::from_secs(10);
@@ -23,7 +24,10 @@ impl OtpValidator for Validator {
     fn validate<'a>(&'a self, otp: &'a Otp) -> BoxFuture<'a, Result<Validation, Fault>> {
         Box::pin(async move {
             let nonce = random::alphanumeric(32);
-            let answer = self.ask(otp, &nonce).await.map_err(|error| error.without_url().to_string());
+            let answer = match self.client() {
+                Ok(client) => self.ask(&client, otp, &nonce).await.map_err(|error| error.without_url().to_string()),
+                Err(error) => Err(error.to_string()),
+            };
             answer.and_then(|answer| self.judge(&answer, otp, &nonce)).map_err(|problem| {
                 Fault::new(FaultKind::Outside, format_args!("the Yubico validation server: {problem}"))
             })
@@ -32,14 +36,21 @@ impl OtpValidator for Validator {
 }
 
 impl Validator {
-    async fn ask(&self, otp: &Otp, nonce: &str) -> reqwest::Result<String> {
+    fn client(&self) -> Result<reqwest::Client, Box<dyn std::error::Error + Send + Sync>> {
+        let builder = reqwest::Client::builder().timeout(TIMEOUT).redirect(Policy::none());
+        let builder = match self.url.scheme() {
+            "http" => builder.tls_certs_only([]),
+            _ => builder.tls_backend_preconfigured(Trust::system().into_client_config()?),
+        };
+        Ok(builder.build()?)
+    }
+
+    async fn ask(&self, client: &reqwest::Client, otp: &Otp, nonce: &str) -> reqwest::Result<String> {
         let pairs = [("id", self.client_id.as_str()), ("nonce", nonce), ("otp", otp.as_str()), ("timestamp", "1")];
         let mut url = self.url.clone();
         url.query_pairs_mut().extend_pairs(pairs).append_pair("h", &self.key.sign(&pairs));
 
-        let client = reqwest::Client::builder().timeout(TIMEOUT).redirect(Policy::none());
-        let client = if url.scheme() == "http" { client.tls_certs_only([]) } else { client };
-        let (mut reply, mut answer) = (client.build()?.get(url).send().await?.error_for_status()?, Vec::new());
+        let (mut reply, mut answer) = (client.get(url).send().await?.error_for_status()?, Vec::new());
         while answer.len() <= MAX_ANSWER_BYTES
             && let Some(chunk) = reply.chunk().await?
         {

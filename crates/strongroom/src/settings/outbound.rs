@@ -12,6 +12,7 @@ use strongroom_yubico::Validator;
 
 use super::Sources;
 use super::table::{self, Setting};
+use crate::http_client;
 
 /// `None` if neither is given. Half of a pair is an error.
 fn pair<A, B>(
@@ -30,7 +31,14 @@ fn pair<A, B>(
 
 pub(super) fn mail(sources: &Sources) -> Result<Option<(Relay, Sender)>> {
     let (relay, sender) = (table::SMTP_URL, table::MAIL_FROM);
-    pair(sources, (relay, sources.optional(relay)?), (sender, sources.optional(sender)?))
+    let mail: Option<(Relay, _)> =
+        pair(sources, (relay, sources.optional(relay)?), (sender, sources.optional(sender)?))?;
+    let Some(path) = sources.path(table::SMTP_CA)? else { return Ok(mail) };
+    let Some((relay, sender)) = mail.filter(|(relay, _)| relay.is_encrypted()) else {
+        return Err(sources.problem(table::SMTP_CA, "has no effect unless STRONGROOM_SMTP_URL names a relay with TLS"));
+    };
+    let unusable = |error| sources.problem(table::SMTP_CA, format_args!("cannot be used: {error}"));
+    Ok(Some((relay.trusting(http_client::trust_in(&path).map_err(unusable)?), sender)))
 }
 
 pub(super) fn push(sources: &Sources) -> Result<Option<PushSettings>> {

@@ -52,6 +52,7 @@ settings! {
     ACME_CA: "acme_ca", None, "With tls = acme: the root certificate of a private authority's own server";
     TRUSTED_PROXIES: "trusted_proxies", None, "Addresses or networks whose X-Forwarded-For and -Proto count, comma-separated";
     SMTP_URL: "smtp_url", None, "The mail relay: smtps://user:password@host, or smtp://… for STARTTLS";
+    SMTP_CA: "smtp_ca", None, "The relay's self-signed certificate or its authority's, in PEM [default: the system's roots]";
     MAIL_FROM: "mail_from", None, "Who mail is from";
     PUSH_INSTALLATION_ID: "push_installation_id", None, "From Bitwarden, to reach the phone apps through its relay";
     PUSH_INSTALLATION_KEY: "push_installation_key", None, "The key that goes with it";

@@ -13,11 +13,11 @@ use hyper_util::client::legacy::connect::HttpConnector;
 use hyper_util::rt::TokioExecutor;
 use instant_acme::{Account, AccountBuilder, AccountCredentials, BodyWrapper, Identifier, NewAccount, NewOrder, Order};
 use rustls::pki_types::ServerName;
-use rustls::{ClientConfig, RootCertStore};
+use strongroom_trust::Trust;
 use zeroize::Zeroizing;
 
 use crate::tls::pem::PemFile;
-use crate::tls::{blocking, provider, storage};
+use crate::tls::{blocking, storage};
 use crate::{Error, PemProblem};
 
 const UNKNOWN_ACCOUNT: &str = "urn:ietf:params:acme:error:accountDoesNotExist";
@@ -34,11 +34,7 @@ impl Authority {
         if !url.parse::<Uri>().is_ok_and(|uri| uri.scheme() == Some(&Scheme::HTTPS)) {
             return Err(Error::AcmeServer { server: url });
         }
-        let config = ClientConfig::builder_with_provider(provider())
-            .with_safe_default_protocol_versions()
-            .map_err(Error::internal)?
-            .with_root_certificates(roots(extra_roots)?)
-            .with_no_client_auth();
+        let config = roots(extra_roots)?.into_client_config().map_err(Error::internal)?;
         let connector = HttpsConnectorBuilder::new().with_tls_config(config).https_only().enable_http1().build();
         let contact = email.map(|email| format!("mailto:{}", email.trim_start_matches("mailto:")));
         Ok(Self { url, contact, connector })
@@ -105,9 +101,8 @@ async fn saved_credentials(account_file: &Path) -> Result<Option<AccountCredenti
     .await
 }
 
-fn roots(extra: Option<&Path>) -> Result<RootCertStore, Error> {
-    let mut roots = RootCertStore::empty();
-    roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
+fn roots(extra: Option<&Path>) -> Result<Trust, Error> {
+    let mut roots = Trust::system();
     if let Some(path) = extra {
         let file = PemFile::read(path)?;
         for certificate in file.certificates()? {

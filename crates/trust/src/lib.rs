@@ -1,0 +1,65 @@
+//! Which certificates an outgoing TLS connection accepts: one that a trusted authority issued, or a self-signed one
+//! that is itself trusted.
+
+#[cfg(test)]
+mod tests;
+mod verifier;
+
+use std::sync::Arc;
+
+use rustls::pki_types::CertificateDer;
+use rustls::pki_types::pem::PemObject;
+use rustls::{ClientConfig, RootCertStore};
+
+use self::verifier::Verifier;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("there is no certificate in PEM form")]
+    NoCertificate,
+    #[error("a certificate is damaged")]
+    Damaged,
+}
+
+#[derive(Debug, Clone)]
+pub struct Trust {
+    roots: RootCertStore,
+    /// The same ones, whole. A root keeps only a name and a key.
+    certificates: Vec<CertificateDer<'static>>,
+}
+
+impl Trust {
+    /// The system's roots, or else those in `SSL_CERT_FILE` and `SSL_CERT_DIR`.
+    pub fn system() -> Self {
+        let certificates = rustls_native_certs::load_native_certs().certs;
+        let mut roots = RootCertStore::empty();
+        roots.add_parsable_certificates(certificates.iter().cloned());
+        Self { roots, certificates }
+    }
+
+    /// The certificates in `pem`, and no others.
+    pub fn only(pem: &str) -> Result<Self, Error> {
+        let mut trust = Self { roots: RootCertStore::empty(), certificates: Vec::new() };
+        for certificate in CertificateDer::pem_slice_iter(pem.as_bytes()) {
+            trust.add(certificate.map_err(|_| Error::Damaged)?)?;
+        }
+        if trust.is_empty() { Err(Error::NoCertificate) } else { Ok(trust) }
+    }
+
+    pub fn add(&mut self, certificate: CertificateDer<'static>) -> Result<(), Error> {
+        self.roots.add(certificate.clone()).map_err(|_| Error::Damaged)?;
+        self.certificates.push(certificate);
+        Ok(())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.roots.is_empty()
+    }
+
+    pub fn into_client_config(self) -> Result<ClientConfig, rustls::Error> {
+        let provider = rustls::crypto::aws_lc_rs::default_provider();
+        let verifier = Verifier { trust: self, algorithms: provider.signature_verification_algorithms };
+        let builder = ClientConfig::builder_with_provider(Arc::new(provider)).with_safe_default_protocol_versions()?;
+        Ok(builder.dangerous().with_custom_certificate_verifier(Arc::new(verifier)).with_no_client_auth())
+    }
+}
