@@ -2,10 +2,12 @@
 
 use schemars::JsonSchema;
 use serde::Serialize;
+use strongroom_core::services::automation::{MAX_CONTINUED_BYTES, MAX_CUSTOM_BYTES};
+use x509_parser::asn1_rs::Tag;
 use x509_parser::extensions::GeneralName;
 use x509_parser::objects::{oid_registry, oid2sn};
 use x509_parser::pem::Pem;
-use x509_parser::prelude::{FromDer, X509Certificate};
+use x509_parser::prelude::{AttributeTypeAndValue, FromDer, X509Certificate};
 
 use crate::objects::date_and_time;
 
@@ -24,6 +26,40 @@ pub(crate) struct Details {
     altnamedns: String,
 }
 
+impl Details {
+    /// A client posts these back, so none may be longer than an object takes. The notice names those that were.
+    pub(crate) fn cut_to_fit(&mut self) -> Option<String> {
+        let mut cut = Vec::new();
+        // The others are short whatever the certificate says.
+        for (name, text, limit) in [
+            ("cn", &mut self.cn, MAX_CUSTOM_BYTES),
+            ("issuer", &mut self.issuer, MAX_CUSTOM_BYTES),
+            ("algorithm", &mut self.algorithm, MAX_CUSTOM_BYTES),
+            ("altnamedns", &mut self.altnamedns, MAX_CONTINUED_BYTES),
+        ] {
+            if text.len() > limit {
+                text.truncate(text.floor_char_boundary(limit));
+                // Half of a host's name would name another host.
+                text.truncate(text.rfind(", ").unwrap_or(text.len()));
+                cut.push(name);
+            }
+        }
+        (!cut.is_empty()).then(|| format!("Cut short, to fit an object: {}", cut.join(", ")))
+    }
+}
+
+/// Older authorities write a name in Latin-1 or UTF-16, which the parser leaves as bytes.
+fn text_of(name: &AttributeTypeAndValue<'_>) -> Option<String> {
+    let bytes = name.as_slice();
+    match name.attr_value().tag() {
+        Tag::TeletexString => Some(bytes.iter().copied().map(char::from).collect()),
+        Tag::BmpString => {
+            char::decode_utf16(bytes.as_chunks().0.iter().copied().map(u16::from_be_bytes)).map(Result::ok).collect()
+        }
+        _ => name.as_str().ok().map(str::to_owned),
+    }
+}
+
 /// Of the first certificate in a PEM file, or of one in DER. `None` for any other file.
 pub(crate) fn details(file: &[u8]) -> Option<Details> {
     if file.len() > MAX_BYTES {
@@ -32,7 +68,7 @@ pub(crate) fn details(file: &[u8]) -> Option<Details> {
     let block = Pem::iter_from_buffer(file).map_while(Result::ok).find(|block| block.label == "CERTIFICATE");
     let (_, certificate) = X509Certificate::from_der(block.as_ref().map_or(file, |block| &block.contents)).ok()?;
 
-    let common_name = certificate.subject().iter_common_name().find_map(|name| name.as_str().ok());
+    let common_name = certificate.subject().iter_common_name().find_map(text_of);
     let algorithm = &certificate.signature_algorithm.algorithm;
     let key_bits = certificate.public_key().parsed().map(|key| key.key_size()).ok().filter(|bits| *bits > 0);
     let usage = certificate.key_usage().ok().flatten().map(|usage| usage.value.to_string());
@@ -42,7 +78,7 @@ pub(crate) fn details(file: &[u8]) -> Option<Details> {
         _ => None,
     });
     Some(Details {
-        cn: common_name.unwrap_or_default().to_owned(),
+        cn: common_name.unwrap_or_default(),
         issuer: certificate.issuer().to_string(),
         validfrom: date_and_time(certificate.validity().not_before.timestamp()),
         validto: date_and_time(certificate.validity().not_after.timestamp()),

@@ -11,14 +11,13 @@ use strongroom_openapi::{
 };
 
 use crate::PROTOCOL_VERSION;
-use crate::http::{
-    Digits, GET, HEADER_PARAMETERS, Operation, PREFIX, ParameterDescription, RequestDescription, failure_schema,
-};
+use crate::http::{Digits, GET, Operation, PREFIX, ParameterDescription, RequestDescription, failure_schema};
 
 const OVERVIEW: &str = "StoredSafe's REST API, over HTTPS only. `POST /auth` gives a token, which goes in the header \
     `X-Http-Token` or in a parameter `token`.\n\n\
     Each parameter is shown where it is usually sent. Any of them, `token` too, may be in the query, in a JSON body or \
-    in a multipart form. The body wins, except for the token, where the header wins and then the query. \
+    in a multipart form, and in a GET it may be a header of the same name, with `-` for `_` if need be. The body wins \
+    and then the query, except for the token, where `X-Http-Token` wins and the body comes last. \
     A body that is not a multipart form is read as JSON, so a URL-encoded one \
     is refused. Every value is read as text: `7` and `\"7\"` are the same, and `null` is blank. A parameter that a \
     route does not list is ignored, except as an object's field, and a `passphrase` when a user is edited.";
@@ -113,11 +112,10 @@ fn path_parameters(operation: &Operation, schemas: &mut SchemaGenerator) -> Vec<
 }
 
 fn query_parameter(ParameterDescription { name, text, is_required, schema }: ParameterDescription) -> Parameter {
-    let header = if HEADER_PARAMETERS.contains(&name) { " It may be sent as a header instead." } else { "" };
     Parameter {
         name: name.to_owned(),
         r#in: "query",
-        description: Some(format!("{text}{header}")),
+        description: Some(text.to_owned()),
         required: is_required,
         schema: schema.into(),
     }

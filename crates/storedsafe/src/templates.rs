@@ -1,12 +1,12 @@
 //! Templates, in the protocol's two shapes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Serialize, Serializer};
 use strongroom_core::services::automation::{Field, Input, Object, Template, Text};
 
-use crate::http::{Call, Digits, Empty, Failure, GET, NoParameters, Reply, Result, Routes, Value};
+use crate::http::{Call, DecryptedText, Digits, Empty, Failure, GET, NoParameters, Reply, Result, Routes, Value};
 
 pub(crate) fn routes(routes: &mut Routes) {
     routes.handler = "TemplateHandler";
@@ -57,8 +57,8 @@ impl From<&Template> for TemplateInfo {
 #[derive(Serialize, JsonSchema)]
 struct TemplateField {
     /// The parameter's name when an object is saved.
-    fieldname: &'static str,
-    translation: &'static str,
+    fieldname: DecryptedText,
+    translation: DecryptedText,
     r#type: &'static str,
     /// Whether an object has it in `crypted` rather than in `public`.
     encrypted: bool,
@@ -90,8 +90,8 @@ impl From<&Field> for TemplateField {
         };
         let is_password = field.input == Input::Password;
         Self {
-            fieldname: field.name,
-            translation: field.label,
+            fieldname: DecryptedText(field.name.to_owned().into()),
+            translation: DecryptedText(field.label.to_owned().into()),
             r#type: kind,
             encrypted: field.is_secret,
             opt: field.is_optional,
@@ -105,24 +105,50 @@ impl From<&Field> for TemplateField {
     }
 }
 
+impl TemplateField {
+    fn custom(name: &str) -> Self {
+        let text = || DecryptedText(name.to_owned().into());
+        Self { fieldname: text(), translation: text(), ..Self::from(&Field::CUSTOM) }
+    }
+}
+
 /// A template, as it is listed beside objects.
 #[derive(Serialize, JsonSchema)]
 pub(crate) struct ListedTemplate {
     #[schemars(with = "Digits")]
     id: String,
     info: TemplateInfo,
+    /// The template's own fields, and then every other that an object in this reply has.
     structure: Vec<TemplateField>,
 }
 
+impl ListedTemplate {
+    /// Clients find an object's values only through this, so it also names what an app has added.
+    fn new(template: &Template, objects: &[&Object]) -> Self {
+        let public = || objects.iter().flat_map(|object| &object.public);
+        let hidden: BTreeSet<_> = objects.iter().flat_map(|it| &it.added_secrets).map(|name| name.as_str()).collect();
+        let filled: BTreeSet<_> = public().filter(|(_, it)| !it.is_empty()).map(|(name, _)| name.as_str()).collect();
+        let names = public().map(|(name, _)| name.as_str()).chain(hidden.iter().copied());
+        let added: BTreeSet<_> = names.filter(|name| !template.has_own_field(name)).collect();
+
+        let describe = |name: &str| {
+            let field = template.field(name).map_or_else(|| TemplateField::custom(name), Into::into);
+            // A name has one entry. One object that hides it must not blank the value that another shows.
+            let encrypted = field.encrypted || (hidden.contains(name) && !filled.contains(name));
+            TemplateField { encrypted, show: !encrypted, ..field }
+        };
+        let structure = template.fields.iter().map(|field| field.name).chain(added).map(describe).collect();
+        Self { id: template.id.to_string(), info: template.into(), structure }
+    }
+}
+
 /// One for each template in use.
-pub(crate) fn used_by<'a>(objects: impl IntoIterator<Item = &'a Object>) -> Vec<ListedTemplate> {
-    let in_use: BTreeMap<_, _> = objects.into_iter().map(|object| (object.template.id, object.template)).collect();
-    let form = |template: &Template| ListedTemplate {
-        id: template.id.to_string(),
-        info: template.into(),
-        structure: template.fields.iter().map(Into::into).collect(),
-    };
-    in_use.into_values().map(form).collect()
+pub(crate) fn used_by(objects: &[Object]) -> Vec<ListedTemplate> {
+    let mut in_use: BTreeMap<u32, (&Template, Vec<&Object>)> = BTreeMap::new();
+    for object in objects {
+        in_use.entry(object.template.id).or_insert((object.template, Vec::new())).1.push(object);
+    }
+    in_use.into_values().map(|(template, objects)| ListedTemplate::new(template, &objects)).collect()
 }
 
 #[derive(Serialize, JsonSchema)]

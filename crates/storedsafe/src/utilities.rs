@@ -83,9 +83,9 @@ request! {
         /// The kind of password. By default `secure`.
         r#type: Optional<PasswordKind>,
         /// By default 40 characters for `secure`, 12 for `pronounceable` and 4 for `pin`, and 32 bytes for `bytes`.
-        /// From 1 to 1,024, or to 100 for `pin`.
+        /// From 1 to 1,024, or to 100 for `pin`. 0 means the default.
         length: Optional<usize>,
-        /// An id from `/utils/policies`. Only `secure` can meet one that has rules.
+        /// An id from `/utils/policies`, or 0 for no rules. Only `secure` can meet one that has rules.
         policyid: Optional<PasswordPolicy>,
         /// What goes between the words of `opie` and `diceword`. By default a space.
         delimiter: Optional<Delimiter>,
@@ -93,11 +93,11 @@ request! {
         delimeter: Optional<Delimiter>,
         /// For `diceword`: the word list, which must be `en_US`.
         language: Optional<String>,
-        /// For `diceword`: how many words, from 1 to 100. By default 5.
+        /// For `diceword`: how many words, from 1 to 100. By default, or for 0, there are 5.
         words: Optional<usize>,
-        /// For `diceword`: the fewest letters in a word.
+        /// For `diceword`: the fewest letters in a word. 0 means no bound.
         min_char: Optional<usize>,
-        /// For `diceword`: the most letters in a word.
+        /// For `diceword`: the most letters in a word. 0 means no bound.
         max_char: Optional<usize>,
     }
 }
@@ -133,10 +133,15 @@ impl Value for Delimiter {
     }
 }
 
+/// In the protocol 0, like a blank, leaves a number to the server.
+fn nonzero(number: Optional<usize>) -> Result<Option<usize>> {
+    Ok(number.get()?.filter(|number| *number != 0))
+}
+
 /// With the name of its kind.
 fn read_recipe(request: GenerateRequest) -> Result<(Recipe, String)> {
     let kind = request.r#type.get()?.map_or_else(|| "secure".to_owned(), |PasswordKind(kind)| kind);
-    let (length, policy) = (request.length.get()?, request.policyid.get()?);
+    let (length, policy) = (nonzero(request.length)?, request.policyid.get()?);
     let delimiter = match request.delimiter.get()? {
         None => request.delimeter.get()?,
         some => some,
@@ -156,8 +161,8 @@ fn read_recipe(request: GenerateRequest) -> Result<(Recipe, String)> {
                 return Err(Failure::invalid("language", "must be en_US, the only word list that this server has"));
             }
             Recipe::Words {
-                count: request.words.get()?.unwrap_or(5),
-                letters: request.min_char.get()?.unwrap_or(0)..=request.max_char.get()?.unwrap_or(usize::MAX),
+                count: nonzero(request.words)?.unwrap_or(5),
+                letters: request.min_char.get()?.unwrap_or(0)..=nonzero(request.max_char)?.unwrap_or(usize::MAX),
                 separator,
             }
         }

@@ -2,12 +2,15 @@
 
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::Serialize;
+use strongroom_core::Error;
 use strongroom_core::base::text::{Email, OrganizationName};
-use strongroom_core::services::automation::{Level, Number, PasswordPolicy, Text, Vault, VaultEdit, VaultMember};
+use strongroom_core::services::automation::{
+    Level, Number, PasswordPolicy, Text, UserFilter, Vault, VaultEdit, VaultMember,
+};
 
 use crate::http::{
     Call, DELETE, Digits, Empty, Failure, GET, NoParameters, Optional, POST, PUT, Reply, Required, Result, Routes,
-    Value, parse, request, whole_number,
+    Value, request, whole_number,
 };
 use crate::objects::ObjectReply;
 use crate::status;
@@ -102,22 +105,26 @@ impl From<Vault> for SavedVault {
 
 impl Value for PasswordPolicy {
     fn read(name: &str, text: Text) -> Result<Self> {
-        Self::with_id(whole_number(name, &text)?).ok_or_else(|| Failure::invalid(name, "is not in /utils/policies"))
+        match whole_number(name, &text)? {
+            0 => Ok(Self::NONE),
+            id => Self::with_id(id).ok_or_else(|| Failure::invalid(name, "is not in /utils/policies")),
+        }
     }
 
     fn schema(_: &mut SchemaGenerator) -> Schema {
-        json_schema!({"type": "integer", "enum": Self::ALL.map(|policy| policy.id)})
+        let ids: Vec<_> = [0].into_iter().chain(Self::ALL.map(|policy| policy.id)).collect();
+        json_schema!({"type": "integer", "enum": ids})
     }
 }
 
-/// A blank one reaches the core, which refuses it.
-struct VaultName(OrganizationName);
+/// The core checks it, since it knows whether it is a new one.
+struct VaultName(Text);
 
 impl Value for VaultName {
     const KEEPS_BLANK: bool = true;
 
-    fn read(name: &str, text: Text) -> Result<Self> {
-        parse(name, &text).map(Self)
+    fn read(_: &str, text: Text) -> Result<Self> {
+        Ok(Self(text))
     }
 
     fn schema(schemas: &mut SchemaGenerator) -> Schema {
@@ -131,7 +138,7 @@ request! {
         groupname: Required<VaultName>,
         /// What the vault is for.
         description: Optional<Text>,
-        /// An id from `/utils/policies`.
+        /// An id from `/utils/policies`, or 0 for no rules.
         policy: Optional<PasswordPolicy>,
     }
 }
@@ -142,7 +149,7 @@ request! {
         groupname: Optional<VaultName>,
         /// What the vault is for.
         description: Optional<Text>,
-        /// An id from `/utils/policies`.
+        /// An id from `/utils/policies`, or 0 for no rules.
         policy: Optional<PasswordPolicy>,
     }
 }
@@ -209,17 +216,38 @@ request! {
     struct MemberRequest {
         /// 1 for Read, 2 for Write or 4 for Admin.
         status: Required<Level>,
+        /// The level, if a member is sent back as it was listed, so that `status` is the user's own mask.
+        groupstatus: Optional<Level>,
+    }
+}
+
+impl MemberRequest {
+    async fn level(self, call: &Call) -> Result<Level> {
+        match (self.status.get(), self.groupstatus.get()) {
+            // A disabled user's mask is the one that is also a level.
+            (Ok(Level::Write), Ok(Some(listed))) if !is_enabled(call).await? => Ok(listed),
+            (Err(_), Ok(Some(listed))) => Ok(listed),
+            (status, _) => status,
+        }
+    }
+}
+
+async fn is_enabled(call: &Call) -> Result<bool> {
+    match call.core.users(&call.who, UserFilter::Numbered(call.user_id()?)).await {
+        // Only an operator is shown a disabled user.
+        Err(Error::NotFound(_)) => Ok(false),
+        found => Ok(found?.users.iter().all(|user| user.state.is_enabled)),
     }
 }
 
 async fn add_member(call: Call, request: MemberRequest) -> Result<Reply> {
-    let level = request.status.get()?;
+    let level = request.level(&call).await?;
     call.core.add_vault_member(&call.who, call.vault_id()?, call.user_id()?, level).await?;
     Ok(Reply::empty().with_message("User added"))
 }
 
 async fn edit_member(call: Call, request: MemberRequest) -> Result<Reply> {
-    let level = request.status.get()?;
+    let level = request.level(&call).await?;
     call.core.edit_vault_member(&call.who, call.vault_id()?, call.user_id()?, level).await?;
     Ok(Reply::empty().with_message("User updated"))
 }

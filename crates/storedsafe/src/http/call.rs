@@ -13,13 +13,11 @@ use strongroom_core::services::automation::{Number, Script, Token};
 use strongroom_core::{Core, Entity, Error, Fault};
 
 use super::body::{self, Upload};
-use super::envelope::RequestEcho;
+use super::echo::RequestEcho;
 use super::{Failure, Input, Parameters, Result};
 use crate::{AppState, Transport};
 
 const TOKEN_HEADER: &str = "x-http-token";
-/// What a GET may also send as a header.
-pub(crate) const HEADER_PARAMETERS: [&str; 5] = ["children", "decrypt", "filedata", "needle", "searchstring"];
 
 /// A request that has been read. `Who` is a [`Script`] once its token has been checked.
 pub(crate) struct Call<Who = Script> {
@@ -69,7 +67,7 @@ struct IncomingRequest {
 }
 
 impl IncomingRequest {
-    fn new(state: Arc<AppState>, parts: Parts) -> Result<Self> {
+    fn new(state: Arc<AppState>, parts: Parts, echo: &mut RequestEcho) -> Result<Self> {
         if parts.extensions.get() != Some(&Transport::Tls) {
             return Err(Failure::bad_request(
                 "This API needs HTTPS. A proxy that ends TLS must be among the trusted ones, and set X-Forwarded-Proto.",
@@ -78,12 +76,12 @@ impl IncomingRequest {
         let from = parts.extensions.get().copied();
         let from = from.ok_or_else(|| Error::from(Fault::internal("a request has no client address")))?;
         let mut parameters = Parameters::default();
-        for name in HEADER_PARAMETERS.into_iter().filter(|_| parts.method == Method::GET) {
-            if let Some(value) = parts.headers.get(name) {
-                parameters.insert(name, String::from_utf8_lossy(value.as_bytes()).into_owned().into())?;
-            }
+        if parts.method == Method::GET {
+            parameters.add_headers(&parts.headers, &["token"])?;
+            parameters.add_headers(&parts.headers, &echo.plain_names)?;
         }
         parameters.add_query(parts.uri.query().unwrap_or_default())?;
+        echo.record_parameters(&parameters);
         Ok(Self { state, parts, from, parameters })
     }
 
@@ -120,6 +118,13 @@ impl IncomingRequest {
     }
 }
 
+/// For a request that no route serves. Its failure carries the next token like any other, if the head has a good one.
+pub(super) async fn note_token(state: Arc<AppState>, request: Request, echo: &mut RequestEcho) {
+    if let Ok(mut incoming) = IncomingRequest::new(state, request.into_parts().0, echo) {
+        drop(incoming.authenticate(echo).await);
+    }
+}
+
 /// Who may make a call, and how that is found out.
 pub(crate) trait Authentication: Sized + Send + 'static {
     const NEEDS_TOKEN: bool;
@@ -137,7 +142,7 @@ impl Authentication for ClientAddress {
 
     async fn receive(state: Arc<AppState>, request: Request, echo: &mut RequestEcho) -> Result<(Call<Self>, Input)> {
         let (parts, body) = request.into_parts();
-        let mut incoming = IncomingRequest::new(state, parts)?;
+        let mut incoming = IncomingRequest::new(state, parts, echo)?;
         let (upload, from) = (incoming.read_body(body, None, echo).await?, incoming.from);
         incoming.state.core.require_automation_open().await.map_err(Failure::of_login)?;
         incoming.into_call(from, upload).await
@@ -150,7 +155,7 @@ impl Authentication for Script {
     /// A token in the head is checked first, so that only a known caller can send a large body.
     async fn receive(state: Arc<AppState>, request: Request, echo: &mut RequestEcho) -> Result<(Call<Self>, Input)> {
         let (parts, body) = request.into_parts();
-        let mut incoming = IncomingRequest::new(state, parts)?;
+        let mut incoming = IncomingRequest::new(state, parts, echo)?;
         let early = incoming.authenticate(echo).await?;
         let upload = incoming.read_body(body, early.as_ref(), echo).await?;
         let script = if early.is_some() { early } else { incoming.authenticate(echo).await? };

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use std::marker::PhantomData;
 
 use axum::body::Body;
+use axum::http::StatusCode;
 use axum::http::header::{CONTENT_TYPE, RETRY_AFTER};
-use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
@@ -17,13 +17,9 @@ use strongroom_core::services::automation::Token;
 use strongroom_core::{Error, Fault};
 
 use super::ascii::{WipedBuffer, to_json};
+use super::echo::RequestEcho;
 use super::schemas::{EchoedHeaders, EchoedParameters, EmptyList};
-use super::{Failure, Parameters};
-
-/// The protocol echoes the whole request. Here that is only what can hold no secret, and a token that was good.
-const ECHOED_PARAMETERS: [&str; 8] =
-    ["children", "decrypt", "filedata", "groupid", "parentid", "policy", "status", "templateid"];
-const ECHOED_HEADERS: [&str; 3] = ["Accept", "Host", "User-Agent"];
+use super::{Failure, Repeated};
 
 const SUCCESS: &str = "SUCCESS";
 const FAIL: &str = "FAIL";
@@ -58,8 +54,8 @@ pub(crate) struct Reply<Info = Empty, Payload = Empty> {
     pub(crate) status: StatusCode,
     pub(crate) message: Option<&'static str>,
     pub(crate) notices: Vec<String>,
-    /// Results that the protocol puts among the echoed parameters.
-    pub(crate) data: BTreeMap<String, String>,
+    /// Joins the repeated parameters: an object's public fields, or results that the protocol puts there.
+    pub(crate) data: Repeated,
     /// A token that this call has made.
     pub(crate) token: Option<Token>,
     /// Held until the reply has been sent.
@@ -107,21 +103,11 @@ impl<Payload> Reply<Empty, Payload> {
 impl<T: Serialize> Reply<Empty, InData<T>> {
     /// Every member of `results` must be text.
     pub(crate) fn in_data(results: &T) -> Result<Self, Failure> {
-        let data = serde_json::to_value(results).and_then(serde_json::from_value);
+        let data = serde_json::to_value(results).and_then(serde_json::from_value::<BTreeMap<String, String>>);
         let data = data.map_err(|_| Error::from(Fault::internal("a result for DATA is not text")))?;
+        let data = data.into_iter().map(|(name, value)| (name, value.into())).collect();
         Ok(Self { data, ..Reply::payload(InData { results: PhantomData }) })
     }
-}
-
-/// What the envelope says of the request, as far as that has been read.
-pub(crate) struct RequestEcho {
-    /// The reply counts against it until the client has taken it.
-    pub(super) budget: Option<RequestBudget>,
-    handler: &'static str,
-    headers: BTreeMap<&'static str, String>,
-    data: BTreeMap<&'static str, String>,
-    /// The token that was presented, and the one to use next.
-    pub(super) tokens: Option<(Token, Token)>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -194,26 +180,9 @@ impl AsRef<[u8]> for ReplyBody {
 }
 
 impl RequestEcho {
-    pub(super) fn new(handler: &'static str, headers: &HeaderMap) -> Self {
-        let shown = |name| Some((name, headers.get(name)?.to_str().ok()?.to_owned()));
-        Self {
-            handler,
-            headers: ECHOED_HEADERS.into_iter().filter_map(shown).collect(),
-            data: [].into(),
-            tokens: None,
-            budget: None,
-        }
-    }
-
-    pub(super) fn record_parameters(&mut self, parameters: &Parameters) {
-        let is_harmless = |text: &&str| text.parse::<u64>().is_ok() || text.parse::<bool>().is_ok();
-        let shown = |name| Some((name, parameters.peek(name).filter(is_harmless)?.to_owned()));
-        self.data.extend(ECHOED_PARAMETERS.into_iter().filter_map(shown));
-    }
-
     pub(super) fn failure(&self, failure: Failure) -> Response {
         let errors = Errors { errorcodes: [failure.code()].into(), errors: [failure.message] };
-        let mut response = self.reply(Reply { status: failure.status, ..Reply::payload(errors) });
+        let mut response = self.reply(Reply { status: failure.status, data: failure.data, ..Reply::payload(errors) });
         if let Some(wait) = failure.retry_after {
             response.headers_mut().insert(RETRY_AFTER, wait.as_secs().max(1).into());
         }
@@ -222,8 +191,7 @@ impl RequestEcho {
 
     pub(super) fn reply<Info: Serialize, Payload: Serialize>(&self, reply: Reply<Info, Payload>) -> Response {
         let (presented, next) = self.tokens.as_ref().map(|(presented, next)| (presented, next)).unzip();
-        let echoed = self.data.iter().map(|(name, value)| (*name, value.as_str()));
-        let data = echoed.chain(reply.data.iter().map(|(name, value)| (name.as_str(), value.as_str())));
+        let data = self.data.iter().chain(&reply.data).map(|(name, value)| (name.as_str(), value.as_str()));
         let failed = u8::from(!reply.status.is_success());
         let envelope = Envelope {
             callinfo: CallInfo {

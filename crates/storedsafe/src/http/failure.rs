@@ -6,6 +6,8 @@ use std::time::Duration;
 use axum::http::StatusCode;
 use strongroom_core::{Error, FaultKind};
 
+use super::Repeated;
+
 pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
 
 #[derive(Debug)]
@@ -13,11 +15,13 @@ pub(crate) struct Failure {
     pub(super) status: StatusCode,
     pub(super) message: String,
     pub(super) retry_after: Option<Duration>,
+    /// Joins the repeated parameters.
+    pub(super) data: Repeated,
 }
 
 impl Failure {
     pub(crate) fn new(status: StatusCode, message: impl Display) -> Self {
-        Self { status, message: message.to_string(), retry_after: None }
+        Self { status, message: message.to_string(), retry_after: None, data: Repeated::new() }
     }
 
     pub(crate) fn bad_request(message: impl Display) -> Self {
@@ -30,6 +34,10 @@ impl Failure {
 
     pub(crate) fn with_status(self, status: StatusCode) -> Self {
         Self { status, ..self }
+    }
+
+    pub(crate) fn with_data(self, data: Repeated) -> Self {
+        Self { data, ..self }
     }
 
     /// A refusal by the core, where it keeps someone from logging in.
@@ -66,6 +74,6 @@ impl From<Error> for Failure {
             }
             _ => (StatusCode::BAD_REQUEST, None),
         };
-        Self { status, message: strongroom_wording::describe(&error), retry_after }
+        Self { retry_after, ..Self::new(status, strongroom_wording::describe(&error)) }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use axum::http::HeaderMap;
 use serde_json::value::RawValue;
 use strongroom_core::services::automation::Text;
 
@@ -17,6 +18,18 @@ impl Parameters {
         self.0.insert(name.to_owned(), value);
         if self.0.len() > MAX_PARAMETERS {
             return Err(Failure::bad_request(format_args!("A request has at most {MAX_PARAMETERS} parameters.")));
+        }
+        Ok(())
+    }
+
+    /// Only the names that a route declares are looked for, so no header of HTTP's own or of a proxy's is taken for one.
+    pub(super) fn add_headers(&mut self, headers: &HeaderMap, names: &[&str]) -> Result<()> {
+        for name in names {
+            // Proxies drop a header that has an underscore in its name.
+            let Some(value) = headers.get(*name).or_else(|| headers.get(name.replace('_', "-"))) else { continue };
+            // Browsers and Python write a header in Latin-1.
+            let latin1 = |_| value.as_bytes().iter().copied().map(char::from).collect();
+            self.insert(name, str::from_utf8(value.as_bytes()).map_or_else(latin1, str::to_owned).into())?;
         }
         Ok(())
     }
@@ -64,6 +77,12 @@ impl Parameters {
     }
 }
 
+/// The members of a value that is a JSON object, read as a body's are. `None` for any other value.
+pub(crate) fn members_of(value: &str) -> Option<BTreeMap<String, Text>> {
+    let mut members = Parameters::default();
+    (value.starts_with('{') && members.add_json(value.as_bytes()).is_ok()).then(|| members.into_rest())
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -77,6 +96,16 @@ mod tests {
         parameters.add_json(br#" {"pin": 1.10, "none": null, "bits": [2, 7], "text": "\u00e9 "} "#).unwrap();
         let all: Vec<_> = parameters.0.iter().map(|(name, value)| format!("{name}={}", value.as_str())).collect();
         assert_eq!(all, ["bits=[2, 7]", "d=", "needle=a b c", "none=", "pin=1.10", "text=é "]);
+    }
+
+    #[test]
+    fn a_header_is_utf8_or_else_latin1() {
+        for bytes in [&b"v\xc3\xa4xel"[..], b"v\xe4xel"] {
+            let headers = HeaderMap::from_iter([("needle".parse().unwrap(), bytes.try_into().unwrap())]);
+            let mut parameters = Parameters::default();
+            parameters.add_headers(&headers, &["needle"]).unwrap();
+            assert_eq!(parameters.peek("needle"), Some("växel"));
+        }
     }
 
     proptest! {

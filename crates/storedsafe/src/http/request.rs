@@ -40,6 +40,9 @@ impl ParameterDescription {
 
 /// Implemented by [`request!`].
 pub(crate) trait Request: Send + 'static {
+    /// The names of its values that are no secret.
+    fn plain_names() -> Vec<&'static str>;
+
     fn take(input: &mut Input) -> Self;
 
     fn describe(schemas: &mut SchemaGenerator) -> RequestDescription;
@@ -54,6 +57,11 @@ macro_rules! request {
         $visibility struct $name { $($field: $kind,)+ }
 
         impl $crate::http::Request for $name {
+            fn plain_names() -> Vec<&'static str> {
+                let fields = [$((stringify!($field), <$kind as $crate::http::Parameter>::IS_PLAIN)),+];
+                fields.into_iter().filter_map(|(name, is_plain)| is_plain.then(|| name.trim_start_matches("r#"))).collect()
+            }
+
             fn take(input: &mut $crate::http::Input) -> Self {
                 Self { $($field: $crate::http::Parameter::take(stringify!($field).trim_start_matches("r#"), input),)+ }
             }
@@ -76,6 +84,10 @@ pub(crate) use request;
 pub(crate) struct NoParameters;
 
 impl Request for NoParameters {
+    fn plain_names() -> Vec<&'static str> {
+        Vec::new()
+    }
+
     fn take(_: &mut Input) -> Self {
         Self
     }
@@ -87,6 +99,9 @@ impl Request for NoParameters {
 
 /// A field of a [`Request`].
 pub(crate) trait Parameter {
+    /// Whether it is one value that is no secret.
+    const IS_PLAIN: bool = false;
+
     fn take(name: &'static str, input: &mut Input) -> Self;
 
     fn describe(name: &'static str, text: &'static str, schemas: &mut SchemaGenerator, into: &mut RequestDescription);
@@ -103,6 +118,8 @@ pub(crate) type Optional<T> = NamedValue<T, false>;
 pub(crate) type Required<T> = NamedValue<T, true>;
 
 impl<T: Value, const IS_REQUIRED: bool> Parameter for NamedValue<T, IS_REQUIRED> {
+    const IS_PLAIN: bool = !T::IS_SECRET;
+
     fn take(name: &'static str, input: &mut Input) -> Self {
         Self { name, text: input.parameters.take(name), value: PhantomData }
     }

@@ -5,15 +5,16 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::extract::{Request, State};
-use axum::http::{HeaderMap, Method, StatusCode};
+use axum::http::{Method, StatusCode};
 use axum::response::Response;
 use axum::routing::{MethodFilter, any, on};
 use futures_util::future::BoxFuture;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::Serialize;
 
-use super::call::Authentication;
-use super::envelope::{RequestEcho, success_schema};
+use super::call::{Authentication, note_token};
+use super::echo::RequestEcho;
+use super::envelope::success_schema;
 use super::{Call, Failure, Reply, RequestDescription, Result};
 use crate::AppState;
 
@@ -74,7 +75,7 @@ impl Routes {
         let handler = self.handler;
         let boxed: BoxedHandler = Arc::new(move |state, request| {
             Box::pin(async move {
-                let mut echo = RequestEcho::new(handler, request.headers());
+                let mut echo = RequestEcho::new(handler, Params::plain_names(), &request);
                 let handling = async {
                     let (call, mut input) = Who::receive(state, request, &mut echo).await?;
                     handle(call, Params::take(&mut input)).await
@@ -109,7 +110,11 @@ impl Routes {
     /// Whatever else is asked for under the prefix fails in the envelope too.
     pub(crate) fn finish(self) -> Router<Arc<AppState>> {
         let refuse = |status: StatusCode, message: &'static str| {
-            async move |headers: HeaderMap| RequestEcho::new("Handler", &headers).failure(Failure::new(status, message))
+            move |State(state): State<Arc<AppState>>, request: Request| async move {
+                let mut echo = RequestEcho::new("Handler", Vec::new(), &request);
+                note_token(state, request, &mut echo).await;
+                echo.failure(Failure::new(status, message))
+            }
         };
         let unknown = any(refuse(StatusCode::NOT_FOUND, "This server does not have that route."));
         self.router

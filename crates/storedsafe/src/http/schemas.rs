@@ -15,7 +15,8 @@ pub(crate) struct Digits(String);
 #[schemars(inline, extend("maxItems" = 0))]
 pub(crate) struct EmptyList(Vec<String>);
 
-/// The token that was sent, and a few parameters that can hold no secret. An empty list if there are none.
+/// The route's parameters as text, and the token if it was good. Secrets, names that the route does not know and values
+/// over 8 KiB are left out. An empty list if nothing is left.
 #[derive(JsonSchema)]
 #[schemars(untagged)]
 pub(super) enum EchoedParameters {
@@ -23,6 +24,7 @@ pub(super) enum EchoedParameters {
     Absent(EmptyList),
 }
 
-/// The request's `Accept`, `Host` and `User-Agent`.
+/// The request's `Accept`, `Accept-Encoding`, `Accept-Language`, `Content-Length`, `Content-Type`, `Host` and
+/// `User-Agent`.
 #[derive(JsonSchema)]
 pub(super) struct EchoedHeaders(BTreeMap<String, String>);

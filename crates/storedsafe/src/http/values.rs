@@ -15,6 +15,8 @@ pub(crate) trait Value: Sized {
     /// Otherwise a blank value counts as none.
     const KEEPS_BLANK: bool = false;
     const IF_MISSING: &'static str = "is required";
+    /// A reply's `DATA` repeats any other.
+    const IS_SECRET: bool = false;
 
     fn read(name: &str, text: Text) -> Result<Self>;
 
@@ -52,6 +54,8 @@ impl Value for String {
 }
 
 impl Value for SecretString {
+    const IS_SECRET: bool = true;
+
     fn read(_: &str, text: Text) -> Result<Self> {
         Ok(text.as_str().into())
     }
@@ -126,6 +130,8 @@ impl<const MAX: usize> Value for Line<MAX> {
 }
 
 impl Value for Otp {
+    const IS_SECRET: bool = true;
+
     fn read(name: &str, text: Text) -> Result<Self> {
         parse(name, &text)
     }

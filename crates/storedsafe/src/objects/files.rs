@@ -2,6 +2,7 @@
 
 use data_encoding::BASE64;
 use schemars::JsonSchema;
+use secrecy::{ExposeSecret, SecretString};
 use serde::Serialize;
 use strongroom_core::services::automation::{MAX_FILE_BYTES, Template, Text};
 
@@ -37,9 +38,11 @@ pub(super) struct FileDetails {
 
 pub(super) async fn inspect(_: Call, request: InspectRequest) -> Result<Reply<Empty, InData<FileDetails>>> {
     let file = request.upload.get()?;
-    let certificate = certificate::details(&file.content);
+    let mut certificate = certificate::details(&file.content);
+    let notice = certificate.as_mut().and_then(certificate::Details::cut_to_fit);
     let template = if certificate.is_some() { Template::CERTIFICATE } else { Template::FILE };
-    Reply::in_data(&FileDetails { templateid: template.to_string(), file1: file.name.to_string(), certificate })
+    let details = FileDetails { templateid: template.to_string(), file1: file.name.to_string(), certificate };
+    Ok(Reply::in_data(&details)?.with_notice(notice))
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -58,7 +61,7 @@ struct MimeType {
 request! {
     pub(super) struct MimeTypeRequest {
         /// The file's first bytes, in Base64.
-        data: Optional<Text>,
+        data: Optional<SecretString>,
         /// The file's extension, which is used if the bytes tell nothing.
         extension: Optional<Text>,
         /// The file's size, which the reply repeats. By default that of `data`.
@@ -68,7 +71,7 @@ request! {
 
 /// By the file's first bytes, and failing that by its extension.
 pub(super) async fn mime_type(_: Call, request: MimeTypeRequest) -> Result<Reply<Empty, MimeTypeReply>> {
-    let head = BASE64.decode(request.data.get()?.unwrap_or_default().as_bytes());
+    let head = BASE64.decode(request.data.get()?.unwrap_or_default().expose_secret().as_bytes());
     let head = head.map_err(|_| Failure::invalid("data", "must be Base64"))?;
     let extension = request.extension.get()?.unwrap_or_default();
     let by_extension = || mime_type_by_extension(extension.trim_start_matches('.'));

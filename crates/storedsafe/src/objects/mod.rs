@@ -1,20 +1,21 @@
 //! Objects, and searching for them.
 
+mod fields;
 mod files;
 mod reply;
+
+use std::collections::BTreeSet;
 
 use data_encoding::BASE64;
 use schemars::JsonSchema;
 use serde::Serialize;
-use strongroom_core::services::automation::{
-    Detail, Edit, Number, Object, ObjectDetails, Position, Saved, Template, Text,
-};
+use strongroom_core::services::automation::{Detail, Number, Object, ObjectDetails, Position, Saved, Template, Text};
 
-use self::reply::DecryptedText;
+use self::fields::{public_in_new_object, read_edit};
 pub(crate) use self::reply::{ObjectReply, date_and_time};
 use crate::http::{
-    Call, DELETE, Digits, Empty, Failure, GET, NoParameters, Optional, OptionalFile, OtherParameters, POST, PUT,
-    RefusedFile, Reply, Required, Result, Routes, request,
+    Call, DELETE, DecryptedText, Digits, Empty, Failure, GET, NoParameters, Optional, OptionalFile, OtherParameters,
+    POST, PUT, RefusedFile, Reply, Required, Result, Routes, repeatable, request,
 };
 use crate::templates::{self, ListedTemplate};
 
@@ -60,7 +61,7 @@ request! {
         children: Optional<bool>,
         /// Adds the object's file, as `FILEDATA`.
         filedata: Optional<bool>,
-        /// Which file, if there are several. By default the first.
+        /// Which file, if there are several. By default, or if blank, the first.
         filename: Optional<Text>,
     }
 }
@@ -70,7 +71,7 @@ async fn show(mut call: Call, request: ShowRequest) -> Result<Reply<Empty, ShowR
         secrets: request.decrypt.get()?.unwrap_or_default(),
         children: request.children.get()?.unwrap_or_default(),
         file: request.filedata.get()?.unwrap_or_default(),
-        file_name: request.filename.get()?,
+        file_name: request.filename.get()?.filter(|name| !name.is_empty()),
     };
     let transfer = if detail.file { Some(call.begin_file_transfer().await?) } else { None };
     let ObjectDetails { object, ancestors, children, file } =
@@ -115,19 +116,23 @@ request! {
         /// The file, which a template for files needs: the one part that has a file name, whatever the part is called.
         upload: OptionalFile,
         /// The fields, by `fieldname`. `/template` says which may be left out. A name that is no field is refused.
+        /// An object may also be sent as it was shown, with its fields in `public` and `crypted`, to copy it.
         fields: OtherParameters,
     }
 }
 
 async fn create(call: Call, request: CreateRequest) -> Result<Reply<SavedObject>> {
-    let (file, OtherParameters(mut values)) = (request.upload.get(), request.fields);
-    if file.is_some() {
-        // It repeats the file's name.
-        values.remove("file1");
-    }
     let position = Position { vault: request.groupid.checked_by_core().get()?, parent: request.parentid.get()? };
-    let edit = Edit { template: request.templateid.checked_by_core().get()?, name: request.objectname.get()?, values };
-    Ok(saved_reply(&call.core.create_object(&call.who, position, edit, file).await?))
+    let mut edit = read_edit(request.templateid.checked_by_core().get()?, request.objectname.get()?, request.fields);
+    let (file, data) = (request.upload.get(), public_in_new_object(&edit));
+    if file.is_some() {
+        // These come with the rest of `/filecollect`'s `DATA`: the file's name, and a token that may have been replaced.
+        edit.values.retain(|name, _| name != "file1" && name != "token");
+    }
+    match call.core.create_object(&call.who, position, edit, file).await {
+        Ok(saved) => Ok(Reply { data, ..saved_reply(&saved) }),
+        Err(error) => Err(Failure::from(error).with_data(data)),
+    }
 }
 
 request! {
@@ -143,6 +148,7 @@ request! {
         /// A file cannot be replaced.
         upload: RefusedFile,
         /// The fields to change, by name. A blank value empties an optional one. A name that is no field is refused.
+        /// The object may also be sent back as it was shown, with its fields in `public` and `crypted`.
         fields: OtherParameters,
     }
 }
@@ -153,8 +159,11 @@ async fn edit(call: Call, request: EditRequest) -> Result<Reply<SavedObject>> {
     }
     let number = call.object_id()?;
     let position = Position { vault: request.groupid.get()?, parent: request.parentid.get()? };
-    let edit = Edit { template: request.templateid.get()?, name: request.objectname.get()?, values: request.fields.0 };
-    Ok(saved_reply(&call.core.edit_object(&call.who, number, position, edit).await?))
+    let edit = read_edit(request.templateid.get()?, request.objectname.get()?, request.fields);
+    let sent: BTreeSet<_> = edit.values.keys().cloned().collect();
+    let saved = call.core.edit_object(&call.who, number, position, edit).await?;
+    let public = saved.public.iter().filter(|(name, _)| sent.contains(name.as_str()));
+    Ok(Reply { data: public.filter_map(|(name, value)| repeatable(name, value)).collect(), ..saved_reply(&saved) })
 }
 
 async fn delete(call: Call, _: NoParameters) -> Result<Reply> {
@@ -188,7 +197,7 @@ request! {
 
 async fn find(call: Call, request: FindRequest) -> Result<Reply<Empty, SearchResults>> {
     let listing = call.core.find_objects(&call.who, request.needle.get()?).await?;
-    let templates = templates::used_by(&listing.objects);
-    let object = listing.objects.into_iter().map(with_host_and_username).map(Into::into).collect();
+    let hits: Vec<_> = listing.objects.into_iter().map(with_host_and_username).collect();
+    let (templates, object) = (templates::used_by(&hits), hits.into_iter().map(Into::into).collect());
     Ok(Reply::payload(SearchResults { object, templates }).with_unreadable_count(listing.unreadable))
 }

@@ -4,22 +4,11 @@ use std::collections::BTreeMap;
 
 use schemars::JsonSchema;
 use serde::{Serialize, Serializer};
-use strongroom_core::services::automation::{FileInfo, Number, Object, Text, Values};
+use strongroom_core::services::automation::{FileInfo, Number, Object, Values};
 
 use super::files::{extension_of, mime_type_by_extension};
-use crate::http::Digits;
+use crate::http::{DecryptedText, Digits};
 use crate::status;
-
-// Goes into a reply without being copied.
-#[derive(Default, JsonSchema)]
-#[schemars(inline)]
-pub(super) struct DecryptedText(#[schemars(with = "String")] pub(super) Text);
-
-impl Serialize for DecryptedText {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(&self.0)
-    }
-}
 
 #[derive(JsonSchema)]
 #[schemars(inline)]

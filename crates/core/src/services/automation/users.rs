@@ -184,7 +184,7 @@ impl Core {
                 change.announce(user.id, Event::Settings);
                 script.record_about(change, "account.rename", Some(user.email.as_str()))?;
             }
-            if let Some(public_id) = edit.yubikey
+            if let Some(public_id) = edit.yubikey.filter(|public_id| Some(public_id) != user.yubikey.as_ref())
                 && two_step::assign_yubikey(change, user.id, &OnlineKey::unused(&public_id)?)?
             {
                 script.record_about(change, "account.add-yubikey", Some(user.email.as_str()))?;

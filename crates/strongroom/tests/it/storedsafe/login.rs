@@ -22,7 +22,8 @@ async fn the_door_is_shut_until_there_is_a_key() {
     assert_has(&reply["CALLINFO"], expected);
     let token = reply["CALLINFO"]["token"].text();
     assert!(token.len() == 42 && token.bytes().all(|byte| byte.is_ascii_alphanumeric()));
-    assert_eq!(reply["DATA"], json!([]));
+    assert_eq!(reply["DATA"], json!({"username": "a@example.com", "logintype": "totp"}));
+    assert_eq!(types["DATA"], json!([]));
 }
 
 #[tokio::test]

@@ -4,6 +4,8 @@ mod files;
 mod login;
 mod objects;
 mod openapi;
+mod parameters;
+mod round_trips;
 mod schema;
 mod secrecy;
 mod switches;

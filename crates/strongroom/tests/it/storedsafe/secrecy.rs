@@ -24,32 +24,37 @@ async fn planted_secrets_reach_no_file_no_log_and_no_echo() {
     let script = Script::logged_in(&server, &logged_in.json);
     let object = json!({
         "templateid": 1, "groupid": team.vault, "objectname": "planted name", "host": "planted host",
-        "username": "planted user", "password": "planted password", "info": "planted info", "cryptedinfo": "planted note",
+        "username": "planted user", "password": "planted secret", "info": "planted info", "cryptedinfo": "planted secret note",
     });
     let id = script.create(object.clone()).await;
     let file = json!({"templateid": "3", "groupid": "1", "description": "planted description"});
-    let without_plaintext = [
+    let without_secrets = [
         logged_in,
-        anyone.post("/auth", credentials.with(json!({"passphrase": "planted guess"}))).await,
+        anyone.post("/auth", credentials.with(json!({"passphrase": "planted secret guess"}))).await,
         anyone.post("/auth", credentials.with(json!({"username": "planted@example.com"}))).await,
         anyone.get(&format!("/find?needle=planted+needle&token={}", script.token)).await,
         script
             .post("/object", object.with(json!({"parentid": "planted parent", "templateid": "planted template"})))
             .await,
-        script.post_bytes("/object", r#""planted body""#).await,
-        script.edit(&id, json!({"password": "planted successor"})).await,
-        script.upload("/object", file, "planted file name", b"planted content").await,
-        script.get("/planted/route?planted=query").await,
+        script.post_bytes("/object", r#""planted secret body""#).await,
+        script.edit(&id, json!({"password": "planted secret successor"})).await,
+        script.upload("/object", file, "planted file name", b"planted secret content").await,
+        script.get("/planted/route?password=planted+secret").await,
     ];
     script.put(&format!("/vault/{}", team.vault), json!({"description": "planted purpose"})).await.ok();
-    assert_eq!(script.decrypt(&id).await["crypted"]["password"], "planted successor");
+    assert_eq!(script.decrypt(&id).await["crypted"]["password"], "planted secret successor");
 
-    let mut secrets =
-        vec![b"planted".to_vec(), PASSPHRASE.into(), api_key.into(), person.proof["masterPasswordHash"].text().into()];
-    for reply in &without_plaintext {
+    let mut secrets = vec![
+        b"planted secret".to_vec(),
+        PASSPHRASE.into(),
+        api_key.into(),
+        person.proof["masterPasswordHash"].text().into(),
+    ];
+    for reply in &without_secrets {
         assert!(!secrets.iter().any(|secret| holds(&reply.bytes, secret)) && !reply.text().contains("senfras"));
     }
-    secrets.push(script.token.into());
+    // A reply repeats these to the caller who sent them, and nothing may keep them.
+    secrets.extend([b"planted".to_vec(), script.token.into()]);
     for key in [&person.key, &team.key].map(|key| key.0.to_bytes()) {
         secrets.extend([key[..32].to_vec(), BASE64.encode(&key[..30]).into(), HEXLOWER.encode(&key[..32]).into()]);
     }

@@ -4,6 +4,9 @@ use super::template::{Field, Input, Slot, Template};
 use crate::subjects::items::Kind;
 
 impl Field {
+    /// What a custom field that an app made is like, apart from its name.
+    pub const CUSTOM: Self = custom("", "").optional();
+
     const fn new(name: &'static str, label: &'static str, slot: Slot) -> Self {
         Self { name, label, input: Input::Line, is_secret: false, is_optional: false, slot }
     }
@@ -81,7 +84,7 @@ const CERTIFICATE_FILE: &[Field] = &[
     custom("algorithm", "Algorithm").optional(),
     custom("keylength", "Key length").optional(),
     custom("keyusage", "Key usage").optional(),
-    custom("altnamedns", "Alternative names").optional(),
+    Field::new("altnamedns", "Alternative names", Slot::Continued).optional(),
     INFO,
 ];
 

@@ -97,14 +97,32 @@ impl<'k> OpenItem<'k> {
                 values.push((field.name.to_owned().into(), value));
             }
         }
-        let mut named = HashSet::new();
-        for (position, Custom { name, is_hidden }) in self.customs.iter().enumerate() {
-            let is_reachable = !name.is_empty() && template.field(name).is_none() && named.insert(name.as_str());
-            if is_reachable && *is_hidden == secret {
-                values.push((name.clone(), self.custom_value(position)?));
-            }
+        for (position, custom) in self.added_customs(template).filter(|(_, custom)| custom.is_hidden == secret) {
+            values.push((custom.name.clone(), self.custom_value(position)?));
         }
         Ok(values)
+    }
+
+    /// The secret values that the template does not announce as such. None is decrypted.
+    pub(crate) fn added_secrets(&self, template: &Template) -> Vec<Text> {
+        let is_present = |field: &&Field| match field.slot {
+            Slot::Notes => self.has_notes(),
+            Slot::Section(member) => !at(&self.json, &[self.kind.section(), member]).is_null(),
+            _ => true,
+        };
+        let fields = template.fields.iter().filter(|own| !own.is_secret).chain(template.extras().filter(is_present));
+        let concealed = fields.filter(|field| self.conceals(field)).map(|field| Text::from(field.name.to_owned()));
+        let hidden = self.added_customs(template).filter(|(_, custom)| custom.is_hidden);
+        concealed.chain(hidden.map(|(_, custom)| custom.name.clone())).collect()
+    }
+
+    /// The custom fields that a script can reach by name and that hold none of the template's, with their positions.
+    fn added_customs(&self, template: &Template) -> impl Iterator<Item = (usize, &Custom)> {
+        let mut named = HashSet::new();
+        self.customs.iter().enumerate().filter(move |&(_, Custom { name, .. })| {
+            let is_taken = template.field(name).is_some() || template.is_continued_in(name);
+            !name.is_empty() && !is_taken && named.insert(name.as_str())
+        })
     }
 
     pub(crate) fn breaks(&self, policy: PasswordPolicy, template: &Template) -> Result<bool> {
@@ -116,12 +134,20 @@ impl<'k> OpenItem<'k> {
     /// What someone has hidden in an app stays hidden, whatever the template says.
     pub(super) fn conceals(&self, field: &Field) -> bool {
         field.is_secret
-            || (matches!(field.slot, Slot::Custom | Slot::Title)
-                && self.custom(field.name).is_some_and(|(_, custom)| custom.is_hidden))
+            || match field.slot {
+                Slot::Custom | Slot::Title => self.hides(field.name),
+                Slot::Continued => field.parts().any(|part| self.hides(&part)),
+                _ => false,
+            }
+    }
+
+    /// Whether the custom field of that name is a hidden one.
+    pub(super) fn hides(&self, name: &str) -> bool {
+        self.custom(name).is_some_and(|(_, custom)| custom.is_hidden)
     }
 
     pub(super) fn get(&self, field: &Field) -> Result<Text> {
-        let custom = || self.custom(field.name).map(|(position, _)| self.custom_value(position)).transpose();
+        let custom = || self.custom_named(field.name);
         match field.slot {
             Slot::Title => custom()?.map_or_else(|| self.name(), Ok),
             Slot::Notes => self.decrypt(at(&self.json, &["notes"])),
@@ -131,6 +157,11 @@ impl<'k> OpenItem<'k> {
             Slot::Section(member) => self.section_value(member),
             Slot::Expiry => self.expiry(custom()?),
             Slot::Custom => Ok(custom()?.unwrap_or_default()),
+            Slot::Continued => {
+                let parts = field.parts().filter_map(|part| self.custom_named(&part).transpose());
+                let parts = parts.collect::<Result<Vec<_>>>()?;
+                Ok(parts.iter().map(|part| part.as_str()).collect::<Vec<_>>().concat().into())
+            }
             Slot::File => Ok(Text::default()),
         }
     }
@@ -149,6 +180,10 @@ impl<'k> OpenItem<'k> {
     /// The first custom field of that name, and its position.
     pub(super) fn custom(&self, name: &str) -> Option<(usize, &Custom)> {
         self.customs.iter().enumerate().find(|(_, custom)| !name.is_empty() && *custom.name == name)
+    }
+
+    pub(super) fn custom_named(&self, name: &str) -> Result<Option<Text>> {
+        self.custom(name).map(|(position, _)| self.custom_value(position)).transpose()
     }
 
     pub(super) fn custom_value(&self, position: usize) -> Result<Text> {

@@ -3,6 +3,9 @@
 use super::catalog;
 use crate::subjects::items::Kind;
 
+/// Enough for the longest continued value.
+const MAX_PARTS: usize = 18;
+
 #[derive(Debug)]
 pub struct Template {
     pub id: u32,
@@ -51,8 +54,18 @@ pub(super) enum Slot {
     Expiry,
     /// A custom field of the same name.
     Custom,
+    /// Likewise, and what does not fit there goes on in others. See [`Field::parts`].
+    Continued,
     /// The attachment, which has no text.
     File,
+}
+
+impl Field {
+    /// The names of the custom fields that a continued one may fill: `name`, `name (2)` and so on.
+    pub(super) fn parts(&self) -> impl Iterator<Item = String> {
+        let later = (2..=MAX_PARTS).map(|number| format!("{} ({number})", self.name));
+        [self.name.to_owned()].into_iter().chain(later)
+    }
 }
 
 impl Template {
@@ -86,7 +99,17 @@ impl Template {
         catalog::extras_of(self.kind).iter().chain(catalog::EXTRAS_OF_ALL).filter(move |extra| !is_taken(extra))
     }
 
-    pub(super) fn field(&self, name: &str) -> Option<&'static Field> {
+    /// One of its own, or one that any item of its kind may have.
+    pub fn field(&self, name: &str) -> Option<&'static Field> {
         self.fields.iter().chain(self.extras()).find(|field| field.name == name)
+    }
+
+    pub fn has_own_field(&self, name: &str) -> bool {
+        self.fields.iter().any(|field| field.name == name)
+    }
+
+    /// Whether a custom field of that name holds a part of one of the template's.
+    pub(super) fn is_continued_in(&self, name: &str) -> bool {
+        self.fields.iter().filter(|field| field.slot == Slot::Continued).flat_map(Field::parts).any(|part| part == name)
     }
 }

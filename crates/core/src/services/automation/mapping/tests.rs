@@ -6,7 +6,7 @@ use strongroom_crypto::client::SymmetricKey;
 use super::expiry::Expiry;
 use super::reading::OpenItem;
 use super::template::{Field, Slot, Template};
-use super::writing::Edit;
+use super::writing::{Edit, MAX_CONTINUED_BYTES};
 use crate::base;
 use crate::base::error::Result;
 use crate::base::time::Timestamp;
@@ -17,7 +17,7 @@ type Plain = BTreeMap<String, String>;
 fn save(key: &SymmetricKey, before: Option<&Content>, template: &Template, values: &Plain) -> Result<Content> {
     let mut item = before.map_or_else(|| Ok(OpenItem::blank(template.kind, key)), |it| OpenItem::new(it, key))?;
     let values = values.iter().map(|(name, value)| (name.clone(), value.clone().into())).collect();
-    let edit = Edit { name: before.is_none().then(|| "A name".to_owned().into()), values, template: None };
+    let edit = Edit { name: before.is_none().then(|| "A name".to_owned().into()), values, ..Edit::default() };
     item.apply(&edit, (before.map(|_| template), template), true, Timestamp::from_millis(0))?;
     item.into_content()
 }
@@ -81,6 +81,20 @@ fn each_stated_length_is_the_most_that_an_item_takes() {
         assert!(with(limit).is_ok(), "{name}");
         assert_eq!(with(limit + 1).err().unwrap().to_string(), format!("{name} is longer than {limit} bytes."));
     }
+}
+
+#[test]
+fn a_continued_field_grows_to_its_limit_in_any_script_and_shrinks_again() {
+    let (key, template) = (SymmetricKey::generate(), Template::with_id(Template::CERTIFICATE).unwrap());
+    let names = |text: &str| Plain::from([("altnamedns".to_owned(), text.to_owned())]);
+    let mut content = None;
+    for text in ["a".repeat(MAX_CONTINUED_BYTES), "🔑".repeat(MAX_CONTINUED_BYTES / 4), "b".to_owned()] {
+        let saved = content.insert(save(&key, content.as_ref(), template, &names(&text)).unwrap());
+        let public = read(&key, saved, template, false);
+        assert!(public["altnamedns"] == text && public.len() == template.fields.len());
+    }
+    let refusal = save(&key, None, template, &names(&"a".repeat(MAX_CONTINUED_BYTES + 1))).err().unwrap();
+    assert_eq!(refusal.to_string(), "altnamedns is longer than 65536 bytes.");
 }
 
 #[test]

@@ -19,6 +19,9 @@ use crate::subjects::items::Content;
 const SHORT: usize = 687;
 const MEDIUM: usize = 3_695;
 const LONG: usize = 7_439;
+pub const MAX_CUSTOM_BYTES: usize = MEDIUM;
+/// Of a field that goes on in further custom fields, as a certificate's names do.
+pub const MAX_CONTINUED_BYTES: usize = 64 * 1024;
 /// Beyond this the oldest gives way, so that a password can be rotated for ever.
 const MAX_OLD_PASSWORDS: usize = 100;
 
@@ -28,7 +31,17 @@ pub struct Edit {
     pub template: Option<&'static Template>,
     pub name: Option<Text>,
     pub values: BTreeMap<String, Text>,
+    /// The fields of an object that is sent back in the form in which it was shown.
+    pub shown: BTreeMap<String, Shown>,
 }
+
+pub struct Shown {
+    pub value: Text,
+    pub is_secret: bool,
+}
+
+/// The one value that an edit means for each name.
+type Wanted<'e> = BTreeMap<&'e str, &'e Text>;
 
 /// Makes the objects on the way, where they are missing.
 fn place<'a>(json: &'a mut Value, path: &[&str]) -> &'a mut Value {
@@ -65,15 +78,23 @@ impl OpenItem<'_> {
         if template.kind != self.kind {
             return Err(Error::invalid("templateid", "is for another kind of item. Make a new object instead"));
         }
-        // Refused before any comparison, which would tell a right guess from a wrong one.
-        if !may_see_secrets && (is_reshaped || edit.values.keys().any(|name| self.is_secret(template, name))) {
+        let wanted = self.wanted(edit, template)?;
+        // Refused whatever the value, or the answer would tell a right guess from a wrong one.
+        if !may_see_secrets && (is_reshaped || wanted.keys().any(|name| self.is_secret(template, name))) {
             return Err(Error::Refused(Refusal::CannotChangeHiddenPasswords));
         }
-        self.rename(edit, template)?;
-        for (name, value) in &edit.values {
+        if before.is_none() {
+            self.copy_additions(edit, &wanted, template)?;
+        }
+        self.rename(edit, &wanted, template)?;
+        for (name, value) in wanted {
             self.assign(template, name, value, now)?;
         }
-        for field in template.fields.iter().filter(|field| is_reshaped && field.slot != Slot::File) {
+        // An app requires no field, so the copy of an item may lack what the item lacked.
+        let was_blank =
+            |field: &Field| before.is_none() && edit.shown.get(field.name).is_some_and(|it| it.value.is_empty());
+        for field in template.fields.iter().filter(|field| is_reshaped && field.slot != Slot::File && !was_blank(field))
+        {
             require_filled(field, &self.get(field)?)?;
         }
         if self.name()?.is_empty() { Err(Error::invalid("objectname", "must not be blank")) } else { Ok(()) }
@@ -85,18 +106,55 @@ impl OpenItem<'_> {
     }
 
     fn is_secret(&self, template: &Template, name: &str) -> bool {
-        let is_hidden = || self.custom(name).is_some_and(|(_, custom)| custom.is_hidden);
-        template.field(name).map_or_else(is_hidden, |field| self.conceals(field))
+        template.field(name).map_or_else(|| self.hides(name), |field| self.conceals(field))
+    }
+
+    /// Of two values for one name, the one that changes something counts. A blank that only stood in for a hidden value
+    /// among the public ones does not count, or sending an object back would erase that value.
+    fn wanted<'e>(&self, edit: &'e Edit, template: &Template) -> Result<Wanted<'e>> {
+        let mut wanted = Wanted::new();
+        for (name, Shown { value, is_secret }) in &edit.shown {
+            if *is_secret || !value.is_empty() || !self.is_secret(template, name) {
+                wanted.insert(name, value);
+            }
+        }
+        for (name, value) in &edit.values {
+            let field = template.field(name);
+            let stands_in = value.is_empty() && field.is_some_and(|field| !field.is_secret && self.conceals(field));
+            let present =
+                || field.map_or_else(|| self.custom_named(name).map(Option::unwrap_or_default), |it| self.get(it));
+            let yields = wanted.contains_key(name.as_str()) && present()? == *value;
+            if !stands_in && !yields {
+                wanted.insert(name, value);
+            }
+        }
+        Ok(wanted)
+    }
+
+    /// Gives a new item the custom fields that an app added to its original, and hides what was hidden there.
+    fn copy_additions(&mut self, edit: &Edit, wanted: &Wanted<'_>, template: &Template) -> Result<()> {
+        for (name, &Shown { is_secret, .. }) in edit.shown.iter().filter(|(name, _)| !name.is_empty()) {
+            let Some(value) = wanted.get(name.as_str()) else { continue };
+            match template.field(name) {
+                None => self.set_custom(name, value, is_secret)?,
+                Some(Field { slot: Slot::Custom | Slot::Title, .. }) if is_secret => {
+                    self.set_custom(name, value, true)?;
+                }
+                Some(field @ Field { slot: Slot::Continued, .. }) => self.set_continued(field, value, is_secret)?,
+                Some(_) => {}
+            }
+        }
+        Ok(())
     }
 
     /// The name follows the first field, unless someone has given the item a name of its own.
-    fn rename(&mut self, edit: &Edit, template: &Template) -> Result<()> {
+    fn rename(&mut self, edit: &Edit, wanted: &Wanted<'_>, template: &Template) -> Result<()> {
         let mut name = edit.name.as_ref().filter(|name| !name.is_empty());
         if let (None, Some(first)) = (name, template.fields.first())
             && !self.conceals(first)
             && self.get(first)? == self.name()?
         {
-            name = edit.values.get(first.name).filter(|value| !value.is_empty());
+            name = wanted.get(first.name).copied().filter(|value| !value.is_empty());
         }
         name.map_or(Ok(()), |name| self.store(&["name"], "objectname", name, SHORT))
     }
@@ -125,6 +183,7 @@ impl OpenItem<'_> {
             Slot::Section(member) => self.store(&[self.kind.section(), member], name, value, SHORT),
             Slot::Expiry => self.set_expiry(name, value),
             Slot::Custom => self.replace_custom(name, (&old, value), self.conceals(field), now),
+            Slot::Continued => self.set_continued(field, value, self.conceals(field)),
             Slot::File => Err(Error::invalid(name, "cannot be changed. Upload the file as a new object")),
         }
     }
@@ -166,6 +225,19 @@ impl OpenItem<'_> {
         self.set_custom(name, if expiry.is_some_and(|it| it.text() == text) { "" } else { text }, true)
     }
 
+    fn set_continued(&mut self, field: &Field, value: &str, hide: bool) -> Result<()> {
+        if value.len() > MAX_CONTINUED_BYTES {
+            return Err(too_long(field.name, MAX_CONTINUED_BYTES));
+        }
+        let mut rest = value;
+        for name in field.parts() {
+            let (part, later) = rest.split_at(rest.floor_char_boundary(MAX_CUSTOM_BYTES));
+            self.set_custom(&name, part, hide)?;
+            rest = later;
+        }
+        Ok(())
+    }
+
     /// A hidden field's old value goes into the history under the field's name, as the apps put it there.
     fn replace_custom(&mut self, name: &str, (old, new): (&str, &str), hide: bool, now: Timestamp) -> Result<()> {
         if hide && !old.is_empty() {
@@ -177,7 +249,7 @@ impl OpenItem<'_> {
 
     /// A blank value removes the field, unless that would uncover another of the same name. None is ever unhidden.
     fn set_custom(&mut self, name: &str, value: &str, hide: bool) -> Result<()> {
-        let encrypted = self.encrypt(name, value, MEDIUM)?;
+        let encrypted = self.encrypt(name, value, MAX_CUSTOM_BYTES)?;
         let Some((position, is_hidden)) = self.custom(name).map(|(position, custom)| (position, custom.is_hidden))
         else {
             if !value.is_empty() {
@@ -235,10 +307,14 @@ impl OpenItem<'_> {
     fn encrypt(&self, field: &str, value: &str, limit: usize) -> Result<Value> {
         match value.len() {
             0 => Ok(Value::Null),
-            length if length > limit => Err(Error::invalid(field, format_args!("is longer than {limit} bytes"))),
+            length if length > limit => Err(too_long(field, limit)),
             _ => Ok(self.key().encrypt(value.as_bytes())?.as_str().into()),
         }
     }
+}
+
+fn too_long(field: &str, limit: usize) -> Error {
+    Error::invalid(field, format_args!("is longer than {limit} bytes"))
 }
 
 fn require_filled(field: &Field, value: &str) -> Result<()> {

@@ -15,6 +15,9 @@ use crate::base::error::{Error, Result};
 use crate::base::ids::{CollectionId, ItemId};
 use crate::subjects::items::Item;
 
+/// What a reply takes to describe a field that the template lacks, apart from its name.
+const FIELD_DESCRIPTION_BYTES: usize = 160;
+
 pub(crate) fn open<'k>(keyring: &'k Keyring, item: &Item) -> Result<OpenItem<'k>> {
     OpenItem::new(&item.content, keyring.key_of(item.owner)?)
 }
@@ -31,7 +34,11 @@ impl Listing {
     pub(super) fn weight(&self) -> usize {
         let text =
             |it: &Object| it.name.len() + it.public.iter().map(|(name, value)| name.len() + value.len()).sum::<usize>();
-        self.objects.iter().map(|object| 2 * (size_of::<Object>() + text(object))).sum()
+        let added = |it: &Object| {
+            let public = it.public.iter().map(|(name, _)| name).filter(|name| !it.template.has_own_field(name));
+            public.chain(&it.added_secrets).map(|name| FIELD_DESCRIPTION_BYTES + 2 * name.len()).sum::<usize>()
+        };
+        self.objects.iter().map(|object| 2 * (size_of::<Object>() + text(object) + added(object))).sum()
     }
 
     fn sort(&mut self) {
@@ -107,6 +114,7 @@ impl<'a> Describer<'a> {
             breaks_policy: item.rights.view_password
                 && open.breaks(policy.unwrap_or(PasswordPolicy::NONE), template)?,
             public: open.values(template, false)?,
+            added_secrets: open.added_secrets(template),
             secret: None,
         })
     }

@@ -31,6 +31,8 @@ pub struct Object {
     pub has_notes: bool,
     pub breaks_policy: bool,
     pub public: Values,
+    /// The names of the secret values that an app has added or hidden, even without a request to decrypt.
+    pub added_secrets: Vec<Text>,
     /// Only on a request to decrypt.
     pub secret: Option<Values>,
 }

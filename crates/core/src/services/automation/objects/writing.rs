@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::super::Script;
 use super::super::files::{File, Uploaded};
 use super::super::keyring::Keyring;
-use super::super::mapping::{Edit, OpenItem, Template};
+use super::super::mapping::{Edit, OpenItem, Template, Values};
 use super::super::number::Number;
 use super::super::vaults::OpenVault;
 use super::describing::{Describer, open};
@@ -31,6 +31,8 @@ pub struct Position {
 pub struct Saved {
     pub number: Number,
     pub breaks_policy: bool,
+    /// The fields that are no secret, as they now are.
+    pub public: Values,
 }
 
 fn draft(organization: Option<OrganizationId>, content: Content, placement: Placement) -> Draft {
@@ -98,9 +100,10 @@ fn move_to(change: &Change<'_>, keyring: &Keyring, item: &Item, vault: Number) -
 
 fn saved(change: &Change<'_>, script: &Script, keyring: &Keyring, item: Item, action: &'static str) -> Result<Saved> {
     let (number, items) = (item.id.into(), [item]);
-    let listing = Describer::load(change, keyring, &items)?.all(&items, |object| object.breaks_policy)?;
+    let object = Describer::load(change, keyring, &items)?.all(&items, |_| true)?.objects.pop();
+    let (breaks_policy, public) = object.map(|object| (object.breaks_policy, object.public)).unwrap_or_default();
     script.record(change, action, Some(number))?;
-    Ok(Saved { number, breaks_policy: !listing.objects.is_empty() })
+    Ok(Saved { number, breaks_policy, public })
 }
 
 impl Core {

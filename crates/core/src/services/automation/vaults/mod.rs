@@ -55,9 +55,22 @@ pub struct Vault {
 
 /// `None` leaves that part as it is.
 pub struct VaultEdit {
-    pub name: Option<OrganizationName>,
+    /// Held to the rules for a name only if it is a new one, since an app may have given a collection any.
+    pub name: Option<Text>,
     pub description: Option<Text>,
     pub policy: Option<PasswordPolicy>,
+}
+
+impl VaultEdit {
+    fn changes_nothing_in(&self, vault: &Vault) -> bool {
+        self.name.as_ref().is_none_or(|name| *name == vault.name)
+            && self.description.as_ref().is_none_or(|description| *description == vault.description)
+            && self.policy.is_none_or(|policy| policy == vault.policy)
+    }
+}
+
+fn parse_name(name: &Text) -> Result<OrganizationName> {
+    name.parse().map_err(|problem| Error::invalid("groupname", problem))
 }
 
 fn encrypt_name(key: &SymmetricKey, name: &OrganizationName) -> Result<Encrypted<1_000>> {
@@ -105,7 +118,7 @@ impl Core {
 
     /// An organisation with one collection, so that the vault has a key of its own.
     pub async fn create_vault(&self, script: &Script, new: VaultEdit) -> Result<Vault> {
-        let name = new.name.clone().ok_or_else(|| Error::invalid("groupname", "is required"))?;
+        let name = parse_name(new.name.as_ref().ok_or_else(|| Error::invalid("groupname", "is required"))?)?;
         // Making an RSA pair costs about what stretching a passphrase does, so it takes turns with those.
         let keys = self.budget().derive(script.caller.payer(), Kdf::DEFAULT, || {
             let key = SymmetricKey::generate();
@@ -132,13 +145,20 @@ impl Core {
     pub async fn edit_vault(&self, script: &Script, number: Number, edit: VaultEdit) -> Result<Vault> {
         self.change_by(script, move |change, script| {
             let keyring = Keyring::load(change, script)?;
+            let present = match OpenVault::locate(change, &keyring, number)?.describe(change, &keyring) {
+                Ok(vault) if number == Number::PERSONAL_VAULT && edit.changes_nothing_in(&vault) => return Ok(vault),
+                // A new name mends one that cannot be read.
+                Err(Error::Refused(Refusal::VaultNameUnreadable)) => None,
+                described => Some(described?.name),
+            };
+            let name = edit.name.as_ref().filter(|name| Some(*name) != present.as_ref()).map(parse_name).transpose()?;
             let (collection, standing) = OpenVault::lock(change, &keyring, number)?;
             let key = keyring.key_of(Owner::Organization(collection.organization))?;
-            let name = edit.name.as_ref().map(|name| encrypt_name(key, name)).transpose()?;
-            organizations::revise_collection(change, &standing, collection.id, name.as_ref())?;
+            let encrypted = name.as_ref().map(|name| encrypt_name(key, name)).transpose()?;
+            organizations::revise_collection(change, &standing, collection.id, encrypted.as_ref())?;
             VaultSettings::save(change, collection.id, key, &edit, false)?;
-            if edit.name.is_some() && standing.role() == Role::Owner && is_whole_organization(change, &collection)? {
-                organizations::rename(change, &standing, edit.name.as_ref(), None)?;
+            if name.is_some() && standing.role() == Role::Owner && is_whole_organization(change, &collection)? {
+                organizations::rename(change, &standing, name.as_ref(), None)?;
             }
             changed(change, script, collection.id, "vault.update")
         })
