@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
 import { test } from "node:test";
+import { setTimeout } from "node:timers/promises";
 
 import { PureCrypto } from "@bitwarden/sdk-internal";
 
@@ -57,6 +58,8 @@ for (const app of apps) {
   test(`${version}: an old password is kept, and an edit from a stale copy is refused`, async () => {
     const { id } = await create(app, LOGIN);
     const stale = await app.items.get(id);
+    // The SDK states its revision in whole seconds.
+    await setTimeout(1_100);
     await edit(app, id, { login: { ...LOGIN.login, password: "second" } });
     await assert.rejects(app.items.edit(requestFor(stale)), /out of date/);
     const expected = { login: { password: "second" }, passwordHistory: [{ password: LOGIN.login.password }] };
