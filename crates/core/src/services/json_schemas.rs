@@ -4,12 +4,12 @@ use std::borrow::Cow;
 
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 
-use crate::Patch;
 use crate::base::ids::{
     AccountId, CollectionId, ContactId, DeviceId, FolderId, GroupId, ItemId, LoginRequestId, MemberId, OrganizationId,
     PasskeyId, PolicyId, SendId, Stamp,
 };
 use crate::base::key_material::{KeyId, PublicKey};
+use crate::base::patch::Patch;
 use crate::base::secrets::{LoginHash, RandomToken};
 use crate::base::text::{Email, Encrypted, Line, WrappedKey};
 use crate::base::time::Timestamp;

@@ -20,14 +20,18 @@ fn no_module_of_the_core_uses_a_higher_floor() {
         let above = used.iter().filter(|(used, _)| floor_of(used).is_none_or(|theirs| theirs > floor));
         faults.extend(above.map(|(used, file)| format!("{file} uses {used}")));
     }
-    assert!(faults.is_empty(), "move the work up, or what it needs down: {faults:#?}");
+    assert!(
+        faults.is_empty(),
+        "the floors are {FLOORS:?}, lowest first. Move the work up, or what it needs down: {faults:#?}"
+    );
 }
 
 #[test]
 fn no_modules_use_each_other_in_a_circle() {
     for (name, depth) in [("core", 2), ("bitwarden", 1)] {
         let uses = between(&sources_of(name, depth));
-        assert_eq!(find_circle(&uses), None, "in crates/{name}");
+        let circle = find_circle(&uses);
+        assert!(circle.is_none(), "in crates/{name}, move the shared part down or the work up: {circle:#?}");
         let through_the_root: Vec<_> = uses.values().filter_map(|used| used.get("the crate's root")).collect();
         assert!(through_the_root.is_empty(), "import from the module itself, in crates/{name}: {through_the_root:?}");
     }
@@ -39,7 +43,7 @@ fn a_circle_is_found_however_it_is_spelt() {
         let files = [
             ("a/inner.rs", source),
             ("a/mod.rs", ""),
-            ("b.rs", "use crate::a::A; impl Core { fn b() {} } impl A<'_> { fn of_b() {} }"),
+            ("b.rs", "use crate::a::A; impl Core { fn b() {} } impl Thing<'_> { fn of_b() {} }"),
         ];
         find_circle(&between(&files.map(|(file, text)| Source::of(file, text, 1))))
     };
@@ -57,6 +61,7 @@ fn a_circle_is_found_however_it_is_spelt() {
         assert_eq!(circle_by(source).unwrap(), ["a/inner.rs uses b", "b.rs uses a"], "{source}");
     }
     assert_eq!(circle_by("use super::A; // crate::b\nimpl A { fn f(&self) { self.b(); } }"), None);
+    assert_eq!(circle_by("mod b { struct B; } use self::b::B;"), None);
 }
 
 /// Rust can hide a name only from all but a module's ancestors, and these are each needed on another floor.

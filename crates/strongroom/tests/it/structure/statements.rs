@@ -36,11 +36,11 @@ async fn every_statement_prepares() {
     for (file, entry) in ours {
         match database.look_up(|db| db.prepare(entry.statement)).await {
             Ok(()) => prepared += 1,
-            Err(error) => faults.push(format!("{file}:{}: {error}", entry.line)),
+            Err(error) => faults.push(format!("{CORE}{file}:{}: {error}", entry.line)),
         }
     }
     database.close_and_wait().await;
-    assert!(faults.is_empty(), "{faults:#?}");
+    assert!(faults.is_empty(), "these do not fit the schema that the migrations make: {faults:#?}");
     assert!(prepared > 300, "only {prepared} statements were found");
 }
 
@@ -54,7 +54,7 @@ async fn each_table_is_written_by_one_file() {
     }
     for table in TestServer::start().await.installation.tables().await.iter().filter(|it| *it != "schema_migrations") {
         let files = writers.remove(table.as_str()).unwrap_or_default();
-        assert_eq!(files.len(), 1, "{table} is written by {files:?}");
+        assert!(files.len() == 1, "one file must write {table}, and the others call its functions: {files:?}");
         assert!(!files.iter().any(|file| file.starts_with("workflows/")), "a subject must write {table}: {files:?}");
     }
 }
@@ -73,4 +73,11 @@ async fn every_table_is_rotated_or_known_to_hold_nothing_under_the_user_key() {
     let known: BTreeSet<_> = rotated.chain(&NOTHING_UNDER_THE_USER_KEY).map(ToString::to_string).collect();
     let tables: BTreeSet<_> = TestServer::start().await.installation.tables().await.into_iter().collect();
     assert_eq!(&tables ^ &known, BTreeSet::new(), "list each table in `UnderUserKey::tables`, or in this test");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn every_migration_is_run() {
+    let scripts = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../core/migrations")).unwrap().count();
+    let applied = TestServer::start().await.installation.sql("SELECT * FROM schema_migrations").await.len();
+    assert_eq!(applied, scripts, "list each script of crates/core/migrations in `MIGRATIONS`");
 }

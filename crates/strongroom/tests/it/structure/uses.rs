@@ -61,7 +61,8 @@ impl Source {
         for (index, token) in tokens.iter().enumerate() {
             let before = |distance: usize| index.checked_sub(distance).map(word).unwrap_or_default();
             if let TokenTree::Group(group) = token {
-                is_row |= before(1) == "#" && group.stream().to_string().contains("into =");
+                let text = || group.stream().to_string();
+                is_row |= before(1) == "#" && text().starts_with("row") && text().contains("into =");
                 let header = header.take().filter(|words| !words.contains(&"for".to_owned()));
                 let opened = header
                     .and_then(|words| words.into_iter().find(|it| it.len() > 1 && it.starts_with(char::is_uppercase)));
@@ -83,7 +84,8 @@ impl Source {
                     self.functions.push(this.clone());
                     self.methods.extend(within.map(|owner| (owner.to_owned(), this.clone())));
                 }
-                ("." | ":", _) => {
+                // A word before `::` is a module or a type, unless type arguments follow.
+                ("." | ":", _) if word(index + 1) != ":" || word(index + 3) == "<" => {
                     let on_core =
                         before(2) == "core" || before(3) == "Core" || (before(2) == "self" && within == Some("Core"));
                     self.calls_on_core.extend(on_core.then(|| this.clone()));

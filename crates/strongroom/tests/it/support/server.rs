@@ -37,6 +37,8 @@ impl TestServer {
     }
 
     pub async fn on(installation: Installation, settings: &[(&str, &str)]) -> Self {
+        // A test that fails then shows why the server did.
+        let _ = tracing_subscriber::fmt().with_max_level(tracing::Level::ERROR).with_test_writer().try_init();
         let environment =
             installation.environment(settings).into_iter().map(|(name, value)| (name.into(), value.into()));
         let mut settings = Settings::from_sources(Sources::gather([], environment).unwrap()).unwrap();
