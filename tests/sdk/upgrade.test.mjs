@@ -1,8 +1,7 @@
-// The upgrade to version 2 that the apps make unasked. It leaves a token that turns the old user key into the new one.
+// The upgrade to version 2 that an app can make unasked. It sends a token that turns the old user key into the new
+// one. The server does not keep it, since whoever held the old key could then go on reading.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-
-import { PureCrypto } from "@bitwarden/sdk-internal";
 
 import { PASSWORD } from "../support/server.mjs";
 import { register } from "./accounts.mjs";
@@ -21,25 +20,18 @@ test("the vault is whole after it", async () => {
   await assertHolds(fresh, [item]);
 });
 
-test("another device stays logged in, and finds the new key in its sync", async () => {
+test("it logs the other devices out, as any rotation does", async () => {
   const app = await register(1);
   const other = await App.loggedIn(app.email);
   await upgrade(app);
-  await other.sync();
-  const { wrappedUserKey2 } = other.userDecryption.v2UpgradeToken;
-  const fresh = await App.loggedIn(app.email);
-  assert.deepEqual(Buffer.from(PureCrypto.unwrap_symmetric_key(wrappedUserKey2, other.userKey)), fresh.userKey);
-
-  // The next rotation ends both the token and the sessions.
-  await fresh.rotate(PASSWORD);
   await assert.rejects(other.sync(), /: 401/);
-  assert.equal((await App.loggedIn(app.email)).userDecryption.v2UpgradeToken ?? null, null);
 });
 
-test("a member who is enrolled in recovery upgrades, and the organisation keeps the key that it had", async () => {
+test("it is refused whole for a member who is enrolled in recovery, since it brings no new recovery key", async () => {
   const [app, organization] = [await register(1), await Organization.foundedBy(await register(1))];
   const recoverKey = await organization.admitWithRecovery(app);
-  await upgrade(app);
-  assert.equal((await App.loggedIn(app.email)).accountVersion, 2);
-  assert.deepEqual(await recoverKey(), app.userKey);
+  await assert.rejects(upgrade(app));
+  const fresh = await App.loggedIn(app.email);
+  assert.equal(fresh.accountVersion, 1);
+  assert.deepEqual(await recoverKey(), fresh.userKey);
 });

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use strongroom_core::Patch;
 use strongroom_core::subjects::domains::{DomainGroup, DomainSettings, GLOBAL_DOMAINS};
 
-use crate::http::{GET, Json, POST, PUT, Result, Routes, User};
+use crate::http::{GET, Json, POST, PUT, Query, Result, Routes, User};
 
 pub(crate) fn routes(routes: &mut Routes) {
     routes.on(&[GET], "/api/settings/domains", show);
@@ -49,8 +49,10 @@ impl DomainsReply {
     }
 }
 
-async fn show(user: User) -> Result<Json<DomainsReply>> {
-    Ok(Json(user.core.domain_settings(&user.caller).await?.into()))
+async fn show(user: User, query: Query) -> Result<Json<DomainsReply>> {
+    let settings = user.core.domain_settings(&user.caller).await?;
+    let with_excluded = query.get("excluded").is_none() || query.is_true("excluded");
+    Ok(Json(if with_excluded { settings.into() } else { DomainsReply::in_force(settings) }))
 }
 
 #[derive(Deserialize, JsonSchema)]

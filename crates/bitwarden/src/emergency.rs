@@ -17,7 +17,7 @@ use crate::http::constants::constants;
 use crate::http::reply::ItemListReply;
 use crate::http::{ApiError, Body, DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};
 use crate::items::attachments::AttachmentLinks;
-use crate::items::reply::ItemWriter;
+use crate::items::reply::{ItemWriter, Shape};
 use crate::keys::key_material::{FlatKdf, replacement_password};
 use crate::organizations::policies::PolicyReply;
 
@@ -55,6 +55,13 @@ constants! {
     EmergencyAccessType { View = 0, Takeover = 1 }
 }
 
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+enum OtherId {
+    GrantorId(Option<AccountId>),
+    GranteeId(Option<AccountId>),
+}
+
 /// The name, address and colour are the other party's.
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -67,8 +74,9 @@ pub(crate) struct ContactReply {
     #[schemars(with = "EmergencyAccessType")]
     r#type: u8,
     wait_time_days: u8,
-    grantor_id: Option<AccountId>,
-    grantee_id: Option<AccountId>,
+    #[serde(flatten)]
+    #[schemars(!flatten, rename = "granteeId", with = "Option<AccountId>")]
+    other_id: OtherId,
     name: Option<Name>,
     email: Email,
     avatar_color: Option<String>,
@@ -76,11 +84,10 @@ pub(crate) struct ContactReply {
 
 impl ContactReply {
     fn new(contact: Contact, viewer: AccountId) -> Self {
-        let (grantor_id, grantee_id) = (contact.grantor.account, contact.grantee.account);
-        let (object, other) = if grantor_id == Some(viewer) {
-            ("emergencyAccessGranteeDetails", contact.grantee)
+        let (object, other_id, other) = if contact.grantor.account == Some(viewer) {
+            ("emergencyAccessGranteeDetails", OtherId::GranteeId(contact.grantee.account), contact.grantee)
         } else {
-            ("emergencyAccessGrantorDetails", contact.grantor)
+            ("emergencyAccessGrantorDetails", OtherId::GrantorId(contact.grantor.account), contact.grantor)
         };
         Self {
             object,
@@ -88,8 +95,7 @@ impl ContactReply {
             status: contact.state as u8,
             r#type: contact.settings.takeover.into(),
             wait_time_days: contact.settings.wait_days,
-            grantor_id,
-            grantee_id,
+            other_id,
             name: other.name,
             email: other.email,
             avatar_color: other.avatar_color,
@@ -112,13 +118,13 @@ async fn show(user: User, Path(id): OneContact) -> Result<Json<ContactReply>> {
 pub(crate) struct ContactSettingsRequest {
     #[schemars(with = "EmergencyAccessType")]
     r#type: LooseNumber,
-    wait_time_days: u8,
+    wait_time_days: LooseNumber,
 }
 
 fn settings_in(body: &Body) -> Result<ContactSettings> {
     match body.read()? {
         ContactSettingsRequest { r#type: LooseNumber(kind @ 0..=1), wait_time_days } => {
-            Ok(ContactSettings { takeover: kind == 1, wait_days: wait_time_days })
+            Ok(ContactSettings { takeover: kind == 1, wait_days: wait_time_days.0.try_into().unwrap_or(u8::MAX) })
         }
         _ => Err(ApiError::invalid("type", "must be 0 (view) or 1 (takeover)")),
     }
@@ -211,7 +217,7 @@ pub(crate) struct EmergencyViewHead {
 
 async fn view(user: User, Path(id): OneContact) -> Result<ItemListReply> {
     let ViewedVault { key, items, links } = user.core.view_in_emergency(&user.interactive()?, id).await?;
-    let writer = ItemWriter::with_links(&user, AttachmentLinks::signed_by(&user, links));
+    let writer = ItemWriter::with_links(&user, Shape::Full, AttachmentLinks::signed_by(&user, links));
     ItemListReply::new(&user, writer, serde_json::to_vec(&EmergencyViewHead { key_encrypted: key })?, "ciphers", items)
         .await
 }

@@ -13,6 +13,7 @@ pub(crate) fn routes(routes: &mut Routes) {
     routes.on(&[GET], "/api/folders", list);
     routes.on(&[POST], "/api/folders", create);
     routes.on(&[DELETE], "/api/folders", delete_many);
+    routes.on(&[DELETE], "/api/folders/all", delete_all);
     routes.on(&[GET], "/api/folders/{id}", show);
     routes.on(&[PUT, POST], "/api/folders/{id}", rename);
     routes.on(&[DELETE], "/api/folders/{id}", delete);
@@ -61,4 +62,8 @@ async fn delete(user: User, Path(id): Path<FolderId>) -> Result<()> {
 
 async fn delete_many(user: User, Json(request): Json<IdsRequest<FolderId>>) -> Result<()> {
     Ok(user.core.delete_folders(&user.caller, request.ids).await?)
+}
+
+async fn delete_all(user: User) -> Result<()> {
+    Ok(user.core.delete_all_folders(&user.caller).await?)
 }

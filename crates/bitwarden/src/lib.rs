@@ -4,6 +4,7 @@ mod accounts;
 mod attachments;
 mod domains;
 mod emergency;
+mod feature_flags;
 mod folders;
 mod http;
 mod hub;
@@ -19,6 +20,7 @@ mod push;
 mod schema;
 mod sends;
 mod sync;
+mod unasked;
 mod webauthn_connectors;
 
 use std::sync::Arc;
@@ -29,6 +31,7 @@ use axum::{Router, middleware};
 use strongroom_core::Core;
 use tower_http::cors::{AllowHeaders, AllowMethods, CorsLayer};
 
+pub use crate::feature_flags::FeatureFlags;
 use crate::http::routes::Routes;
 pub use crate::http::routes::{Audience, Route};
 
@@ -57,6 +60,7 @@ fn table() -> Routes {
         hub::routes,
         webauthn_connectors::routes,
         icons::routes,
+        unasked::routes,
     ] {
         add(&mut routes);
     }

@@ -12,10 +12,6 @@ use crate::http::{Anyone, GET, Json, Result, Routes, Verbatim};
 /// Clients switch features by this, so it names the Bitwarden release whose protocol we speak, not a release of ours.
 const PROTOCOL_VERSION: &str = "2026.8.0";
 
-/// Only flags whose server side is in place. Per-item keys are stored if sent, but not asked for: older clients
-/// cannot read them.
-const FEATURES: [&str; 2] = ["pm-19148-innovation-archive", "pm-32009-new-item-types"];
-
 pub(crate) fn routes(routes: &mut Routes) {
     routes.on(&[GET], "/alive", alive);
     routes.on(&[GET], "/api/alive", alive);
@@ -37,7 +33,7 @@ pub(crate) struct ConfigReply {
     git_hash: &'static str,
     server: ServerInfo,
     environment: ServerUrls,
-    feature_states: BTreeMap<&'static str, bool>,
+    feature_states: BTreeMap<String, bool>,
     push: PushInfo,
     settings: ServerSettings,
     communication: (),
@@ -71,6 +67,7 @@ struct PushInfo {
 #[serde(rename_all = "camelCase")]
 struct ServerSettings {
     disable_user_registration: bool,
+    suppress_onboarding_interstitials: bool,
     /// Our own addition: the web vault offers only what the server can carry out.
     sends_mail: bool,
 }
@@ -91,10 +88,11 @@ async fn config(anyone: Anyone) -> (Verbatim, Json<ConfigReply>) {
             cloud_region: (),
         },
         server: ServerInfo { name: "Strongroom", url: base },
-        feature_states: FEATURES.map(|flag| (flag, true)).into(),
+        feature_states: anyone.options.feature_flags.names().map(|flag| (flag.to_owned(), true)).collect(),
         push: PushInfo { push_technology: SIGNALR, vapid_public_key: () },
         settings: ServerSettings {
             disable_user_registration: config.signups != Signups::Open,
+            suppress_onboarding_interstitials: false,
             sends_mail: config.mail,
         },
         communication: (),

@@ -12,9 +12,10 @@ use strongroom_core::runtime::notices::{Event, Notice, Verb};
 pub(crate) enum Payload<Date> {
     Item {
         id: String,
-        /// Null for a shared item.
-        user_id: Option<String>,
+        /// Whom it is sent to, for a shared item too. The phones drop a notice without it.
+        user_id: String,
         organization_id: Option<String>,
+        /// A client fetches a new item if this is null, or has one of its collections.
         collection_ids: Option<Vec<String>>,
         revision_date: Date,
     },
@@ -58,9 +59,9 @@ pub(crate) fn payload_of<Date>(notice: &Notice, date: fn(Timestamp) -> Date) -> 
     match &notice.event {
         Event::Item { id, revised_at, organization, collections, .. } => Payload::Item {
             id: id.to_string(),
-            user_id: organization.is_none().then_some(user_id),
+            user_id,
             organization_id: organization.map(|id| id.to_string()),
-            collection_ids: organization.map(|_| collections.iter().map(ToString::to_string).collect()),
+            collection_ids: (!collections.is_empty()).then(|| collections.iter().map(ToString::to_string).collect()),
             revision_date: date(*revised_at),
         },
         Event::Folder { id, revised_at, .. } => {

@@ -2,6 +2,7 @@
 
 use schemars::SchemaGenerator;
 use serde_json::Value;
+use strongroom_core::subjects::organizations::PasswordRules;
 
 use crate::{
     accounts, attachments, domains, emergency, folders, http, hub, identity, import, items, keys, meta, organizations,
@@ -17,6 +18,7 @@ pub fn add_reply_schemas(generator: &mut SchemaGenerator) {
     generator.subschema_for::<accounts::passkeys::PasskeyReply>();
     generator.subschema_for::<accounts::profile::ProfileReply<'_>>();
     generator.subschema_for::<accounts::rotation::KeyHoldersReply>();
+
     generator.subschema_for::<accounts::two_factor::RecoveryCodeReply<'_>>();
     generator.subschema_for::<accounts::two_factor::TwoFactorStatusReply>();
     generator.subschema_for::<accounts::two_factor::authenticator::AuthenticatorReply>();
@@ -49,10 +51,13 @@ pub fn add_reply_schemas(generator: &mut SchemaGenerator) {
     generator.subschema_for::<organizations::consent::ConsentRequestReply>();
     generator.subschema_for::<organizations::events::EventReply>();
     generator.subschema_for::<organizations::groups::GroupReply>();
+    generator.subschema_for::<organizations::groups::GroupDetailsReply>();
     generator.subschema_for::<organizations::members::MemberOutcomeReply>();
-    generator.subschema_for::<organizations::members::MemberReply>();
-    generator.subschema_for::<organizations::members::MemberSummaryReply>();
+    generator.subschema_for::<organizations::member_reply::ListedMemberReply>();
+    generator.subschema_for::<organizations::member_reply::MemberDetailsReply>();
+    generator.subschema_for::<organizations::member_reply::MemberSummaryReply>();
     generator.subschema_for::<organizations::policies::PolicyReply>();
+    generator.subschema_for::<organizations::policies::PolicyStatusReply>();
     generator.subschema_for::<organizations::policies::PolicyType>();
     generator.subschema_for::<organizations::recovery::AutoEnrolmentReply>();
     generator.subschema_for::<organizations::recovery::RecoveryDetailsReply>();
@@ -127,4 +132,5 @@ pub fn add_request_schemas(generator: &mut SchemaGenerator) {
     generator.subschema_for::<organizations::members::MemberSettingsRequest>();
     generator.subschema_for::<organizations::recovery::EnrolmentRequest>();
     generator.subschema_for::<sends::SendRequest>();
+    generator.subschema_for::<PasswordRules>();
 }

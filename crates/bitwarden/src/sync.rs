@@ -17,7 +17,7 @@ use crate::http::extract::SyncingUser;
 use crate::http::reply::ItemListReply;
 use crate::http::state::App;
 use crate::http::{GET, Json, Query, Result, Routes, User};
-use crate::items::reply::ItemWriter;
+use crate::items::reply::{ItemWriter, Shape};
 use crate::keys::key_material::NestedKdf;
 use crate::organizations::collections::CollectionReply;
 use crate::organizations::policies::PolicyReply;
@@ -40,6 +40,8 @@ pub(crate) struct SyncHead<'a> {
     folders: Vec<FolderReply>,
     collections: Vec<CollectionReply>,
     policies: Vec<PolicyReply>,
+    /// Clients prefer this list, and read `policies` only if it is null.
+    policies_new: (),
     sends: Vec<SendReply>,
     domains: Option<DomainsReply>,
 }
@@ -63,6 +65,7 @@ struct MasterPasswordUnlock<'a> {
     #[schemars(with = "String")]
     master_key_wrapped_user_key: &'a EncString,
     salt: &'a str,
+    contained_key_id: Option<&'a KeyId>,
 }
 
 impl<'a> UserDecryption<'a> {
@@ -72,6 +75,7 @@ impl<'a> UserDecryption<'a> {
             master_key_encrypted_user_key: &account.user_key,
             master_key_wrapped_user_key: &account.user_key,
             salt: &account.kdf_salt,
+            contained_key_id: account.user_key_id.as_ref(),
         };
         Self {
             master_password_unlock,
@@ -95,8 +99,9 @@ async fn render(user: User, with_domains: bool) -> Result<ItemListReply> {
         folders: folders.into_iter().map(Into::into).collect(),
         collections: collections.into_iter().map(Into::into).collect(),
         policies: PolicyReply::all(policies, user.client),
+        policies_new: (),
         sends: sends.into_iter().map(Into::into).collect(),
         domains: with_domains.then(|| DomainsReply::in_force(domains)),
     })?;
-    ItemListReply::new(&user, ItemWriter::new(&user), head, "ciphers", items).await
+    ItemListReply::new(&user, ItemWriter::new(&user, Shape::Details), head, "ciphers", items).await
 }

@@ -18,7 +18,6 @@ pub(crate) fn limit(limit: Limit) -> String {
         Limit::ObjectDepth(max) => format!("An object has at most {max} others above it."),
         Limit::OwnedOrganizations(max) => format!("An account owns at most {max} organizations."),
         Limit::Passkeys(max) => format!("An account has at most {max} passkeys."),
-        Limit::ReportedEvents(max) => format!("At most {max} events can be reported at once."),
         Limit::Sends(max) => format!("An account has at most {max} Sends."),
         Limit::YubiKeys(max) => format!("An account has at most {max} YubiKeys."),
         Limit::FileMebibytes(max) => format!("A file can be at most {max} MiB."),
@@ -96,7 +95,6 @@ pub(crate) fn share(resource: Resource, share: usize) -> String {
         Resource::Invitations => format!("An account sends at most {count} invitations a day."),
         Resource::DirectoryInvitations => format!("A directory sends at most {count} invitations a day."),
         Resource::InvitationsToAddress => format!("One sender mails at most {count} invitations a day to one address."),
-        Resource::ReportedEvents => format!("An account's apps report at most {count} events a day."),
         Resource::LogEntries => format!("An account's logins add at most {count} log entries an hour."),
         Resource::OrganizationRows => {
             format!("An account adds at most {count} units of members, grants and events to organizations a day.")

@@ -14,7 +14,7 @@ import {
 } from '../api/identity';
 import { DEFAULT_PBKDF2, MasterKey, SymmetricKey } from '../crypto';
 import { browserStorage, tabStorage } from '../lib/storage';
-import { findUnmetRules } from '../passwords/rules';
+import { findUnmetRules, passwordRulesOf } from '../passwords/rules';
 import { startSession } from './auth';
 import { credentialsFor, newKeyPair } from './key-material';
 
@@ -72,7 +72,7 @@ function byPassword(
 ) {
   async function onTokens(tokens: Tokens) {
     // Only now is the password at hand to be held against an organization's rules.
-    const rules = tokens.MasterPasswordPolicy;
+    const rules = tokens.MasterPasswordPolicy && passwordRulesOf(tokens.MasterPasswordPolicy);
     const unmet = rules?.enforceOnLogin && (await findUnmetRules(password, rules));
     tabStorage.set('mustChangePassword', unmet ? 'yes' : null);
     await startSession(email, tokens, derivation, masterKey);

@@ -12,10 +12,10 @@ export async function logInByPasskey(): Promise<void> {
   const { deviceResponse, prfKey } = await getAssertion(options, true);
   const tokens = await requestTokensByPasskey(token, deviceResponse);
   const keys = tokens.UserDecryptionOptions?.WebAuthnPrfOption;
-  const privateKey = keys && (await prfKey?.decrypt(keys.encryptedPrivateKey));
+  const privateKey = keys && (await prfKey?.decrypt(keys.EncryptedPrivateKey));
   await startSessionWithKey(
     tokens,
-    keys && privateKey ? await SymmetricKey.unseal(privateKey, keys.encryptedUserKey) : null,
+    keys && privateKey ? await SymmetricKey.unseal(privateKey, keys.EncryptedUserKey) : null,
   );
 }
 

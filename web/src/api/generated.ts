@@ -30,12 +30,13 @@ export type KdfType = 0 | 1;
 /** Ids are strings here, though MessagePack could carry them as bytes. */
 export type NotificationPayload =
   | {
+      /** A client fetches a new item if this is null, or has one of its collections. */
       CollectionIds: string[] | null;
       Id: string;
       OrganizationId: string | null;
       RevisionDate: unknown;
-      /** Null for a shared item. */
-      UserId: string | null;
+      /** Whom it is sent to, for a shared item too. The phones drop a notice without it. */
+      UserId: string;
     }
   | {
       Id: string;
@@ -51,9 +52,9 @@ export type NotificationPayload =
       UserId: string;
     };
 
-export type PrfStatus = 0 | 1 | 2;
-
 export type MemberStatus = -1 | 0 | 1 | 2;
+
+export type PrfStatus = 0 | 1 | 2;
 
 export type PolicyType = 0 | 1 | 2 | 3 | 5 | 6 | 7 | 8 | 10 | 14;
 
@@ -502,6 +503,7 @@ export interface Automation {
   allowed: boolean;
 }
 
+/** With the caller's own grant. */
 export interface Collection {
   externalId: string | null;
   hidePasswords: boolean;
@@ -514,6 +516,7 @@ export interface Collection {
   type: number;
 }
 
+/** With everyone's grants. */
 export interface CollectionDetails {
   assigned: boolean;
   externalId: string | null;
@@ -574,6 +577,7 @@ export interface ServerSettings {
   disableUserRegistration: boolean;
   /** Our own addition: the web vault offers only what the server can carry out. */
   sendsMail: boolean;
+  suppressOnboardingInterstitials: boolean;
 }
 
 export interface ConsentRequest {
@@ -592,7 +596,6 @@ export interface Contact {
   avatarColor: string | null;
   email: string;
   granteeId: string | null;
-  grantorId: string | null;
   id: string;
   name: string | null;
   object: string;
@@ -643,11 +646,7 @@ export interface ErrorModel {
 export interface ErrorReply {
   message: string;
   validationErrors: {
-    /**
-     * @minItems 1
-     * @maxItems 1
-     */
-    [k: string]: [string];
+    [k: string]: string[];
   } | null;
 }
 
@@ -669,6 +668,15 @@ export interface Group {
   externalId: string | null;
   id: string;
   name: string;
+  object: string;
+  organizationId: string;
+}
+
+export interface GroupSummary {
+  externalId: string | null;
+  id: string;
+  name: string;
+  object: string;
   organizationId: string;
 }
 
@@ -717,7 +725,7 @@ export interface KdfSettings {
 export interface KeyRotationData {
   emergencyAccessKeyData: ContactKeyHolder[];
   organizationPasswordResetKeyData: OrganizationKeyHolder[];
-  passkeyKeyData: Passkey[];
+  passkeyKeyData: PasskeyKeyHolder[];
   /**
    * Trust belongs to single sign-on.
    *
@@ -732,13 +740,10 @@ export interface OrganizationKeyHolder {
   organizationPublicKey: string;
 }
 
-export interface Passkey {
-  creationDate: string;
-  encryptedPublicKey: string | null;
-  encryptedUserKey: string | null;
+export interface PasskeyKeyHolder {
+  encryptedPublicKey: string;
+  encryptedUserKey: string;
   id: string;
-  name: string;
-  prfStatus: PrfStatus;
 }
 
 export interface List {
@@ -768,11 +773,29 @@ export interface LoginKdfSettings {
   Parallelism: number | null;
 }
 
+/** Android reads only this spelling, and the SDK refuses two at once. */
+export interface LoginPasswordRules {
+  EnforceOnLogin: boolean | null;
+  MinComplexity: number | null;
+  MinLength: number | null;
+  RequireLower: boolean | null;
+  RequireNumbers: boolean | null;
+  RequireSpecial: boolean | null;
+  RequireUpper: boolean | null;
+}
+
 export interface LoginPasswordUnlock {
   Kdf: LoginKdfSettings;
   MasterKeyEncryptedUserKey: string;
   MasterKeyWrappedUserKey: string;
   Salt: string;
+}
+
+export interface LoginPrfOption {
+  CredentialId: string;
+  EncryptedPrivateKey: string;
+  EncryptedUserKey: string;
+  Transports: string[];
 }
 
 export interface LoginReply {
@@ -783,8 +806,8 @@ export interface LoginReply {
   KdfMemory: number | null;
   KdfParallelism: number | null;
   Key: string;
-  MasterPasswordPolicy: PasswordRules;
-  PrivateKey: string | null;
+  MasterPasswordPolicy: LoginPasswordRules;
+  PrivateKey?: string | null;
   ResetMasterPassword: boolean;
   TwoFactorToken?: string | null;
   UserDecryptionOptions: UserDecryptionOptions;
@@ -795,28 +818,10 @@ export interface LoginReply {
   token_type: string;
 }
 
-export interface PasswordRules {
-  enforceOnLogin?: boolean | null;
-  minComplexity?: number | null;
-  minLength?: number | null;
-  requireLower?: boolean | null;
-  requireNumbers?: boolean | null;
-  requireSpecial?: boolean | null;
-  requireUpper?: boolean | null;
-}
-
 export interface UserDecryptionOptions {
   HasMasterPassword: boolean;
   MasterPasswordUnlock: LoginPasswordUnlock;
-  WebAuthnPrfOption?: PrfOption | null;
-}
-
-/** What a client needs to unlock with a passkey. Clients read these keys in either case. */
-export interface PrfOption {
-  credentialId: string;
-  encryptedPrivateKey: string;
-  encryptedUserKey: string;
-  transports: string[];
+  WebAuthnPrfOption?: LoginPrfOption | null;
 }
 
 export interface LoginRequest {
@@ -826,7 +831,6 @@ export interface LoginRequest {
   origin: string;
   publicKey: string;
   requestApproved: boolean;
-  requestDeviceId: string;
   requestDeviceIdentifier: string;
   requestDeviceType: string;
   requestDeviceTypeValue: number;
@@ -836,6 +840,7 @@ export interface LoginRequest {
 }
 
 export interface MasterPasswordUnlock {
+  containedKeyId: string | null;
   kdf: KdfSettings;
   masterKeyEncryptedUserKey: string;
   masterKeyWrappedUserKey: string;
@@ -854,7 +859,6 @@ export interface Member {
   hasMasterPassword: boolean;
   id: string;
   name: string | null;
-  object: string;
   permissions: PermissionFlags;
   resetPasswordEnrolled: boolean;
   status: MemberStatus;
@@ -872,12 +876,31 @@ export interface PermissionFlags {
   createNewCollections: boolean;
   deleteAnyCollection: boolean;
   editAnyCollection: boolean;
+  manageAccessRules: boolean;
   manageGroups: boolean;
   managePolicies: boolean;
   manageResetPassword: boolean;
   manageScim: boolean;
   manageSso: boolean;
   manageUsers: boolean;
+}
+
+export interface MemberDetails {
+  collections: Grant[];
+  creationDate: string;
+  email: string;
+  externalId: string | null;
+  groups: string[];
+  hasMasterPassword: boolean;
+  id: string;
+  permissions: PermissionFlags;
+  resetPasswordEnrolled: boolean;
+  status: MemberStatus;
+  twoFactorEnabled: boolean;
+  type: Role;
+  userId: string | null;
+  /** Our own addition: confirmed, but given nothing until they agree. */
+  withheld: boolean;
 }
 
 /** One member's part in a bulk reply. `email` and `link` are our own additions, for a server without mail. */
@@ -892,7 +915,6 @@ export interface MemberSummary {
   email: string;
   id: string;
   name: string | null;
-  object: string;
   status: MemberStatus;
   type: Role;
   userId: string | null;
@@ -900,13 +922,11 @@ export interface MemberSummary {
 
 /** Clients hide what an organisation's plan lacks, so this says what the server has. */
 export interface Membership {
-  accessSecretsManager: boolean;
   allowAdminAccessToAllCollectionItems: boolean;
   enabled: boolean;
   hasPublicAndPrivateKeys: boolean;
   id: string;
   key: string;
-  keyConnectorEnabled: boolean;
   limitCollectionCreation: boolean;
   limitCollectionDeletion: boolean;
   limitItemDeletion: boolean;
@@ -917,23 +937,18 @@ export interface Membership {
   productTierType: number;
   resetPasswordEnrolled: boolean;
   selfHost: boolean;
-  ssoBound: boolean;
   status: number;
   type: Role;
-  /** Duo for a whole organisation. */
-  use2fa: boolean;
+  useActivateAutofillPolicy: boolean;
   useApi: boolean;
   useCustomPermissions: boolean;
   useDirectory: boolean;
+  useDisableSMAdsForUsers: boolean;
   useEvents: boolean;
   useGroups: boolean;
-  useKeyConnector: boolean;
   usePasswordManager: boolean;
   usePolicies: boolean;
   useResetPassword: boolean;
-  useScim: boolean;
-  useSecretsManager: boolean;
-  useSso: boolean;
   useTotp: boolean;
   userId: string;
   usersGetPremium: boolean;
@@ -942,8 +957,8 @@ export interface Membership {
 /** Clients hide what an organisation's plan lacks, so this says what the server has. */
 export interface Organization {
   allowAdminAccessToAllCollectionItems: boolean;
-  billingEmail: string | null;
-  enabled: boolean;
+  /** Empty if there is none, since python-vaultwarden refuses null. */
+  billingEmail: string;
   hasPublicAndPrivateKeys: boolean;
   id: string;
   limitCollectionCreation: boolean;
@@ -951,29 +966,32 @@ export interface Organization {
   limitItemDeletion: boolean;
   maxStorageGb: number;
   name: string;
-  productTierType: number;
+  planType: number;
   selfHost: boolean;
-  /** Duo for a whole organisation. */
-  use2fa: boolean;
   useApi: boolean;
   useCustomPermissions: boolean;
   useDirectory: boolean;
+  useDisableSmAdsForUsers: boolean;
   useEvents: boolean;
   useGroups: boolean;
-  useKeyConnector: boolean;
   usePasswordManager: boolean;
   usePolicies: boolean;
   useResetPassword: boolean;
-  useScim: boolean;
-  useSecretsManager: boolean;
-  useSso: boolean;
   useTotp: boolean;
   usersGetPremium: boolean;
 }
 
 export interface OrganizationPublicKey {
-  privateKey: null;
   publicKey: string;
+}
+
+export interface Passkey {
+  creationDate: string;
+  encryptedPublicKey: string | null;
+  encryptedUserKey: string | null;
+  id: string;
+  name: string;
+  prfStatus: PrfStatus;
 }
 
 export interface PasskeyCeremony {
@@ -982,15 +1000,37 @@ export interface PasskeyCeremony {
   token: string;
 }
 
+export interface PasswordRules {
+  enforceOnLogin: boolean | null;
+  minComplexity: number | null;
+  minLength: number | null;
+  requireLower: boolean | null;
+  requireNumbers: boolean | null;
+  requireSpecial: boolean | null;
+  requireUpper: boolean | null;
+}
+
 export interface Policy {
   data: {
     [k: string]: unknown;
   } | null;
   enabled: boolean;
-  /** These two are null for a policy that has never been set. */
+  id: string;
+  organizationId: string;
+  revisionDate: string;
+  type: number;
+}
+
+/** A policy as an administrator sees it, which may never have been set. */
+export interface PolicyStatus {
+  canToggleState: boolean;
+  data: {
+    [k: string]: unknown;
+  };
+  enabled: boolean;
+  /** Our own addition, by which the web vault names the policies in the event log. */
   id: string | null;
   organizationId: string;
-  revisionDate: string | null;
   type: number;
 }
 
@@ -1002,6 +1042,14 @@ export interface Prelogin {
   kdfParallelism: number | null;
   kdfSettings: KdfSettings;
   salt: string;
+}
+
+/** What a client needs to unlock with a passkey. */
+export interface PrfOption {
+  credentialId: string;
+  encryptedPrivateKey: string;
+  encryptedUserKey: string;
+  transports: string[];
 }
 
 export interface Profile {
@@ -1018,6 +1066,8 @@ export interface Profile {
   masterPasswordHint: null;
   name: string | null;
   organizations: Membership[];
+  /** Clients prefer this list, and read `organizations` only if it is null. */
+  organizationsNew: null;
   premium: boolean;
   premiumFromOrganization: boolean;
   privateKey: string | null;
@@ -1124,6 +1174,8 @@ export interface SyncHead {
   domains: Domains | null;
   folders: Folder[];
   policies: Policy[];
+  /** Clients prefer this list, and read `policies` only if it is null. */
+  policiesNew: null;
   profile: Profile;
   sends: Send[];
   userDecryption: UserDecryption;
@@ -1146,7 +1198,7 @@ export interface Takeover {
 
 export interface TokenError {
   ErrorModel?: ErrorModel | null;
-  MasterPasswordPolicy?: PasswordRules;
+  MasterPasswordPolicy?: LoginPasswordRules;
   TwoFactorProviders?: ProviderNumber[];
   TwoFactorProviders2?: {
     [k: string]: ProviderDetails;
@@ -1192,13 +1244,13 @@ export interface AcceptMemberRequest {
 /** The RSA pair comes flat, nested or both ways, and then the nested one counts. */
 export interface AccountKeysRequest {
   accountPublicKey?: string | null;
-  publicKeyEncryptionKeyPair?: EncryptionPairInput | null;
+  publicKeyEncryptionKeyPair?: EncryptionPairRequest | null;
   securityState?: SecurityState | null;
   signatureKeyPair?: SignaturePairRequest | null;
   userKeyEncryptedAccountPrivateKey?: string | null;
 }
 
-export interface EncryptionPairInput {
+export interface EncryptionPairRequest {
   publicKey: string;
   signedPublicKey?: string | null;
   wrappedPrivateKey: string;
@@ -1328,7 +1380,8 @@ export interface ConfirmMemberRequest {
 
 export interface ContactSettingsRequest {
   type: EmergencyAccessType;
-  waitTimeDays: number;
+  /** A whole number that some clients send in quotes. */
+  waitTimeDays: number | string;
 }
 
 export interface CreateLoginRequest {
@@ -1470,6 +1523,7 @@ export interface PermissionFlagsInput {
   createNewCollections?: boolean;
   deleteAnyCollection?: boolean;
   editAnyCollection?: boolean;
+  manageAccessRules?: boolean;
   manageGroups?: boolean;
   managePolicies?: boolean;
   manageResetPassword?: boolean;

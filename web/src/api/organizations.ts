@@ -7,8 +7,8 @@ import type { Cipher } from './vault';
 
 export type OrganizationApi = ReturnType<typeof organizationApi>;
 
-/** The server has no single sign-on or SCIM. */
-export type Permission = Exclude<keyof server.PermissionFlags, 'manageSso' | 'manageScim'>;
+/** The server has no single sign-on, SCIM or access rules. */
+export type Permission = Exclude<keyof server.PermissionFlags, 'manageSso' | 'manageScim' | 'manageAccessRules'>;
 
 /** A request may leave a part out to keep it. This app's forms hold and send every part. */
 export interface MemberSettings extends server.MemberSettingsRequest {
@@ -63,7 +63,7 @@ export function organizationApi(client: ApiClient, organizationId: string) {
     delete: (proof: server.PasswordProof) => send('POST', '/delete', proof),
 
     members: () => list<server.Member>('/users'),
-    member: (id: string) => send<server.Member>('GET', `/users/${id}`),
+    member: (id: string) => send<server.MemberDetails>('GET', `/users/${id}`),
     memberNames: () => list<server.MemberSummary>('/users/mini-details'),
     invite: async (emails: string[], settings: MemberSettings) =>
       (
@@ -96,7 +96,7 @@ export function organizationApi(client: ApiClient, organizationId: string) {
     recover: (id: string, credentials: NewPassword) => send('PUT', `/users/${id}/recover-account`, credentials),
 
     groups: () => list<server.Group>('/groups/details'),
-    groupNames: () => list<server.Group>('/groups'),
+    groupNames: () => list<server.GroupSummary>('/groups'),
     saveGroup: (id: string | undefined, fields: server.GroupRequest) => save('/groups', id, fields),
     deleteGroup: (id: string) => send('DELETE', `/groups/${id}`),
 
@@ -107,7 +107,12 @@ export function organizationApi(client: ApiClient, organizationId: string) {
 
     /** These two reach items that are not in the caller's own vault. */
     allItems: async () =>
-      (await client.send<List<Cipher>>('GET', `ciphers/organization-details?organizationId=${organizationId}`)).data,
+      (
+        await client.send<List<Pick<Cipher, 'id' | 'collectionIds'>>>(
+          'GET',
+          `ciphers/organization-details?organizationId=${organizationId}`,
+        )
+      ).data,
     addToCollections: (cipherIds: string[], collectionIds: string[]) =>
       client.send('POST', 'ciphers/bulk-collections', {
         organizationId,
@@ -115,7 +120,7 @@ export function organizationApi(client: ApiClient, organizationId: string) {
         collectionIds,
       } satisfies BulkCollections),
 
-    policies: () => list<server.Policy>('/policies'),
+    policies: () => list<server.PolicyStatus>('/policies'),
     savePolicy: (type: server.PolicyType, enabled: boolean, data: PolicyData | null) =>
       send('PUT', `/policies/${type}`, { type, enabled, data }),
 

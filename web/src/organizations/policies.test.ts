@@ -6,8 +6,8 @@ import { findUnmetRules } from '../passwords/rules';
 import { passwordRulesIn } from './policies';
 
 const policy = (data: PolicyData | null, rest?: Partial<Policy>): Policy => ({
-  id: null,
-  revisionDate: null,
+  id: 'policy',
+  revisionDate: '2026-01-01T00:00:00.000Z',
   organizationId: '',
   type: PolicyType.MasterPassword,
   enabled: true,

@@ -1,5 +1,5 @@
 /** What organizations demand of a master password. Only a client can check it. */
-import type { PasswordRules } from '../api/generated';
+import type { LoginPasswordRules, PasswordRules } from '../api/generated';
 import { StrengthEstimator } from './strength';
 
 const CHARACTERS = [
@@ -46,3 +46,14 @@ export async function findUnmetRules(password: string, rules: PasswordRules): Pr
   for (const { name, isMet } of requirementsOf(rules)) if (!(await isMet(password))) lacking.push(name);
   return inWords(lacking);
 }
+
+/** A login's reply spells the rules with capitals. */
+export const passwordRulesOf = (rules: LoginPasswordRules): PasswordRules => ({
+  minComplexity: rules.MinComplexity,
+  minLength: rules.MinLength,
+  requireLower: rules.RequireLower,
+  requireUpper: rules.RequireUpper,
+  requireNumbers: rules.RequireNumbers,
+  requireSpecial: rules.RequireSpecial,
+  enforceOnLogin: rules.EnforceOnLogin,
+});

@@ -4,13 +4,13 @@ use axum::http::HeaderMap;
 use data_encoding::BASE64URL_NOPAD;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use strongroom_core::base::ids::DeviceId;
+use strongroom_core::base::ids::{DeviceId, LoginRequestId};
 use strongroom_core::base::text::{DeviceIdentifier, Line};
 use strongroom_core::base::time::Timestamp;
 use strongroom_core::subjects::devices::Device;
 use strongroom_core::{Entity, Error};
 
-use crate::http::{Anyone, ApiError, DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};
+use crate::http::{Anyone, ApiError, DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, Unsupported, User};
 
 pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[GET], "/api/devices", list);
@@ -35,6 +35,23 @@ pub(crate) struct DeviceReply {
     last_activity_date: Timestamp,
     /// Trust belongs to single sign-on.
     is_trusted: bool,
+    #[serde(flatten)]
+    trust_keys: Unsupported,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct ListedDeviceReply {
+    #[serde(flatten)]
+    device: DeviceReply,
+    device_pending_auth_request: Option<PendingRequestReply>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct PendingRequestReply {
+    id: LoginRequestId,
+    creation_date: Timestamp,
 }
 
 impl From<Device> for DeviceReply {
@@ -47,12 +64,19 @@ impl From<Device> for DeviceReply {
             creation_date: device.created_at,
             last_activity_date: device.active_at,
             is_trusted: false,
+            trust_keys: Unsupported::null(&["encryptedUserKey", "encryptedPublicKey"]),
         }
     }
 }
 
-async fn list(user: User) -> Result<Json<List<DeviceReply>>> {
-    Ok(List::of(user.core.devices(&user.caller).await?))
+async fn list(user: User) -> Result<Json<List<ListedDeviceReply>>> {
+    let requests = user.core.login_requests(&user.caller).await?;
+    let listed = |device: Device| {
+        let newest = requests.iter().find(|request| request.device_id == device.id && request.answered_at.is_none());
+        let pending = newest.map(|request| PendingRequestReply { id: request.id, creation_date: request.created_at });
+        ListedDeviceReply { device: device.into(), device_pending_auth_request: pending }
+    };
+    Ok(List::of(user.core.devices(&user.caller).await?.into_iter().map(listed)))
 }
 
 async fn find(user: &User, wanted: impl FnMut(&Device) -> bool) -> Result<Json<DeviceReply>> {

@@ -10,7 +10,7 @@ use strongroom_core::base::text::{DeviceIdentifier, Email, WrappedKey};
 use strongroom_core::base::time::Timestamp;
 use strongroom_core::subjects::login_requests::{LoginRequest, NewLoginRequest};
 
-use crate::http::{Anyone, ApiError, Body, GET, Json, List, POST, PUT, Path, Query, Result, Routes, User};
+use crate::http::{Anyone, ApiError, Body, GET, Json, List, POST, PUT, Path, Query, Result, Routes, Unsupported, User};
 
 /// By the protocol's number for each. Clients show these as they come.
 #[rustfmt::skip]
@@ -24,8 +24,8 @@ const PLATFORMS: [&str; 27] = [
 pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/api/auth-requests", create);
     routes.on(&[GET], "/api/auth-requests/{id}/response", read_answer);
-    routes.on(&[GET], "/api/auth-requests", |user: User| list(user, |_| true));
-    routes.on(&[GET], "/api/auth-requests/pending", |user: User| list(user, |it| it.answered_at.is_none()));
+    routes.on(&[GET], "/api/auth-requests", list);
+    routes.on(&[GET], "/api/auth-requests/pending", list_pending);
     routes.on(&[GET], "/api/auth-requests/{id}", show);
     routes.on(&[PUT], "/api/auth-requests/{id}", answer);
 }
@@ -36,7 +36,7 @@ pub(super) fn routes(routes: &mut Routes) {
 pub(crate) struct LoginRequestReply {
     id: LoginRequestId,
     public_key: PublicKey,
-    request_device_id: DeviceId,
+
     request_device_identifier: DeviceIdentifier,
     request_device_type: &'static str,
     request_device_type_value: u8,
@@ -47,6 +47,16 @@ pub(crate) struct LoginRequestReply {
     response_date: Option<Timestamp>,
     request_approved: bool,
     key: Option<WrappedKey>,
+    #[serde(flatten)]
+    unsupported: Unsupported,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct PendingRequestReply {
+    request_device_id: DeviceId,
+    #[serde(flatten)]
+    request: LoginRequestReply,
 }
 
 impl LoginRequestReply {
@@ -54,7 +64,7 @@ impl LoginRequestReply {
         Self {
             id: request.id,
             public_key: request.public_key,
-            request_device_id: request.device_id,
+
             request_device_identifier: request.device.identifier,
             request_device_type: PLATFORMS.get(usize::from(request.device.kind)).unwrap_or(&"Unknown"),
             request_device_type_value: request.device.kind,
@@ -64,6 +74,7 @@ impl LoginRequestReply {
             response_date: request.answered_at,
             request_approved: request.key.is_some(),
             key: request.key,
+            unsupported: Unsupported::null(&["requestCountryName", "masterPasswordHash"]),
         }
     }
 }
@@ -95,9 +106,17 @@ async fn read_answer(anyone: Anyone, Path(id): Path<LoginRequestId>, query: Quer
     Ok(Json(LoginRequestReply::new(&anyone.core, anyone.core.login_answer(id, code, anyone.address).await?)))
 }
 
-async fn list(user: User, wanted: fn(&LoginRequest) -> bool) -> Result<Json<List<LoginRequestReply>>> {
+async fn list(user: User) -> Result<Json<List<LoginRequestReply>>> {
     let requests = user.core.login_requests(&user.caller).await?;
-    Ok(List::of(requests.into_iter().filter(wanted).map(|request| LoginRequestReply::new(&user.core, request))))
+    Ok(List::of(requests.into_iter().map(|request| LoginRequestReply::new(&user.core, request))))
+}
+
+async fn list_pending(user: User) -> Result<Json<List<PendingRequestReply>>> {
+    let pending = user.core.login_requests(&user.caller).await?.into_iter().filter(|it| it.answered_at.is_none());
+    Ok(List::of(pending.map(|request| PendingRequestReply {
+        request_device_id: request.device_id,
+        request: LoginRequestReply::new(&user.core, request),
+    })))
 }
 
 async fn show(user: User, Path(id): Path<LoginRequestId>) -> Result<Json<LoginRequestReply>> {

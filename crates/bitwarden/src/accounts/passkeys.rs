@@ -92,14 +92,14 @@ impl From<Passkey> for PasskeyReply {
     }
 }
 
-/// What a client needs to unlock with a passkey. Clients read these keys in either case.
+/// What a client needs to unlock with a passkey.
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct PrfOption<'a> {
-    encrypted_private_key: &'a PrivateKey,
-    encrypted_user_key: &'a WrappedKey,
-    credential_id: String,
-    transports: Vec<String>,
+    pub(crate) encrypted_private_key: &'a PrivateKey,
+    pub(crate) encrypted_user_key: &'a WrappedKey,
+    pub(crate) credential_id: String,
+    pub(crate) transports: Vec<String>,
 }
 
 impl<'a> PrfOption<'a> {

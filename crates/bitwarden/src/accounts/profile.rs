@@ -46,6 +46,8 @@ pub(crate) struct ProfileReply<'a> {
     avatar_color: Option<&'a str>,
     creation_date: Timestamp,
     organizations: Vec<MembershipReply<'a>>,
+    /// Clients prefer this list, and read `organizations` only if it is null.
+    organizations_new: (),
     providers: Empty,
     provider_organizations: Empty,
 }
@@ -72,6 +74,7 @@ impl<'a> From<&'a Profile> for ProfileReply<'a> {
             avatar_color: account.avatar_color.as_deref(),
             creation_date: account.created_at,
             organizations: memberships.iter().map(|membership| MembershipReply::new(account.id, membership)).collect(),
+            organizations_new: (),
             providers: [],
             provider_organizations: [],
         }

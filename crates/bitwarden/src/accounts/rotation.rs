@@ -16,7 +16,6 @@ use strongroom_core::workflows::rotation::{KeyHolders, Rewrapped, Rotation};
 use strongroom_crypto::EncString;
 use strongroom_json::{Error, Object};
 
-use super::passkeys::PasskeyReply;
 use crate::http::large_body::{LargeBody, MemoryAllowance};
 use crate::http::reply::Empty;
 use crate::http::{ApiError, Body, GET, Json, POST, Result, Routes, User};
@@ -194,13 +193,14 @@ async fn keys_only(user: User, body: LargeBody) -> Result<()> {
 pub(crate) struct KeyHoldersReply {
     organization_password_reset_key_data: Vec<OrganizationKeyHolder>,
     emergency_access_key_data: Vec<ContactKeyHolder>,
-    passkey_key_data: Vec<PasskeyReply>,
+    passkey_key_data: Vec<PasskeyKeyHolder>,
     /// Trust belongs to single sign-on.
     trusted_device_key_data: Empty,
 }
 
 #[derive(Serialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
+#[serde(rename_all = "camelCase", tag = "object", rename = "organizationPasswordResetKeyData")]
+#[schemars(rename = "OrganizationKeyHolder")]
 struct OrganizationKeyHolder {
     organization_id: OrganizationId,
     organization_name: OrganizationName,
@@ -208,13 +208,23 @@ struct OrganizationKeyHolder {
 }
 
 #[derive(Serialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
+#[serde(rename_all = "camelCase", tag = "object", rename = "emergencyAccessKeyData")]
+#[schemars(rename = "ContactKeyHolder")]
 struct ContactKeyHolder {
     id: ContactId,
     grantee_id: Option<AccountId>,
     grantee_name: Option<Name>,
     grantee_email: Email,
     public_key: Option<PublicKey>,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase", tag = "object", rename = "passkeyKeyData")]
+#[schemars(rename = "PasskeyKeyHolder")]
+struct PasskeyKeyHolder {
+    id: PasskeyId,
+    encrypted_user_key: WrappedKey,
+    encrypted_public_key: Encrypted<2_000>,
 }
 
 async fn key_holders(user: User) -> Result<Json<KeyHoldersReply>> {
@@ -230,10 +240,14 @@ async fn key_holders(user: User) -> Result<Json<KeyHoldersReply>> {
         grantee_email: contact.grantee.email,
         public_key: contact.public_key,
     });
+    let passkeys = passkeys.into_iter().filter_map(|passkey| {
+        let RotatingKeys { user_key, public_key } = passkey.unlock?.rotating;
+        Some(PasskeyKeyHolder { id: passkey.id, encrypted_user_key: user_key, encrypted_public_key: public_key })
+    });
     Ok(Json(KeyHoldersReply {
         organization_password_reset_key_data: organizations.collect(),
         emergency_access_key_data: contacts.collect(),
-        passkey_key_data: passkeys.into_iter().filter(|passkey| passkey.unlock.is_some()).map(Into::into).collect(),
+        passkey_key_data: passkeys.collect(),
         trusted_device_key_data: [],
     }))
 }

@@ -23,7 +23,7 @@ use self::multipart::Form;
 use crate::http::body::LooseNumber;
 use crate::http::reply::Rendered;
 use crate::http::{Anyone, ApiError, DELETE, GET, Json, POST, Path, Query, Result, Routes, User};
-use crate::items::reply::{ItemWriter, item_reply};
+use crate::items::reply::{ItemWriter, Shape, item_reply};
 
 pub(crate) fn routes(routes: &mut Routes) {
     const OWN: Reach = Reach::Vault;
@@ -92,7 +92,7 @@ async fn announce(
     let reach = if admin_request == Some(true) { Reach::Administration } else { Reach::Vault };
     let new = NewAttachment { file_name, key, known_revision };
     let (item, attachment) = user.core.announce_attachment(&user.caller, id, new, file_size.0, reach).await?;
-    let mut target = UploadTarget::new(id, attachment, Some(ItemWriter::new(&user).nested(&item)?));
+    let mut target = UploadTarget::new(id, attachment, Some(ItemWriter::new(&user, Shape::of(reach)).nested(&item)?));
     if reach == Reach::Administration {
         target.0.cipher_mini_response = target.0.cipher_response.take();
     }
@@ -116,7 +116,7 @@ async fn upload_in_one_step(user: User, Path(item): Path<ItemId>, request: Reque
         key: form.fields.optional("key")?,
         known_revision: form.fields.optional("lastKnownRevisionDate")?,
     };
-    item_reply(&user, &user.core.attach(&user.caller, item, new, form.file, reach).await?)
+    item_reply(&user, Shape::of(reach), &user.core.attach(&user.caller, item, new, form.file, reach).await?)
 }
 
 async fn stage_for_sharing(user: User, Path(address): AttachmentPath, query: Query, request: Request) -> Result<()> {
@@ -142,7 +142,7 @@ async fn delete(user: User, Path((item, id)): AttachmentPath, reach: Reach) -> R
     if user.client.is_legacy {
         return Ok(().into_response());
     }
-    Ok(Json(DeletedReply { cipher: ItemWriter::new(&user).nested(&item)? }).into_response())
+    Ok(Json(DeletedReply { cipher: ItemWriter::new(&user, Shape::Mini).nested(&item)? }).into_response())
 }
 
 async fn download(anyone: Anyone, Path((item, id)): AttachmentPath, query: Query) -> Result<Response> {

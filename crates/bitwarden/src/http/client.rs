@@ -8,6 +8,7 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use strongroom_core::identity::tokens::came_from_api_key;
 use strongroom_core::subjects::items::Kind;
+use strongroom_core::subjects::organizations::PolicyKind;
 use strongroom_core::workflows::login::Limitations;
 use strongroom_core::{Error, Fault};
 
@@ -19,14 +20,37 @@ use crate::http::state::App;
 
 const NAME: HeaderName = HeaderName::from_static("bitwarden-client-name");
 const VERSION: HeaderName = HeaderName::from_static("bitwarden-client-version");
+const DEVICE_TYPE: HeaderName = HeaderName::from_static("device-type");
 
 /// The keys whose values are maps of the sender's own naming.
 const FREE_FORM: &[&str] = &["validationErrors", "Data"];
+
+/// The phone apps have decoders of their own. The other apps share theirs.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+enum Platform {
+    Android,
+    Ios,
+    #[default]
+    Other,
+}
+
+impl Platform {
+    fn of(headers: &HeaderMap) -> Self {
+        let header = |name| headers.get(name).map(|value| value.as_bytes().to_ascii_lowercase()).unwrap_or_default();
+        match (header(DEVICE_TYPE).as_slice(), header(NAME).as_slice()) {
+            (b"0" | b"15" | b"android", _) => Self::Android,
+            // A phone that does not say which it is counts as the one that learnt new types last.
+            (b"1" | b"ios", _) | (_, b"mobile") => Self::Ios,
+            _ => Self::Other,
+        }
+    }
+}
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Client {
     /// It reads replies as they were in 2017, with PascalCase keys.
     pub(crate) is_legacy: bool,
+    platform: Platform,
     /// Year and month.
     release: (u16, u16),
 }
@@ -40,11 +64,15 @@ impl Client {
             let mut numbers = version.to_str().ok()?.split('.').map(str::parse);
             numbers.next()?.ok().zip(numbers.next()?.ok())
         });
-        Self { is_legacy, release: release.unwrap_or_default() }
+        Self { is_legacy, platform: Platform::of(headers), release: release.unwrap_or_default() }
     }
 
     pub(crate) fn limitations(self) -> Limitations {
-        Limitations { waits_for_mailed_code: self.release < (2025, 5), lacks_version_2_keys: self.release < (2025, 11) }
+        Limitations {
+            waits_for_mailed_code: self.release < (2025, 5),
+            // Releases from 2025.11 take such an account's token, and then lack the cipher of its key.
+            lacks_version_2_keys: self.release < (2026, 9),
+        }
     }
 
     /// For a reply, or a part of one that ends between two items.
@@ -59,8 +87,18 @@ impl Client {
         match kind {
             Kind::Login | Kind::SecureNote | Kind::Card | Kind::Identity => true,
             Kind::SshKey => self.release >= (2024, 12),
-            Kind::BankAccount | Kind::DriversLicense | Kind::Passport => self.release >= (2026, 2),
+            Kind::BankAccount | Kind::DriversLicense | Kind::Passport => match self.platform {
+                Platform::Android => self.release >= (2026, 5),
+                Platform::Ios => self.release >= (2026, 6),
+                Platform::Other => self.release >= (2026, 2),
+            },
         }
+    }
+
+    /// Android's first native releases do so on a policy too.
+    pub(crate) fn knows_policy(self, kind: PolicyKind) -> bool {
+        let is_early = self.platform == Platform::Android && ((2024, 6)..(2024, 12)).contains(&self.release);
+        !is_early || kind <= PolicyKind::ACTIVATE_AUTOFILL
     }
 }
 

@@ -9,24 +9,34 @@ use axum::http::StatusCode;
 use axum::http::header::RETRY_AFTER;
 use axum::response::{AppendHeaders, IntoResponse, Response};
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 use strongroom_core::{Error, FaultKind};
 
-use super::Json;
+use super::{Json, Unsupported};
 
 pub(crate) type Result<T, E = ApiError> = std::result::Result<T, E>;
+
+/// A sentence for each field at fault, in the order of the request.
+#[derive(Debug, Default)]
+struct FieldErrors(Vec<(String, String)>);
+
+impl Serialize for FieldErrors {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(field, sentence)| (field, [sentence])))
+    }
+}
 
 #[derive(Debug)]
 pub(crate) struct ApiError {
     status: StatusCode,
     message: String,
-    field: Option<String>,
+    fields: FieldErrors,
     retry_after: Option<Duration>,
 }
 
 impl ApiError {
     pub(crate) fn new(status: StatusCode, message: impl Into<String>) -> Self {
-        Self { status, message: message.into(), field: None, retry_after: None }
+        Self { status, message: message.into(), fields: FieldErrors::default(), retry_after: None }
     }
 
     pub(crate) fn bad_request(message: impl Into<String>) -> Self {
@@ -41,6 +51,21 @@ impl ApiError {
         Self::invalid(field, "is required")
     }
 
+    /// Replaces the fields that it names.
+    pub(crate) fn with_fields(self, fields: Vec<(String, String)>) -> Self {
+        Self { fields: FieldErrors(fields), ..self }
+    }
+
+    pub(crate) fn keeping_fields(mut self, keep: fn(&str) -> bool) -> Self {
+        self.fields.0.retain(|(field, _)| keep(field));
+        self
+    }
+
+    fn in_field(self, field: &str) -> Self {
+        let sentence = self.message.clone();
+        self.with_fields(vec![(field.to_owned(), sentence)])
+    }
+
     pub(crate) fn as_bad_request(&self) -> Option<&str> {
         (self.status == StatusCode::BAD_REQUEST).then_some(&self.message)
     }
@@ -50,7 +75,7 @@ impl From<Error> for ApiError {
     fn from(error: Error) -> Self {
         let with = |status| Self::new(status, strongroom_wording::describe(&error));
         match &error {
-            Error::Invalid { field, .. } => Self { field: Some(field.clone()), ..with(StatusCode::BAD_REQUEST) },
+            Error::Invalid { field, .. } => with(StatusCode::BAD_REQUEST).in_field(field),
             Error::Refused(_)
             | Error::StaleEdit
             | Error::OverLimit(_)
@@ -58,9 +83,7 @@ impl From<Error> for ApiError {
             | Error::WrongSecondFactor
             | Error::WrongDeviceCode => with(StatusCode::BAD_REQUEST),
             // The web vault asks for the password when it sees this field, and then tries again.
-            Error::RecentPasswordRequired => {
-                Self { field: Some("recentPassword".to_owned()), ..with(StatusCode::BAD_REQUEST) }
-            }
+            Error::RecentPasswordRequired => with(StatusCode::BAD_REQUEST).in_field("recentPassword"),
             Error::NotFound(_) => with(StatusCode::NOT_FOUND),
             Error::SessionEnded => with(StatusCode::UNAUTHORIZED),
             Error::Throttled { retry_after } | Error::OverBudget { retry_after, .. } => {
@@ -81,8 +104,8 @@ impl From<Error> for ApiError {
 
 impl From<strongroom_json::Error> for ApiError {
     fn from(error: strongroom_json::Error) -> Self {
-        let field = Some(error.path().to_owned()).filter(|path| !path.is_empty());
-        Self { field, ..Self::bad_request(format!("{error}.")) }
+        let refusal = Self::bad_request(format!("{error}."));
+        if error.path().is_empty() { refusal } else { refusal.in_field(error.path()) }
     }
 }
 
@@ -103,14 +126,18 @@ through_the_core!(serde_json::Error, tokio::task::JoinError);
 #[schemars(rename = "ErrorReply")]
 pub(crate) struct ErrorReply<'a> {
     message: &'a str,
-    validation_errors: Option<BTreeMap<&'a str, [&'a str; 1]>>,
+    #[schemars(with = "Option<BTreeMap<String, Vec<String>>>")]
+    validation_errors: Option<&'a FieldErrors>,
+    #[serde(flatten)]
+    stack_traces: Unsupported,
 }
 
 impl IntoResponse for ApiError {
     fn into_response(self) -> Response {
         let message = self.message.as_str();
-        let validation_errors = self.field.as_deref().map(|field| BTreeMap::from([(field, [message])]));
+        let validation_errors = Some(&self.fields).filter(|fields| !fields.0.is_empty());
+        let stack_traces = Unsupported::null(&["exceptionMessage", "exceptionStackTrace", "innerExceptionMessage"]);
         let retry_after = AppendHeaders(self.retry_after.map(|wait| (RETRY_AFTER, wait.as_secs().max(1))));
-        (self.status, retry_after, Json(ErrorReply { message, validation_errors })).into_response()
+        (self.status, retry_after, Json(ErrorReply { message, validation_errors, stack_traces })).into_response()
     }
 }

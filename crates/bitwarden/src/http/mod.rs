@@ -17,5 +17,5 @@ pub(crate) mod unknown;
 pub(crate) use self::body::{Body, Json};
 pub(crate) use self::error::{ApiError, Result};
 pub(crate) use self::extract::{Anyone, Path, Query, User};
-pub(crate) use self::reply::{List, Verbatim};
-pub(crate) use self::routes::{DELETE, GET, POST, PUT, Routes};
+pub(crate) use self::reply::{List, Unsupported, Verbatim};
+pub(crate) use self::routes::{DELETE, GET, PATCH, POST, PUT, Routes};

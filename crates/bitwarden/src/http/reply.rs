@@ -1,11 +1,13 @@
 //! The shapes that replies share.
 
+use std::borrow::Cow;
+
 use axum::http::header::CONTENT_TYPE;
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, IntoResponseParts, Response, ResponseParts};
 use bytes::Bytes;
-use schemars::JsonSchema;
-use serde::Serialize;
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Serialize, Serializer};
 
 use super::Json;
 
@@ -68,6 +70,36 @@ impl<T> List<T> {
 
 /// A list that is always empty, where clients need the key.
 pub(crate) type Empty = [(); 0];
+
+/// Keys that the official reply has for features that this server lacks, to be flattened into a reply.
+pub(crate) struct Unsupported {
+    pub(crate) null: &'static [&'static str],
+    pub(crate) off: &'static [&'static str],
+}
+
+impl Unsupported {
+    pub(crate) const fn null(null: &'static [&'static str]) -> Self {
+        Self { null, off: &[] }
+    }
+}
+
+impl Serialize for Unsupported {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let null = self.null.iter().map(|key| (key, None));
+        serializer.collect_map(null.chain(self.off.iter().map(|key| (key, Some(false)))))
+    }
+}
+
+/// The web vault has no use for these keys, so its types leave them out.
+impl JsonSchema for Unsupported {
+    fn schema_name() -> Cow<'static, str> {
+        "Unsupported".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({"type": "object"})
+    }
+}
 
 /// A reply with a list of items. It is in the client's own spelling already.
 pub(crate) enum ItemListReply {

@@ -15,6 +15,7 @@ use crate::http::state::App;
 pub(crate) const GET: Method = Method::GET;
 pub(crate) const POST: Method = Method::POST;
 pub(crate) const PUT: Method = Method::PUT;
+pub(crate) const PATCH: Method = Method::PATCH;
 pub(crate) const DELETE: Method = Method::DELETE;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -9,10 +9,12 @@ use tokio_util::task::TaskTracker;
 
 use super::recent_syncs::RecentSyncs;
 use super::unknown::UnknownRoutes;
+use crate::feature_flags::FeatureFlags;
 
 pub struct Options {
     /// Answer clients that do not name themselves in the spelling of 2017.
     pub legacy_casing: bool,
+    pub feature_flags: FeatureFlags,
     /// `None` turns site icons off.
     pub icons: Option<Icons>,
     /// Closes the live-sync sockets.

@@ -20,10 +20,12 @@ use crate::keys::key_material::first_password;
 
 pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/api/accounts/register", register_as_in_2017);
-    routes.on(&[POST], "/identity/accounts/register", register);
+    routes.on(&[POST], "/identity/accounts/register", |anyone: Anyone, body| register(anyone, body, "register"));
     routes.on(&[POST], "/identity/accounts/register/send-verification-email", begin);
     routes.on(&[POST], "/identity/accounts/register/verification-email-clicked", check_token);
-    routes.on(&[POST], "/identity/accounts/register/finish", register);
+    routes.on(&[POST], "/identity/accounts/register/finish", |anyone: Anyone, body| {
+        register(anyone, body, "registerFinish")
+    });
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -91,15 +93,16 @@ async fn register_as_in_2017(anyone: Anyone, body: Body) -> Result<()> {
 }
 
 #[derive(Serialize)]
-#[serde(rename_all = "camelCase", tag = "object", rename = "register")]
+#[serde(rename_all = "camelCase")]
 struct RegisteredReply {
+    object: &'static str,
     /// Older phone apps require the key.
     captcha_bypass_token: &'static str,
 }
 
-async fn register(anyone: Anyone, body: Body) -> Result<(Verbatim, Json<RegisteredReply>)> {
+async fn register(anyone: Anyone, body: Body, object: &'static str) -> Result<(Verbatim, Json<RegisteredReply>)> {
     create(&anyone, &body, KeyMinimum::Today).await?;
-    Ok((Verbatim, Json(RegisteredReply { captcha_bypass_token: "" })))
+    Ok((Verbatim, Json(RegisteredReply { object, captcha_bypass_token: "" })))
 }
 
 #[derive(Deserialize, JsonSchema)]

@@ -1,10 +1,10 @@
 //! `POST /identity/connect/token`: turns each token request into a login.
 
 use axum::response::{IntoResponse, Response};
-use strongroom_core::Error;
 use strongroom_core::subjects::devices::DeviceInfo;
 use strongroom_core::subjects::second_factors::Factor;
 use strongroom_core::workflows::login::{FirstProof, Login, LoginOutcome, SecondProof};
+use strongroom_core::{Error, Refusal};
 
 use super::token_reply::{LoginReply, TokenError, TokenReply};
 use crate::accounts::two_factor::{RECOVERY_CODE, REMEMBERED_DEVICE, factor_of};
@@ -85,11 +85,14 @@ async fn log_in(anyone: &Anyone, form: &Query, first: FirstProof, wrong: fn() ->
     };
     let refusal = match anyone.core.log_in(login).await {
         Ok(LoginOutcome::LoggedIn(logged_in)) => return Ok(Json(LoginReply::from(&*logged_in)).into_response()),
-        Ok(LoginOutcome::SecondFactorRequired(challenges)) => TokenError::challenge(challenges, anyone.client),
+        Ok(LoginOutcome::SecondFactorRequired(step)) => TokenError::challenge(step, anyone.client),
         Ok(LoginOutcome::DeviceCodeRequired) => TokenError::new_device("new device verification required"),
         Err(Error::WrongCredentials) => wrong(),
         Err(Error::WrongDeviceCode) => TokenError::new_device("invalid new device otp"),
         Err(error @ Error::WrongSecondFactor) => TokenError::invalid_grant(strongroom_wording::describe(&error)),
+        Err(error @ Error::Refused(Refusal::AppTooOld)) => {
+            TokenError::app_too_old(&strongroom_wording::describe(&error))
+        }
         Err(error) => return Err(error.into()),
     };
     Ok(refusal.into_response())

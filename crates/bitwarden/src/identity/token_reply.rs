@@ -7,13 +7,14 @@ use axum::response::{IntoResponse, Response};
 use schemars::JsonSchema;
 use secrecy::ExposeSecret;
 use serde::Serialize;
+use strongroom_core::base::key_material::PrivateKey;
 use strongroom_core::base::secrets::RandomToken;
-use strongroom_core::base::text::Encrypted;
+use strongroom_core::base::text::{Email, Encrypted, WrappedKey};
 use strongroom_core::identity::tokens::ScopedToken;
 use strongroom_core::subjects::organizations::PasswordRules;
 use strongroom_core::subjects::second_factors;
 use strongroom_core::subjects::webauthn::RequestOptions;
-use strongroom_core::workflows::login::{LoggedIn, Tokens};
+use strongroom_core::workflows::login::{LoggedIn, SecondStep, Tokens};
 use strongroom_crypto::EncString;
 
 use crate::accounts::passkeys::PrfOption;
@@ -59,6 +60,7 @@ pub(crate) struct LoginReply<'a> {
     tokens: TokenReply<'a>,
     #[schemars(with = "String")]
     key: &'a EncString,
+    #[serde(skip_serializing_if = "Option::is_none")]
     private_key: Option<&'a Encrypted<10_000>>,
     kdf: u8,
     kdf_iterations: u32,
@@ -66,7 +68,7 @@ pub(crate) struct LoginReply<'a> {
     kdf_parallelism: Option<u32>,
     force_password_reset: bool,
     reset_master_password: bool,
-    master_password_policy: MasterPasswordPolicy<'a>,
+    master_password_policy: MasterPasswordPolicy,
     user_decryption_options: DecryptionOptions<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
     account_keys: Option<AccountKeysReply<'a>>,
@@ -74,12 +76,57 @@ pub(crate) struct LoginReply<'a> {
     two_factor_token: Option<&'a str>,
 }
 
+/// Android reads only this spelling, and the SDK refuses two at once.
 #[derive(Serialize, JsonSchema)]
-#[serde(tag = "Object", rename = "masterPasswordPolicy")]
-#[schemars(rename = "PasswordRules")]
-struct MasterPasswordPolicy<'a> {
-    #[serde(flatten)]
-    rules: Option<&'a PasswordRules>,
+#[serde(rename_all = "PascalCase", tag = "Object", rename = "masterPasswordPolicy")]
+#[schemars(rename = "LoginPasswordRules")]
+struct MasterPasswordPolicy {
+    min_complexity: Option<u8>,
+    min_length: Option<u8>,
+    require_lower: Option<bool>,
+    require_upper: Option<bool>,
+    require_numbers: Option<bool>,
+    require_special: Option<bool>,
+    enforce_on_login: Option<bool>,
+}
+
+impl From<&PasswordRules> for MasterPasswordPolicy {
+    fn from(rules: &PasswordRules) -> Self {
+        let PasswordRules {
+            min_complexity,
+            min_length,
+            require_lower,
+            require_upper,
+            require_numbers,
+            require_special,
+            enforce_on_login,
+        } = *rules;
+        Self {
+            min_complexity,
+            min_length,
+            require_lower,
+            require_upper,
+            require_numbers,
+            require_special,
+            enforce_on_login,
+        }
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "PascalCase")]
+#[schemars(rename = "LoginPrfOption")]
+struct PascalPrfOption<'a> {
+    encrypted_private_key: &'a PrivateKey,
+    encrypted_user_key: &'a WrappedKey,
+    credential_id: String,
+    transports: Vec<String>,
+}
+
+impl<'a> From<PrfOption<'a>> for PascalPrfOption<'a> {
+    fn from(PrfOption { encrypted_private_key, encrypted_user_key, credential_id, transports }: PrfOption<'a>) -> Self {
+        Self { encrypted_private_key, encrypted_user_key, credential_id, transports }
+    }
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -88,7 +135,7 @@ struct DecryptionOptions<'a> {
     has_master_password: bool,
     master_password_unlock: MasterPasswordUnlock<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    web_authn_prf_option: Option<PrfOption<'a>>,
+    web_authn_prf_option: Option<PascalPrfOption<'a>>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -126,10 +173,10 @@ impl<'a> From<&'a LoggedIn> for LoginReply<'a> {
             kdf_parallelism: parallelism,
             force_password_reset: account.must_change_password,
             reset_master_password: false,
-            master_password_policy: MasterPasswordPolicy { rules: Some(password_rules) },
+            master_password_policy: password_rules.into(),
             user_decryption_options: DecryptionOptions {
                 has_master_password: true,
-                web_authn_prf_option: passkey.as_ref().and_then(PrfOption::of),
+                web_authn_prf_option: passkey.as_ref().and_then(PrfOption::of).map(Into::into),
                 master_password_unlock: MasterPasswordUnlock {
                     kdf: PascalKdf { kdf_type, iterations, memory, parallelism },
                     master_key_encrypted_user_key: &account.user_key,
@@ -137,7 +184,7 @@ impl<'a> From<&'a LoggedIn> for LoginReply<'a> {
                     salt: &account.kdf_salt,
                 },
             },
-            account_keys: AccountKeysReply::of(account),
+            account_keys: AccountKeysReply::in_token_reply(account),
             two_factor_token: remember_token.as_ref().map(RandomToken::expose_secret),
         }
     }
@@ -166,7 +213,18 @@ struct TwoFactorChallenge {
     two_factor_providers: Vec<ProviderNumber>,
     #[schemars(with = "BTreeMap<String, ProviderDetails>")]
     two_factor_providers2: BTreeMap<u8, ProviderDetails>,
-    master_password_policy: MasterPasswordPolicy<'static>,
+    master_password_policy: MasterPasswordPolicy,
+    #[serde(flatten)]
+    #[schemars(skip)]
+    mailbox: Option<MailboxLogin>,
+}
+
+/// What a client sends back when it asks for the code to be mailed.
+#[derive(Serialize)]
+#[serde(rename_all = "PascalCase")]
+struct MailboxLogin {
+    email: Email,
+    sso_email2fa_session_token: (),
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -230,6 +288,10 @@ impl TokenError {
         Self::new("device_error", message, message)
     }
 
+    pub(super) fn app_too_old(message: &str) -> Self {
+        Self::new("invalid_client_version", message, message)
+    }
+
     pub(super) fn dead_refresh_token() -> Self {
         Self::invalid_grant("The session has ended. Log in again.".to_owned())
     }
@@ -238,7 +300,8 @@ impl TokenError {
         Self::new("unsupported_grant_type", "unsupported_grant_type", "This server does not support that grant_type.")
     }
 
-    pub(super) fn challenge(challenges: Vec<second_factors::Challenge>, client: Client) -> Self {
+    pub(super) fn challenge(SecondStep { challenges, password_rules, email }: SecondStep, client: Client) -> Self {
+        let has_mailbox = challenges.iter().any(|it| it.factor() == second_factors::Factor::Mailbox);
         let providers: BTreeMap<_, _> =
             challenges.into_iter().map(|it| (provider_of(it.factor()), it.into())).collect();
         let spell = |number: u8| {
@@ -247,7 +310,8 @@ impl TokenError {
         let challenge = Some(TwoFactorChallenge {
             two_factor_providers: providers.keys().copied().map(spell).collect(),
             two_factor_providers2: providers,
-            master_password_policy: MasterPasswordPolicy { rules: None },
+            master_password_policy: (&password_rules).into(),
+            mailbox: has_mailbox.then_some(MailboxLogin { email, sso_email2fa_session_token: () }),
         });
         Self { error: "invalid_grant", error_description: "Two factor required.".to_owned(), model: None, challenge }
     }

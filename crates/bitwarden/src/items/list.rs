@@ -9,7 +9,7 @@ use futures_util::{StreamExt, stream};
 use serde::Serialize;
 use strongroom_core::subjects::items::{Item, ItemList, PagedItems};
 
-use super::reply::{ItemWriter, merge};
+use super::reply::{ItemWriter, Shape, merge};
 use crate::http::{Result, User, budget};
 
 /// Above this many items, writing them would hold up the other requests on the same thread.
@@ -73,7 +73,7 @@ struct ListHead {
     continuation_token: (),
 }
 
-pub(crate) async fn list_of(user: &User, items: ItemList) -> Result<ItemListReply> {
+pub(crate) async fn list_of(user: &User, shape: Shape, items: ItemList) -> Result<ItemListReply> {
     let head = serde_json::to_vec(&ListHead { continuation_token: () })?;
-    ItemListReply::new(user, ItemWriter::new(user), head, "data", items).await
+    ItemListReply::new(user, ItemWriter::new(user, shape), head, "data", items).await
 }

@@ -16,7 +16,7 @@ use strongroom_core::identity::access::Reach;
 use strongroom_core::subjects::items::ItemList;
 
 use self::list::list_of;
-use self::reply::item_reply;
+use self::reply::{Shape, item_reply};
 use self::request::{read_draft, read_wrapped};
 use crate::http::body::IdsRequest;
 use crate::http::reply::Rendered;
@@ -41,11 +41,15 @@ pub(crate) fn routes(routes: &mut Routes) {
     for (path, reach) in [("/api/ciphers/create", OWN), ("/api/ciphers/admin", ADMIN)] {
         routes.on(&[POST], path, move |user: User, body| create_wrapped(user, body, reach));
     }
-    for path in ["/api/ciphers/{id}/details", "/api/ciphers/{id}/full-details"] {
-        routes.on(&[GET], path, |user: User, id| show(user, id, OWN));
+    for (path, reach, shape) in [
+        ("/api/ciphers/{id}", OWN, Shape::Full),
+        ("/api/ciphers/{id}/details", OWN, Shape::Details),
+        ("/api/ciphers/{id}/full-details", OWN, Shape::Details),
+        ("/api/ciphers/{id}/admin", ADMIN, Shape::MiniDetails),
+    ] {
+        routes.on(&[GET], path, move |user: User, id| show(user, id, reach, shape));
     }
     for (path, reach) in [("/api/ciphers/{id}", OWN), ("/api/ciphers/{id}/admin", ADMIN)] {
-        routes.on(&[GET], path, move |user: User, id| show(user, id, reach));
         routes.on(&[PUT, POST], path, move |user: User, id, body| update(user, id, body, reach));
     }
     for (method, bulk, single, reach) in [
@@ -67,10 +71,10 @@ pub(crate) fn routes(routes: &mut Routes) {
         ("/api/ciphers/unarchive", "/api/ciphers/{id}/unarchive", BulkAction::Archived(false)),
     ] {
         routes.on(&[PUT], bulk, move |user: User, Json(IdsRequest { ids })| async move {
-            list_of(&user, action.apply(&user, Vec::from_iter(ids)).await?).await
+            list_of(&user, action.shape_in_bulk(), action.apply(&user, Vec::from_iter(ids)).await?).await
         });
         routes.on(&[PUT], single, move |user: User, Path(id)| async move {
-            item_reply(&user, &action.apply(&user, vec![id]).await?.into_one()?)
+            item_reply(&user, action.shape(), &action.apply(&user, vec![id]).await?.into_one()?)
         });
     }
     sharing::routes(routes);
@@ -83,6 +87,17 @@ enum BulkAction {
 }
 
 impl BulkAction {
+    fn shape(self) -> Shape {
+        match self {
+            Self::Trashed(_, reach) => Shape::of(reach),
+            Self::Archived(_) => Shape::Full,
+        }
+    }
+
+    fn shape_in_bulk(self) -> Shape {
+        if matches!(self, Self::Trashed(false, OWN)) { Shape::Restored } else { self.shape() }
+    }
+
     async fn apply(self, user: &User, ids: Vec<ItemId>) -> Result<ItemList> {
         Ok(match self {
             Self::Trashed(trashed, reach) => user.core.set_trashed(&user.caller, ids, trashed, reach).await?,
@@ -92,15 +107,16 @@ impl BulkAction {
 }
 
 async fn list(user: User) -> Result<ItemListReply> {
-    list_of(&user, user.core.items(&user.caller).await?).await
+    list_of(&user, Shape::Details, user.core.items(&user.caller).await?).await
 }
 
 async fn list_shared(user: User, query: Query, reach: Reach) -> Result<ItemListReply> {
-    list_of(&user, user.core.organization_items(&user.caller, query.id("organizationId")?, reach).await?).await
+    let items = user.core.organization_items(&user.caller, query.id("organizationId")?, reach).await?;
+    list_of(&user, Shape::details_of(reach), items).await
 }
 
-async fn show(user: User, Path(id): Path<ItemId>, reach: Reach) -> Result<Rendered> {
-    item_reply(&user, &user.core.item(&user.caller, id, reach).await?)
+async fn show(user: User, Path(id): Path<ItemId>, reach: Reach, shape: Shape) -> Result<Rendered> {
+    item_reply(&user, shape, &user.core.item(&user.caller, id, reach).await?)
 }
 
 async fn create(user: User, body: Body) -> Result<Rendered> {
@@ -109,17 +125,17 @@ async fn create(user: User, body: Body) -> Result<Rendered> {
     let draft = read_draft(item)?;
     // A clone that is saved as a personal item may still list its source's collections.
     let collections = if draft.organization.is_some() { collections } else { [].into() };
-    item_reply(&user, &user.core.create_item(&user.caller, draft, collections, OWN).await?)
+    item_reply(&user, Shape::Full, &user.core.create_item(&user.caller, draft, collections, OWN).await?)
 }
 
 async fn create_wrapped(user: User, body: Body, reach: Reach) -> Result<Rendered> {
     let (draft, collections) = read_wrapped(&body)?;
-    item_reply(&user, &user.core.create_item(&user.caller, draft, collections, reach).await?)
+    item_reply(&user, Shape::of(reach), &user.core.create_item(&user.caller, draft, collections, reach).await?)
 }
 
 async fn update(user: User, Path(id): Path<ItemId>, body: Body, reach: Reach) -> Result<Rendered> {
     let draft = read_draft(body.object()?)?;
-    item_reply(&user, &user.core.update_item(&user.caller, id, draft, reach).await?)
+    item_reply(&user, Shape::of(reach), &user.core.update_item(&user.caller, id, draft, reach).await?)
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -132,7 +148,7 @@ pub(crate) struct PlacementRequest {
 /// Clients that omit nulls say "no folder" by leaving the folder out.
 async fn set_placement(user: User, Path(id): Path<ItemId>, Json(request): Json<PlacementRequest>) -> Result<Rendered> {
     let favorite = request.favorite.map_or(Patch::Keep, Patch::Set);
-    item_reply(&user, &user.core.place_item(&user.caller, id, request.folder_id, favorite).await?)
+    item_reply(&user, Shape::Full, &user.core.place_item(&user.caller, id, request.folder_id, favorite).await?)
 }
 
 #[derive(Deserialize, JsonSchema)]

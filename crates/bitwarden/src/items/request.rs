@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use strongroom_core::Patch;
-use strongroom_core::base::ids::{CollectionId, ItemId};
+use strongroom_core::base::ids::{AccountId, CollectionId, ItemId};
 use strongroom_core::subjects::attachments::{AttachmentId, AttachmentKeys, FileKey, FileName};
 use strongroom_core::subjects::items::{Content, Draft, Guards};
 use strongroom_json::{Error, MAX_LIST_LENGTH, Node, Object};
@@ -50,7 +50,8 @@ pub(crate) fn read_draft(mut item: Object<'_>) -> Result<Draft, Error> {
         archived_at: archived_at.map_err(|error| error.in_field("archivedDate"))?.map_or(Patch::Keep, Patch::Set),
         guards: Guards {
             known_revision: item.optional("lastKnownRevisionDate")?,
-            encrypted_for: item.optional("encryptedFor")?,
+            // In a rotation the official SDK sends the nil UUID, which states nothing.
+            encrypted_for: item.optional::<AccountId>("encryptedFor")?.filter(|id| *id.as_bytes() != [0; 16]),
             encrypted_by: item.optional("encryptedByKeyId")?,
         },
         attachments: rekeyed

@@ -11,7 +11,7 @@ use strongroom_core::identity::access::Reach;
 use strongroom_core::subjects::items::{Draft, Item, Reassignment};
 
 use super::list::list_of;
-use super::reply::{ItemWriter, item_reply};
+use super::reply::{ItemWriter, Shape, item_reply};
 use super::request::{read_identified, read_wrapped};
 use super::{ADMIN, OWN};
 use crate::http::large_body::{LargeBody, MemoryAllowance};
@@ -25,7 +25,8 @@ pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[PUT, POST], "/api/ciphers/{id}/collections_v2", reassign_and_say_if_gone);
     for (path, reach) in [("/api/ciphers/{id}/collections", OWN), ("/api/ciphers/{id}/collections-admin", ADMIN)] {
         routes.on(&[PUT, POST], path, move |user: User, id, request| async move {
-            reassign(&user, id, request, reach).await?.map(|item| item_reply(&user, &item)).transpose().map(OrEmpty)
+            let item = reassign(&user, id, request, reach).await?;
+            item.map(|item| item_reply(&user, Shape::details_of(reach), &item)).transpose().map(OrEmpty)
         });
     }
 }
@@ -42,7 +43,7 @@ impl axum::response::IntoResponse for OrEmpty {
 async fn share(user: User, Path(id): Path<ItemId>, body: Body) -> Result<Rendered> {
     let (draft, collections) = read_wrapped(&body)?;
     let shared = user.core.share_items(&user.caller, [(id, draft)].into(), collections).await?;
-    item_reply(&user, &shared.into_one()?)
+    item_reply(&user, Shape::Full, &shared.into_one()?)
 }
 
 fn read_many(body: &Body, allowance: &MemoryAllowance) -> Result<(BTreeMap<ItemId, Draft>, BTreeSet<CollectionId>)> {
@@ -55,7 +56,7 @@ async fn share_many(user: User, body: LargeBody) -> Result<ItemListReply> {
     let shared = body.process(read_many, move |(drafts, collections)| async move {
         sharing.core.share_items(&sharing.caller, drafts, collections).await
     });
-    list_of(&user, shared.await?).await
+    list_of(&user, Shape::Mini, shared.await?).await
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -89,8 +90,8 @@ async fn reassign_and_say_if_gone(
     id: Path<ItemId>,
     request: Json<ItemCollectionsRequest>,
 ) -> Result<Json<OptionalItemReply>> {
-    let cipher =
-        reassign(&user, id, request, OWN).await?.map(|item| ItemWriter::new(&user).nested(&item)).transpose()?;
+    let item = reassign(&user, id, request, OWN).await?;
+    let cipher = item.map(|item| ItemWriter::new(&user, Shape::Details).nested(&item)).transpose()?;
     Ok(Json(OptionalItemReply { unavailable: cipher.is_none(), cipher }))
 }
 

@@ -27,17 +27,17 @@ impl From<KeyPairRequest> for KeyPair {
 pub(crate) struct AccountKeysRequest {
     account_public_key: Option<PublicKey>,
     user_key_encrypted_account_private_key: Option<PrivateKey>,
-    public_key_encryption_key_pair: Option<EncryptionPair<PrivateKey, PublicKey, SignedText>>,
+    public_key_encryption_key_pair: Option<EncryptionPairRequest>,
     signature_key_pair: Option<SignaturePairRequest>,
     security_state: Option<SecurityState<SignedText>>,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct EncryptionPair<Private, Public, Signed> {
-    wrapped_private_key: Private,
-    public_key: Public,
-    signed_public_key: Option<Signed>,
+struct EncryptionPairRequest {
+    wrapped_private_key: PrivateKey,
+    public_key: PublicKey,
+    signed_public_key: Option<SignedText>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -84,33 +84,71 @@ impl TryFrom<AccountKeysRequest> for AccountKeys {
     }
 }
 
+/// The key that names an object's kind. It alone has a capital in the token route's reply.
+#[derive(Serialize)]
+enum Tag {
+    #[serde(rename = "object")]
+    Usual(&'static str),
+    #[serde(rename = "Object")]
+    Capital(&'static str),
+}
+
 #[derive(Serialize, JsonSchema)]
-#[serde(rename_all = "camelCase", tag = "object", rename = "privateKeys")]
+#[serde(rename_all = "camelCase")]
 #[schemars(rename = "AccountKeys")]
 pub(crate) struct AccountKeysReply<'a> {
-    public_key_encryption_key_pair: EncryptionPair<&'a PrivateKey, &'a PublicKey, &'a SignedText>,
+    #[serde(flatten)]
+    #[schemars(skip)]
+    tag: Tag,
+    public_key_encryption_key_pair: EncryptionPairReply<'a>,
     signature_key_pair: Option<SignaturePairReply<'a>>,
     security_state: Option<SecurityState<&'a SignedText>>,
 }
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
+#[schemars(rename = "EncryptionPair")]
+struct EncryptionPairReply<'a> {
+    #[serde(flatten)]
+    #[schemars(skip)]
+    tag: Tag,
+    wrapped_private_key: &'a PrivateKey,
+    public_key: &'a PublicKey,
+    signed_public_key: Option<&'a SignedText>,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
 #[schemars(rename = "SignaturePair")]
 struct SignaturePairReply<'a> {
+    #[serde(flatten)]
+    #[schemars(skip)]
+    tag: Tag,
     wrapped_signing_key: &'a PrivateKey,
     verifying_key: &'a SignedText,
 }
 
 impl<'a> AccountKeysReply<'a> {
     pub(crate) fn of(account: &'a Account) -> Option<Self> {
+        Self::new(account, Tag::Usual)
+    }
+
+    pub(crate) fn in_token_reply(account: &'a Account) -> Option<Self> {
+        Self::new(account, Tag::Capital)
+    }
+
+    fn new(account: &'a Account, tag: fn(&'static str) -> Tag) -> Option<Self> {
         let (KeyPair { public_key, private_key }, signed) = (account.key_pair.as_ref()?, account.signed_keys.as_ref());
         Some(Self {
-            public_key_encryption_key_pair: EncryptionPair {
+            tag: tag("privateKeys"),
+            public_key_encryption_key_pair: EncryptionPairReply {
+                tag: tag("publicKeyEncryptionKeyPair"),
                 wrapped_private_key: private_key,
                 public_key,
                 signed_public_key: signed.map(|keys| &keys.signed_public_key),
             },
             signature_key_pair: signed.map(|keys| SignaturePairReply {
+                tag: tag("signatureKeyPair"),
                 wrapped_signing_key: &keys.wrapped_signing_key,
                 verifying_key: &keys.verifying_key,
             }),

@@ -2,10 +2,11 @@
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer, de};
 use strongroom_core::base::text::{Email, Line};
 use strongroom_core::subjects::organizations::{Connector, Directory, DirectoryGroup, DirectoryMember, ExternalId};
 use strongroom_core::{Core, Error};
+use strongroom_json::Scalar;
 
 use crate::http::extract::bearer_token;
 use crate::http::routes::{Audience, HasAudience};
@@ -41,11 +42,25 @@ struct DirectoryRequest {
     overwrite_existing: Option<bool>,
 }
 
+/// Some directories number their entries.
+struct DirectoryId(ExternalId);
+
+impl<'de> Deserialize<'de> for DirectoryId {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = match Scalar::deserialize(deserializer)? {
+            Scalar::Text(text) => text,
+            Scalar::Whole(number) => number.to_string(),
+            Scalar::Flag(_) | Scalar::Other => return Err(de::Error::custom("must be a string or a whole number")),
+        };
+        text.try_into().map(Self).map_err(de::Error::custom)
+    }
+}
+
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct ImportedMember {
     email: Option<Email>,
-    external_id: ExternalId,
+    external_id: DirectoryId,
     deleted: Option<bool>,
 }
 
@@ -53,8 +68,8 @@ struct ImportedMember {
 #[serde(rename_all = "camelCase")]
 struct ImportedGroup {
     name: Line<100>,
-    external_id: ExternalId,
-    member_external_ids: Option<Vec<ExternalId>>,
+    external_id: DirectoryId,
+    member_external_ids: Option<Vec<DirectoryId>>,
 }
 
 async fn import(
@@ -67,13 +82,13 @@ async fn import(
     }
     let member = |it: ImportedMember| DirectoryMember {
         email: it.email,
-        external_id: it.external_id,
+        external_id: it.external_id.0,
         deleted: it.deleted == Some(true),
     };
     let group = |it: ImportedGroup| DirectoryGroup {
         name: it.name,
-        external_id: it.external_id,
-        members: it.member_external_ids,
+        external_id: it.external_id.0,
+        members: it.member_external_ids.map(|ids| ids.into_iter().map(|id| id.0).collect()),
     };
     let members = request.members.into_iter().flatten().map(member).collect();
     let groups = request.groups.into_iter().flatten().map(group).collect();

@@ -5,10 +5,18 @@ use serde::{Deserialize, Serialize};
 use strongroom_core::base::ids::{AccountId, ItemId, OrganizationId};
 use strongroom_core::base::time::Timestamp;
 use strongroom_core::subjects::event_log::{ClientEvent, EventFilter, EventKind, EventPage, EventSubject, LoggedEvent};
+use strongroom_json::{MAX_LIST_LENGTH, Node, Scalar};
 
 use super::InOrganization;
 use super::members::OneMember;
-use crate::http::{GET, Json, List, POST, Path, Query, Result, Routes, User};
+use crate::http::large_body::{LargeBody, MemoryAllowance};
+use crate::http::{Body, GET, Json, List, POST, Path, Query, Result, Routes, Unsupported, User};
+
+#[rustfmt::skip]
+const OTHER_SUBJECTS: Unsupported = Unsupported::null(&[
+    "domainName", "grantedServiceAccountId", "installationId", "projectId", "providerId", "providerOrganizationId",
+    "providerUserId", "secretId", "sendId", "serviceAccountId", "systemUser",
+]);
 
 pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[GET], "/api/organizations/{org}/events", of_organization);
@@ -34,6 +42,8 @@ pub(crate) struct EventReply {
     group_id: Option<String>,
     organization_user_id: Option<String>,
     policy_id: Option<String>,
+    #[serde(flatten)]
+    unsupported: Unsupported,
 }
 
 impl From<LoggedEvent> for EventReply {
@@ -52,6 +62,7 @@ impl From<LoggedEvent> for EventReply {
             acting_user_id: event.actor,
             device_type: event.device_kind,
             ip_address: event.address,
+            unsupported: OTHER_SUBJECTS,
         }
     }
 }
@@ -85,17 +96,28 @@ async fn of_item(user: User, Path(id): Path<ItemId>, query: Query) -> Result<Jso
 pub(crate) struct ClientEventRequest {
     #[schemars(with = "u32")]
     r#type: EventKind,
-    date: Option<Timestamp>,
+    #[schemars(with = "Option<Timestamp>")]
+    date: Option<Scalar>,
     cipher_id: Option<ItemId>,
     organization_id: Option<OrganizationId>,
 }
 
-async fn collect(user: User, Json(reported): Json<Vec<ClientEventRequest>>) -> Result<()> {
-    let event = |it: ClientEventRequest| ClientEvent {
-        kind: it.r#type,
-        at: it.date,
-        item: it.cipher_id,
-        organization: it.organization_id,
-    };
-    Ok(user.core.report_events(&user.caller, reported.into_iter().map(event).collect()).await?)
+impl From<ClientEventRequest> for ClientEvent {
+    fn from(request: ClientEventRequest) -> Self {
+        let at = match request.date {
+            Some(Scalar::Text(date)) => date.parse().ok(),
+            _ => None,
+        };
+        Self { kind: request.r#type, at, item: request.cipher_id, organization: request.organization_id }
+    }
+}
+
+/// A client sends a refused batch again for ever, so an entry that cannot be read is left out.
+fn read_events(body: &Body, _: &MemoryAllowance) -> Result<Vec<ClientEvent>> {
+    let entries = Node::parse(body.as_bytes())?.list(MAX_LIST_LENGTH)?.into_iter();
+    Ok(entries.filter_map(|entry| entry.read::<ClientEventRequest>().ok()).map(Into::into).collect())
+}
+
+async fn collect(user: User, body: LargeBody) -> Result<()> {
+    body.process(read_events, move |events| async move { user.core.report_events(&user.caller, events).await }).await
 }

@@ -23,7 +23,7 @@ pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[DELETE], "/api/organizations/{org}/groups", delete_many);
     routes.on(&[POST], "/api/organizations/{org}/groups/delete", delete_many);
     routes.on(&[GET], "/api/organizations/{org}/groups/{group}", show);
-    routes.on(&[GET], "/api/organizations/{org}/groups/{group}/details", show);
+    routes.on(&[GET], "/api/organizations/{org}/groups/{group}/details", show_details);
     routes.on(&[PUT, POST], "/api/organizations/{org}/groups/{group}", update);
     routes.on(&[DELETE], "/api/organizations/{org}/groups/{group}", delete);
     routes.on(&[POST], "/api/organizations/{org}/groups/{group}/delete", delete);
@@ -34,19 +34,34 @@ pub(super) fn routes(routes: &mut Routes) {
 }
 
 #[derive(Serialize, JsonSchema)]
-#[serde(rename_all = "camelCase", tag = "object", rename = "groupDetails")]
-#[schemars(rename = "Group")]
+#[serde(rename_all = "camelCase")]
+#[schemars(rename = "GroupSummary")]
 pub(crate) struct GroupReply {
+    object: &'static str,
     id: GroupId,
     organization_id: OrganizationId,
     name: Line<100>,
     external_id: Option<ExternalId>,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "Group")]
+pub(crate) struct GroupDetailsReply {
+    #[serde(flatten)]
+    group: GroupReply,
     collections: Vec<GrantReply<CollectionId>>,
 }
 
 impl From<Group> for GroupReply {
-    fn from(Group { id, organization, name, external_id, grants, .. }: Group) -> Self {
-        Self { id, organization_id: organization, name, external_id, collections: grant_replies(grants) }
+    fn from(Group { id, organization, name, external_id, .. }: Group) -> Self {
+        Self { object: "group", id, organization_id: organization, name, external_id }
+    }
+}
+
+impl From<Group> for GroupDetailsReply {
+    fn from(mut group: Group) -> Self {
+        let collections = grant_replies(std::mem::take(&mut group.grants));
+        Self { group: GroupReply { object: "groupDetails", ..group.into() }, collections }
     }
 }
 
@@ -70,11 +85,15 @@ async fn list_names(user: User, Path(id): InOrganization) -> Result<Json<List<Gr
     Ok(List::of(user.core.group_names(&user.caller, id).await?))
 }
 
-async fn list(user: User, Path(id): InOrganization) -> Result<Json<List<GroupReply>>> {
+async fn list(user: User, Path(id): InOrganization) -> Result<Json<List<GroupDetailsReply>>> {
     Ok(List::of(user.core.groups(&user.caller, id).await?))
 }
 
 async fn show(user: User, Path(id): OneGroup) -> Result<Json<GroupReply>> {
+    Ok(Json(user.core.group(&user.caller, id).await?.into()))
+}
+
+async fn show_details(user: User, Path(id): OneGroup) -> Result<Json<GroupDetailsReply>> {
     Ok(Json(user.core.group(&user.caller, id).await?.into()))
 }
 

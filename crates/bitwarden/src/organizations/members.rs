@@ -7,18 +7,18 @@ use secrecy::{ExposeSecret, SecretString};
 use serde::{Deserialize, Serialize};
 use strongroom_core::base::ids::{AccountId, CollectionId, GroupId, MemberId, OrganizationId};
 use strongroom_core::base::key_material::PublicKey;
-use strongroom_core::base::text::{Email, Name, WrappedKey};
-use strongroom_core::base::time::Timestamp;
-use strongroom_core::subjects::organizations::{
-    ExternalId, Member, MemberAction, MemberInvitation, MemberOutcome, MemberSettings, Stage,
-};
+use strongroom_core::base::text::{Email, WrappedKey};
+use strongroom_core::identity::access::{self, Permissions};
+
+use strongroom_core::subjects::organizations::{MemberAction, MemberInvitation, MemberOutcome, MemberSettings};
 use strongroom_core::{Entity, Error};
 
 use super::InOrganization;
-use super::rights::{GrantReply, GrantRequest, PermissionFlags, Role, RoleNumber, grant_replies, grants};
+use super::member_reply::{ListedMemberReply, MemberDetailsReply, MemberSummaryReply};
+use super::rights::{GrantRequest, PermissionFlags, RequestedRole, Role, grants};
 use crate::http::body::{IdsRequest, required};
-use crate::http::constants::constants;
-use crate::http::{Body, DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};
+
+use crate::http::{Body, DELETE, GET, Json, List, PATCH, POST, PUT, Path, Result, Routes, User};
 
 pub(super) type OneMember = Path<(OrganizationId, MemberId)>;
 
@@ -35,118 +35,42 @@ pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[POST], "/api/organizations/{org}/users/{member}/accept", accept);
     routes.on(&[POST], "/api/organizations/{org}/users/{member}/confirm", confirm);
 
-    for (method, path, action) in [
-        (DELETE, "/api/organizations/{org}/users", MemberAction::Remove),
-        (POST, "/api/organizations/{org}/users/remove", MemberAction::Remove),
-        (PUT, "/api/organizations/{org}/users/revoke", MemberAction::Revoke),
-        (PUT, "/api/organizations/{org}/users/restore", MemberAction::Restore),
+    for (methods, path, action) in [
+        (&[DELETE][..], "/api/organizations/{org}/users", MemberAction::Remove),
+        (&[POST], "/api/organizations/{org}/users/remove", MemberAction::Remove),
+        (&[PUT, PATCH], "/api/organizations/{org}/users/revoke", MemberAction::Revoke),
+        (&[PUT, PATCH], "/api/organizations/{org}/users/restore", MemberAction::Restore),
     ] {
         routes.on(
-            &[method],
+            methods,
             path,
             move |user: User, Path(id): InOrganization, Json(IdsRequest { ids }): Json<IdsRequest<MemberId>>| async move {
                 act_on_many(&user, id, ids.into_iter().map(|member| (member, action.clone())).collect()).await
             },
         );
     }
-    for (method, path, action) in [
-        (DELETE, "/api/organizations/{org}/users/{member}", MemberAction::Remove),
-        (POST, "/api/organizations/{org}/users/{member}/remove", MemberAction::Remove),
-        (PUT, "/api/organizations/{org}/users/{member}/revoke", MemberAction::Revoke),
-        (PUT, "/api/organizations/{org}/users/{member}/restore", MemberAction::Restore),
-        (PUT, "/api/organizations/{org}/users/{member}/restore/vnext", MemberAction::Restore),
+    for (methods, path, action) in [
+        (&[DELETE][..], "/api/organizations/{org}/users/{member}", MemberAction::Remove),
+        (&[POST], "/api/organizations/{org}/users/{member}/remove", MemberAction::Remove),
+        (&[PUT, PATCH], "/api/organizations/{org}/users/{member}/revoke", MemberAction::Revoke),
+        (&[PUT, PATCH], "/api/organizations/{org}/users/{member}/restore", MemberAction::Restore),
+        (&[PUT], "/api/organizations/{org}/users/{member}/restore/vnext", MemberAction::Restore),
     ] {
-        routes.on(&[method], path, move |user: User, member: OneMember| act_on_one(user, member, action));
+        routes.on(methods, path, move |user: User, member: OneMember| act_on_one(user, member, action));
     }
 }
 
-const REVOKED: i8 = -1;
-
-constants! {
-    MemberStatus {
-        Revoked = REVOKED,
-        Invited = Stage::Invited as i8,
-        Accepted = Stage::Accepted as i8,
-        Confirmed = Stage::Confirmed as i8,
-    }
-}
-
-#[derive(Serialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-#[schemars(rename = "MemberSummary")]
-pub(crate) struct MemberSummaryReply {
-    object: &'static str,
-    id: MemberId,
-    user_id: Option<AccountId>,
-    email: Email,
-    name: Option<Name>,
-    #[schemars(with = "Role")]
-    r#type: u8,
-    #[schemars(with = "MemberStatus")]
-    status: i8,
-}
-
-#[derive(Serialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-#[schemars(rename = "Member")]
-pub(crate) struct MemberReply {
-    #[serde(flatten)]
-    summary: MemberSummaryReply,
-    avatar_color: Option<String>,
-    external_id: Option<ExternalId>,
-    permissions: PermissionFlags,
-    collections: Vec<GrantReply<CollectionId>>,
-    groups: BTreeSet<GroupId>,
-    two_factor_enabled: bool,
-    reset_password_enrolled: bool,
-    has_master_password: bool,
-    /// Our own addition: their account was added without being asked, and has not agreed since.
-    awaits_consent: bool,
-    /// Our own addition: confirmed, but given nothing until they agree.
-    withheld: bool,
-    creation_date: Timestamp,
-}
-
-impl MemberReply {
-    fn new(object: &'static str, member: Member) -> Self {
-        Self {
-            summary: MemberSummaryReply {
-                object,
-                id: member.id,
-                user_id: member.account,
-                email: member.email,
-                name: member.name,
-                r#type: member.role as u8,
-                status: if member.revoked { REVOKED } else { member.stage as i8 },
-            },
-            avatar_color: member.avatar_color,
-            external_id: member.external_id,
-            permissions: PermissionFlags(member.permissions),
-            collections: grant_replies(member.grants),
-            groups: member.groups,
-            two_factor_enabled: member.has_second_factor,
-            reset_password_enrolled: member.enrolled_in_recovery,
-            has_master_password: member.account.is_some(),
-            awaits_consent: member.account.is_some() && !member.consented,
-            withheld: member.withheld,
-            creation_date: member.created_at,
-        }
-    }
-}
-
-async fn list(user: User, Path(id): InOrganization) -> Result<Json<List<MemberReply>>> {
-    let members = user.core.members(&user.caller, id).await?.into_iter();
-    Ok(List::of(members.map(|member| MemberReply::new("organizationUserUserDetails", member))))
+async fn list(user: User, Path(id): InOrganization) -> Result<Json<List<ListedMemberReply>>> {
+    Ok(List::of(user.core.members(&user.caller, id).await?))
 }
 
 async fn list_names(user: User, Path(id): InOrganization) -> Result<Json<List<MemberSummaryReply>>> {
-    let members = user.core.member_names(&user.caller, id).await?.into_iter();
-    Ok(List::of(members.map(|member| MemberReply::new("organizationUserUserMiniDetails", member).summary)))
+    Ok(List::of(user.core.member_names(&user.caller, id).await?))
 }
 
-async fn show(user: User, Path((organization, id)): OneMember) -> Result<Json<MemberReply>> {
+async fn show(user: User, Path((organization, id)): OneMember) -> Result<Json<MemberDetailsReply>> {
     let member = user.core.members(&user.caller, organization).await?.into_iter().find(|member| member.id == id);
-    Ok(Json(MemberReply::new("organizationUserDetails", member.ok_or(Error::NotFound(Entity::Member))?)))
+    Ok(Json(member.ok_or(Error::NotFound(Entity::Member))?.into()))
 }
 
 #[derive(Serialize)]
@@ -167,9 +91,13 @@ async fn public_keys(
 }
 
 #[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
 pub(crate) struct MemberSettingsRequest {
     #[schemars(with = "Role")]
-    r#type: RoleNumber,
+    r#type: RequestedRole,
+    /// Counts only for a manager.
+    #[schemars(skip)]
+    access_all: Option<bool>,
     permissions: Option<PermissionFlags>,
     collections: Option<Vec<GrantRequest<CollectionId>>>,
     groups: Option<BTreeSet<GroupId>>,
@@ -177,8 +105,13 @@ pub(crate) struct MemberSettingsRequest {
 
 impl From<MemberSettingsRequest> for MemberSettings {
     fn from(settings: MemberSettingsRequest) -> Self {
-        let permissions = settings.permissions.map(|flags| flags.0);
-        Self { role: settings.r#type.0, permissions, grants: settings.collections.map(grants), groups: settings.groups }
+        let (role, permissions) = match settings.r#type {
+            RequestedRole::Role(role) => (role, settings.permissions.map(|flags| flags.0)),
+            RequestedRole::Manager => {
+                (access::Role::Custom, Some(Permissions::of_manager(settings.access_all == Some(true))))
+            }
+        };
+        Self { role, permissions, grants: settings.collections.map(grants), groups: settings.groups }
     }
 }
 

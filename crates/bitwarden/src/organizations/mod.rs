@@ -6,6 +6,7 @@ pub(crate) mod consent;
 mod directory;
 pub(crate) mod events;
 pub(crate) mod groups;
+pub(crate) mod member_reply;
 pub(crate) mod members;
 pub(crate) mod policies;
 pub(crate) mod recovery;
@@ -21,7 +22,8 @@ use strongroom_core::base::text::{Email, Encrypted, OrganizationName, WrappedKey
 use strongroom_core::subjects::organizations::{NewOrganization, Organization};
 
 use self::reply::OrganizationReply;
-use crate::http::{Body, DELETE, GET, Json, POST, PUT, Path, Result, Routes, User};
+use crate::http::body::LooseNumber;
+use crate::http::{ApiError, Body, DELETE, GET, Json, POST, PUT, Path, Result, Routes, User};
 use crate::keys::account_keys::KeyPairRequest;
 use crate::keys::api_key_reply;
 
@@ -129,15 +131,14 @@ async fn leave(user: User, Path(id): InOrganization) -> Result<()> {
 }
 
 #[derive(Serialize, JsonSchema)]
-#[serde(rename_all = "camelCase", tag = "object", rename = "organizationKeys")]
+#[serde(rename_all = "camelCase", tag = "object", rename = "organizationPublicKey")]
 #[schemars(rename = "OrganizationPublicKey")]
 pub(crate) struct PublicKeyReply {
     public_key: PublicKey,
-    private_key: (),
 }
 
 async fn public_key(user: User, Path(id): InOrganization) -> Result<Json<PublicKeyReply>> {
-    Ok(Json(PublicKeyReply { public_key: user.core.organization_public_key(&user.caller, id).await?, private_key: () }))
+    Ok(Json(PublicKeyReply { public_key: user.core.organization_public_key(&user.caller, id).await? }))
 }
 
 #[derive(Serialize)]
@@ -159,6 +160,11 @@ async fn set_key_pair(
 }
 
 async fn api_key(user: User, Path(id): InOrganization, body: Body, rotate: bool) -> Result<Response> {
-    let key = user.core.organization_api_key(&user.confirm(&body).await?, id, rotate).await?;
+    let confirmed = user.confirm(&body).await?;
+    // Or a request to rotate the key for billing or SCIM would rotate the directory's.
+    if body.object()?.optional::<LooseNumber>("type")?.is_some_and(|kind| kind.0 != 0) {
+        return Err(ApiError::invalid("type", "must be 0, since an organisation has only one API key here"));
+    }
+    let key = user.core.organization_api_key(&confirmed, id, rotate).await?;
     Ok(api_key_reply(&user, &key))
 }

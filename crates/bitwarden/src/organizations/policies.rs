@@ -1,5 +1,6 @@
 //! Policies.
 
+use axum::response::{IntoResponse, Response};
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::value::RawValue;
@@ -18,9 +19,7 @@ type OnePolicy = Path<(OrganizationId, PolicyKind)>;
 pub(super) fn routes(routes: &mut Routes) {
     routes.on(&[GET], "/api/organizations/{org}/policies", list);
     routes.on(&[GET], "/api/organizations/{org}/policies/token", for_invitee);
-    routes.on(&[GET], "/api/organizations/{org}/policies/master-password", |user: User, Path(id): InOrganization| {
-        show(user, Path((id, PolicyKind::MASTER_PASSWORD)))
-    });
+    routes.on(&[GET], "/api/organizations/{org}/policies/master-password", master_password);
     routes.on(&[GET], "/api/organizations/{org}/policies/{policy}", show);
     routes.on(&[PUT], "/api/organizations/{org}/policies/{policy}", save);
     routes.on(&[PUT], "/api/organizations/{org}/policies/{policy}/vnext", save);
@@ -46,9 +45,8 @@ constants! {
 #[serde(rename_all = "camelCase", tag = "object", rename = "policy")]
 #[schemars(rename = "Policy")]
 pub(crate) struct PolicyReply {
-    /// These two are null for a policy that has never been set.
-    id: Option<PolicyId>,
-    revision_date: Option<Timestamp>,
+    id: PolicyId,
+    revision_date: Timestamp,
     organization_id: OrganizationId,
     #[schemars(with = "u8")]
     r#type: PolicyKind,
@@ -56,6 +54,33 @@ pub(crate) struct PolicyReply {
     #[serde(flatten)]
     #[schemars(!flatten, with = "Option<serde_json::Map<String, serde_json::Value>>")]
     data: PolicyData,
+}
+
+/// A policy as an administrator sees it, which may never have been set.
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase", tag = "object", rename = "policy")]
+#[schemars(rename = "PolicyStatus")]
+pub(crate) struct PolicyStatusReply {
+    /// Our own addition, by which the web vault names the policies in the event log.
+    id: Option<PolicyId>,
+    organization_id: OrganizationId,
+    #[schemars(with = "u8")]
+    r#type: PolicyKind,
+    enabled: bool,
+    can_toggle_state: bool,
+    #[serde(flatten)]
+    #[schemars(!flatten, with = "serde_json::Map<String, serde_json::Value>")]
+    data: PolicyData,
+}
+
+impl PolicyStatusReply {
+    fn new((organization_id, kind): (OrganizationId, PolicyKind), set: Option<Policy>, client: Client) -> Result<Self> {
+        let (id, enabled, data) =
+            set.map_or((None, false, None), |policy| (Some(policy.id), policy.enabled, policy.data));
+        let data = data.map_or_else(|| RawValue::from_string("{}".to_owned()), Ok)?;
+        let data = PolicyData::new(Some(data), client);
+        Ok(Self { id, organization_id, r#type: kind, enabled, can_toggle_state: true, data })
+    }
 }
 
 /// The keys inside are never respelt. For a legacy client, the capital is what tells the respelling so.
@@ -67,25 +92,34 @@ enum PolicyData {
     Legacy(Option<Box<RawValue>>),
 }
 
+impl PolicyData {
+    fn new(data: Option<Box<RawValue>>, client: Client) -> Self {
+        if client.is_legacy { Self::Legacy(data) } else { Self::Modern(data) }
+    }
+}
+
 impl PolicyReply {
     fn new(policy: Policy, client: Client) -> Self {
         Self {
-            id: Some(policy.id),
-            revision_date: Some(policy.revised_at),
+            id: policy.id,
+            revision_date: policy.revised_at,
             organization_id: policy.organization,
             r#type: policy.kind,
             enabled: policy.enabled,
-            data: if client.is_legacy { PolicyData::Legacy(policy.data) } else { PolicyData::Modern(policy.data) },
+            data: PolicyData::new(policy.data, client),
         }
     }
 
     pub(crate) fn all(policies: Vec<Policy>, client: Client) -> Vec<Self> {
-        policies.into_iter().map(|policy| Self::new(policy, client)).collect()
+        let known = policies.into_iter().filter(|policy| client.knows_policy(policy.kind));
+        known.map(|policy| Self::new(policy, client)).collect()
     }
 }
 
-async fn list(user: User, Path(id): InOrganization) -> Result<Json<List<PolicyReply>>> {
-    Ok(List::of(PolicyReply::all(user.core.policies(&user.caller, id).await?, user.client)))
+async fn list(user: User, Path(id): InOrganization) -> Result<Json<List<PolicyStatusReply>>> {
+    let policies = user.core.policies(&user.caller, id).await?.into_iter();
+    let statuses = policies.map(|policy| PolicyStatusReply::new((id, policy.kind), Some(policy), user.client));
+    Ok(List::of(statuses.collect::<Result<Vec<_>>>()?))
 }
 
 async fn for_invitee(anyone: Anyone, Path(id): InOrganization, query: Query) -> Result<Json<List<PolicyReply>>> {
@@ -94,17 +128,20 @@ async fn for_invitee(anyone: Anyone, Path(id): InOrganization, query: Query) -> 
     Ok(List::of(PolicyReply::all(policies, anyone.client)))
 }
 
-async fn show(user: User, Path((id, kind)): OnePolicy) -> Result<Json<PolicyReply>> {
-    let found = user.core.policies(&user.caller, id).await?.into_iter().find(|policy| policy.kind == kind);
-    let unset = PolicyReply {
-        id: None,
-        revision_date: None,
-        organization_id: id,
-        r#type: kind,
-        enabled: false,
-        data: PolicyData::Modern(None),
-    };
-    Ok(Json(found.map_or(unset, |policy| PolicyReply::new(policy, user.client))))
+async fn find(user: &User, (id, kind): (OrganizationId, PolicyKind)) -> Result<Option<Policy>> {
+    Ok(user.core.policies(&user.caller, id).await?.into_iter().find(|policy| policy.kind == kind))
+}
+
+async fn show(user: User, Path(id): OnePolicy) -> Result<Json<PolicyStatusReply>> {
+    PolicyStatusReply::new(id, find(&user, id).await?, user.client).map(Json)
+}
+
+async fn master_password(user: User, Path(organization): InOrganization) -> Result<Response> {
+    let id = (organization, PolicyKind::MASTER_PASSWORD);
+    Ok(match find(&user, id).await? {
+        Some(policy) => Json(PolicyReply::new(policy, user.client)).into_response(),
+        None => Json(PolicyStatusReply::new(id, None, user.client)?).into_response(),
+    })
 }
 
 /// Newer clients wrap the policy in an object.

@@ -3,12 +3,44 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 use strongroom_core::base::ids::{AccountId, MemberId, OrganizationId};
-use strongroom_core::base::text::{Email, OrganizationName, WrappedKey};
+use strongroom_core::base::text::{OrganizationName, WrappedKey};
 use strongroom_core::subjects::organizations::{Membership, Organization, Stage};
 
 use super::rights::{PermissionFlags, Role};
+use crate::http::Unsupported;
 
 const ENTERPRISE_TIER: u8 = 3;
+const CUSTOM_PLAN: u8 = 6;
+
+#[rustfmt::skip]
+const UNSUPPORTED_FEATURES: Unsupported = Unsupported {
+    null: &["seats", "maxCollections"],
+    off: &[
+        "use2fa", "useAdminSponsoredFamilies", "useAutomaticUserConfirmation", "useInviteLinks", "useKeyConnector",
+        "useMyItems", "useOrganizationDomains", "usePam", "usePhishingBlocker", "useRiskInsights", "useScim",
+        "useSecretsManager", "useSso",
+    ],
+};
+
+#[rustfmt::skip]
+const BILLING: Unsupported = Unsupported::null(&[
+    "businessName", "businessAddress1", "businessAddress2", "businessAddress3", "businessCountry", "businessTaxNumber",
+    "plan", "secretsManagerPlan", "maxAutoscaleSeats", "smSeats", "smServiceAccounts", "maxAutoscaleSmSeats",
+    "maxAutoscaleSmServiceAccounts",
+]);
+
+#[rustfmt::skip]
+const UNSUPPORTED_MEMBERSHIP: Unsupported = Unsupported {
+    null: &[
+        "familySponsorshipFriendlyName", "familySponsorshipLastSyncDate", "familySponsorshipToDelete",
+        "familySponsorshipValidUntil", "identifier", "keyConnectorUrl", "providerId", "providerName", "providerType",
+        "ssoMemberDecryptionType",
+    ],
+    off: &[
+        "accessPam", "accessSecretsManager", "familySponsorshipAvailable", "isAdminInitiated", "keyConnectorEnabled",
+        "ssoBound", "ssoEnabled", "userIsClaimedByOrganization",
+    ],
+};
 
 /// Clients hide what an organisation's plan lacks, so this says what the server has.
 #[derive(Serialize, JsonSchema)]
@@ -16,13 +48,12 @@ const ENTERPRISE_TIER: u8 = 3;
 struct OrganizationFields {
     id: OrganizationId,
     name: OrganizationName,
-    enabled: bool,
     has_public_and_private_keys: bool,
     allow_admin_access_to_all_collection_items: bool,
     limit_collection_creation: bool,
     limit_collection_deletion: bool,
     limit_item_deletion: bool,
-    product_tier_type: u8,
+
     max_storage_gb: i16,
     self_host: bool,
     users_get_premium: bool,
@@ -35,12 +66,8 @@ struct OrganizationFields {
     use_api: bool,
     use_reset_password: bool,
     use_custom_permissions: bool,
-    /// Duo for a whole organisation.
-    use2fa: bool,
-    use_sso: bool,
-    use_key_connector: bool,
-    use_scim: bool,
-    use_secrets_manager: bool,
+    #[serde(flatten)]
+    unsupported: Unsupported,
 }
 
 impl From<&Organization> for OrganizationFields {
@@ -49,13 +76,13 @@ impl From<&Organization> for OrganizationFields {
         Self {
             id: organization.id,
             name: organization.name.clone(),
-            enabled: true,
+
             has_public_and_private_keys: organization.key_pair.is_some(),
             allow_admin_access_to_all_collection_items: rules.admins_reach_all,
             limit_collection_creation: rules.limit_collection_creation,
             limit_collection_deletion: rules.limit_collection_deletion,
             limit_item_deletion: rules.limit_item_deletion,
-            product_tier_type: ENTERPRISE_TIER,
+
             max_storage_gb: i16::MAX,
             self_host: true,
             users_get_premium: true,
@@ -68,11 +95,7 @@ impl From<&Organization> for OrganizationFields {
             use_api: true,
             use_reset_password: true,
             use_custom_permissions: true,
-            use2fa: false,
-            use_sso: false,
-            use_key_connector: false,
-            use_scim: false,
-            use_secrets_manager: false,
+            unsupported: UNSUPPORTED_FEATURES,
         }
     }
 }
@@ -83,12 +106,23 @@ impl From<&Organization> for OrganizationFields {
 pub(crate) struct OrganizationReply {
     #[serde(flatten)]
     common: OrganizationFields,
-    billing_email: Option<Email>,
+    /// Empty if there is none, since python-vaultwarden refuses null.
+    billing_email: String,
+    plan_type: u8,
+    use_disable_sm_ads_for_users: bool,
+    #[serde(flatten)]
+    billing: Unsupported,
 }
 
 impl From<Organization> for OrganizationReply {
     fn from(organization: Organization) -> Self {
-        Self { common: (&organization).into(), billing_email: organization.billing_email }
+        Self {
+            common: (&organization).into(),
+            billing_email: organization.billing_email.map(|email| email.to_string()).unwrap_or_default(),
+            plan_type: CUSTOM_PLAN,
+            use_disable_sm_ads_for_users: true,
+            billing: BILLING,
+        }
     }
 }
 
@@ -106,9 +140,13 @@ pub(crate) struct MembershipReply<'a> {
     r#type: u8,
     permissions: PermissionFlags,
     reset_password_enrolled: bool,
-    key_connector_enabled: bool,
-    sso_bound: bool,
-    access_secrets_manager: bool,
+    enabled: bool,
+    product_tier_type: u8,
+    use_activate_autofill_policy: bool,
+    #[serde(rename = "useDisableSMAdsForUsers")]
+    use_disable_sm_ads_for_users: bool,
+    #[serde(flatten)]
+    unsupported: Unsupported,
 }
 
 impl<'a> MembershipReply<'a> {
@@ -122,9 +160,11 @@ impl<'a> MembershipReply<'a> {
             r#type: membership.role as u8,
             permissions: PermissionFlags(membership.permissions),
             reset_password_enrolled: membership.enrolled_in_recovery,
-            key_connector_enabled: false,
-            sso_bound: false,
-            access_secrets_manager: false,
+            enabled: true,
+            product_tier_type: ENTERPRISE_TIER,
+            use_activate_autofill_policy: true,
+            use_disable_sm_ads_for_users: true,
+            unsupported: UNSUPPORTED_MEMBERSHIP,
         }
     }
 }

@@ -26,7 +26,7 @@ const PERMISSIONS: [(&str, Permission); 10] = [
 ];
 
 /// Permissions over features that this server does not have.
-const NEVER_HELD: [&str; 2] = ["manageSso", "manageScim"];
+const NEVER_HELD: [&str; 3] = ["manageSso", "manageScim", "manageAccessRules"];
 
 /// An object of flags.
 #[derive(Clone, Copy)]
@@ -73,12 +73,19 @@ constants! {
     }
 }
 
-pub(super) struct RoleNumber(pub(super) access::Role);
+pub(super) enum RequestedRole {
+    Role(access::Role),
+    /// Bitwarden has abolished it, and Vaultwarden's tools still ask for it. No reply may have it: Android would fail.
+    Manager,
+}
 
-impl<'de> Deserialize<'de> for RoleNumber {
+impl<'de> Deserialize<'de> for RequestedRole {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let role = access::Role::from_number(LooseNumber::deserialize(deserializer)?.0);
-        role.map(Self).ok_or_else(|| de::Error::custom("must be 0 (owner), 1 (admin), 2 (user) or 4 (custom)"))
+        let role = match LooseNumber::deserialize(deserializer)?.0 {
+            3 => Some(Self::Manager),
+            number => access::Role::from_number(number).map(Self::Role),
+        };
+        role.ok_or_else(|| de::Error::custom("must be 0 (owner), 1 (admin), 2 (user), 3 (manager) or 4 (custom)"))
     }
 }
 

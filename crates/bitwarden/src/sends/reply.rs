@@ -56,6 +56,9 @@ struct SendFields {
     name: Encrypted<1_000>,
     text: Option<SendTextReply>,
     file: Option<SendFileReply>,
+    /// For a Send of an item, which this server does not have.
+    #[schemars(skip)]
+    data: (),
     expiration_date: Option<Timestamp>,
 }
 
@@ -91,7 +94,15 @@ impl From<&StoredSend> for SendFields {
             (false, false) => BY_EMAIL,
             (false, true) => OPEN,
         };
-        Self { r#type: kind, auth_type, name: send.name.clone(), text, file, expiration_date: send.limits.expires_at }
+        Self {
+            r#type: kind,
+            auth_type,
+            name: send.name.clone(),
+            text,
+            file,
+            data: (),
+            expiration_date: send.limits.expires_at,
+        }
     }
 }
 

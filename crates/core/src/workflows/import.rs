@@ -3,9 +3,10 @@
 use std::collections::{BTreeSet, HashSet};
 
 use crate::base::error::{Error, Result, Work};
-use crate::base::ids::{CollectionId, FolderId, OrganizationId, Owner};
+use crate::base::ids::{AccountId, CollectionId, FolderId, OrganizationId, Owner};
 use crate::identity::access::{NOT_PERMITTED, Permission, Place, Reach, audience};
 use crate::identity::caller::Caller;
+use crate::runtime::change::Change;
 use crate::runtime::handle::Core;
 use crate::runtime::notices::Event;
 use crate::subjects::folders::{self, Folder, FolderName};
@@ -16,15 +17,21 @@ use crate::subjects::organizations::{
 
 pub struct Import {
     pub items: Vec<Draft>,
+    pub folders: ImportedFolders,
+}
+
+pub struct ImportedFolders {
     /// An id that names one of the account's folders reuses it. Any other folder is created.
-    pub folders: Vec<(Option<FolderId>, FolderName)>,
+    pub wanted: Vec<(Option<FolderId>, FolderName)>,
     /// Which item goes into which folder, as positions in the two lists.
     pub filing: Vec<(usize, usize)>,
 }
 
-/// As [`Import`], with collections for folders.
 pub struct SharedImport {
     pub items: Vec<Draft>,
+    /// The importer's own.
+    pub folders: ImportedFolders,
+    /// These two are to collections what those of [`ImportedFolders`] are to folders.
     pub collections: Vec<(Option<CollectionId>, CollectionFields)>,
     pub filing: Vec<(usize, usize)>,
 }
@@ -46,26 +53,32 @@ fn follow<I, C: Copy>(
     Ok(())
 }
 
+impl ImportedFolders {
+    /// Creates those that are new, and puts each item in its folder.
+    fn store(self, change: &Change<'_>, account: AccountId, items: &mut [Draft]) -> Result<()> {
+        let own: HashSet<_> = folders::load_folders(change, account)?.into_iter().map(|folder| folder.id).collect();
+        let mut created = Vec::new();
+        let reuse_or_create = |(id, name): (Option<FolderId>, _)| {
+            id.filter(|id| own.contains(id)).unwrap_or_else(|| created.push_mut(Folder::new(name, change.now)).id)
+        };
+        let ids: Vec<_> = self.wanted.into_iter().map(reuse_or_create).collect();
+
+        // An exported item still names the folder that it had in the vault it came from.
+        for item in &mut *items {
+            item.folder = item.folder.filter(|id| own.contains(id));
+        }
+        follow("folderRelationships", &self.filing, items, &ids, |item, folder| item.folder = Some(folder))?;
+        folders::insert(change, account, &created)
+    }
+}
+
 impl Core {
     pub async fn import(&self, caller: &Caller, import: Import) -> Result<()> {
-        let Import { mut items, folders: wanted, filing } = import;
+        let Import { mut items, folders } = import;
         self.change_as(caller, move |change, caller| {
             let account = caller.account();
             require_personal_vault_allowed(change, account)?;
-            let own: HashSet<_> = folders::load_folders(change, account)?.into_iter().map(|folder| folder.id).collect();
-            let mut created = Vec::new();
-            let reuse_or_create = |(id, name): (Option<FolderId>, _)| {
-                id.filter(|id| own.contains(id)).unwrap_or_else(|| created.push_mut(Folder::new(name, change.now)).id)
-            };
-            let folder_ids: Vec<_> = wanted.into_iter().map(reuse_or_create).collect();
-
-            // An exported item still names the folder that it had in the vault it came from.
-            for item in &mut items {
-                item.folder = item.folder.filter(|id| own.contains(id));
-            }
-            follow("folderRelationships", &filing, &mut items, &folder_ids, |item, folder| item.folder = Some(folder))?;
-
-            folders::insert(change, account, &created)?;
+            folders.store(change, account, &mut items)?;
             items::insert(change, account, Owner::Account(account), &items)?;
             change.announce(account, Event::Vault);
             Ok(())
@@ -80,7 +93,7 @@ impl Core {
         organization: OrganizationId,
         import: SharedImport,
     ) -> Result<()> {
-        let SharedImport { mut items, collections: wanted, filing } = import;
+        let SharedImport { mut items, folders, collections: wanted, filing } = import;
         let account = caller.account();
         self.change_organization(caller, organization, move |change, standing| {
             let existing = collection_ids(change, organization)?;
@@ -104,9 +117,7 @@ impl Core {
 
             change.require_affordable(Work::Filing, filing.len())?;
             insert_collections(change, standing, &created)?;
-            for item in &mut items {
-                item.folder = None;
-            }
+            folders.store(change, account, &mut items)?;
             let owner = Owner::Organization(organization);
             let places: Vec<_> =
                 filed.into_iter().map(|set| Place { owner, collections: set.into_iter().collect() }).collect();
@@ -115,6 +126,7 @@ impl Core {
                 audience::of_collections(change, organization, &ids.into_iter().collect())?,
                 &Event::Vault,
             );
+            change.announce(account, Event::Vault);
             Ok(())
         })
         .await

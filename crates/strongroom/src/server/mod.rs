@@ -54,6 +54,7 @@ impl Server {
         let (shutdown, tasks) = (CancellationToken::new(), TaskTracker::new());
         let bitwarden = strongroom_bitwarden::Options {
             legacy_casing: settings.legacy_casing,
+            feature_flags: settings.feature_flags,
             icons: settings.icons.then_some(icons),
             shutdown: shutdown.clone(),
             sockets: tasks.clone(),
@@ -72,8 +73,9 @@ impl Server {
             tasks.spawn(shutdown.clone().run_until_cancelled_owned(core.clone().deliver_messages(mailer)));
         }
         if let Some(push) = settings.push {
-            let relay = strongroom_bitwarden::PushRelay::new(push)?;
-            tasks.spawn(shutdown.clone().run_until_cancelled_owned(core.clone().deliver_messages(relay)));
+            let installation = push.installation_id.clone();
+            let pushes = core.clone().deliver_pushes(strongroom_bitwarden::PushRelay::new(push)?, installation);
+            tasks.spawn(shutdown.clone().run_until_cancelled_owned(pushes));
         }
         tasks.spawn(listener.serve(tls, app, shutdown.clone()));
         tasks.spawn(shutdown.clone().run_until_cancelled_owned(run_housekeeping(core.clone())));

@@ -69,6 +69,7 @@ settings! {
     ICONS: "icons", Some("on"), "Fetch site icons: on or off";
     RATE_LIMITS: "rate_limits", Some("on"), "on, or off for benchmarks";
     LEGACY_CASING: "legacy_casing", Some("on"), "Answer clients that send no Bitwarden-Client headers in PascalCase: on or off";
+    CLIENT_FEATURE_FLAGS: "client_feature_flags", None, "Feature flags to turn on in the Bitwarden apps, comma-separated";
     STOREDSAFE_IDLE_MINUTES: "storedsafe_idle_minutes", Some("60"), "Minutes that a token of the StoredSafe API lasts unused";
     STOREDSAFE_MAX_HOURS: "storedsafe_max_hours", Some("24"), "Hours that one lasts at most";
     STOREDSAFE_KDF_MEMORY: "storedsafe_kdf_memory", Some("256 MiB"), "Memory for deriving the master keys of that API's logins";

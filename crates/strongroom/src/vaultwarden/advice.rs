@@ -12,14 +12,14 @@ use crate::settings::table::{self, Setting};
 
 /// Those that the import itself uses, or that have a counterpart below.
 #[rustfmt::skip]
-const UNDERSTOOD: [&str; 35] = [
+const UNDERSTOOD: [&str; 36] = [
     "ATTACHMENTS_FOLDER", "CONFIG_FILE", "DATABASE_URL", "DATA_FOLDER", "DISABLE_ICON_DOWNLOAD", "DOMAIN",
     "EVENTS_DAYS_RETAIN", "IP_HEADER_TRUSTED_PROXIES", "LOG_LEVEL", "ORG_EVENTS_ENABLED", "ORG_GROUPS_ENABLED",
     "PUSH_ENABLED", "PUSH_IDENTITY_URI", "PUSH_INSTALLATION_ID", "PUSH_INSTALLATION_KEY", "PUSH_RELAY_URI",
     "ROCKET_ADDRESS", "ROCKET_PORT", "ROCKET_TLS", "RSA_KEY_FILENAME", "SENDS_FOLDER", "SIGNUPS_ALLOWED",
     "SMTP_FROM", "SMTP_FROM_NAME", "SMTP_HOST", "SMTP_PASSWORD", "SMTP_PORT", "SMTP_SECURITY", "SMTP_USERNAME",
     "TRASH_AUTO_DELETE_DAYS", "USER_ATTACHMENT_LIMIT", "YUBICO_CLIENT_ID", "YUBICO_SECRET_KEY", "YUBICO_SERVER",
-    "_ENABLE_SMTP",
+    "_ENABLE_SMTP", "EXPERIMENTAL_CLIENT_FEATURE_FLAGS",
 ];
 
 #[derive(Serialize)]
@@ -147,6 +147,7 @@ impl Configuration {
         }
         advice.set(table::STORAGE_QUOTA, self.text("USER_ATTACHMENT_LIMIT").map(|size| format!("{size} KiB")));
         advice.set(table::ICONS, (self.flag("DISABLE_ICON_DOWNLOAD")? == Some(true)).then_some("off"));
+        advice.set(table::CLIENT_FEATURE_FLAGS, self.text("EXPERIMENTAL_CLIENT_FEATURE_FLAGS"));
         Ok(())
     }
 

@@ -3,7 +3,7 @@ import { useState } from 'react';
 import { useAccount } from '../../account/context';
 import type { KeyStore } from '../../account/key-store';
 import { PolicyType } from '../../api/constants';
-import type { Membership, Policy } from '../../api/generated';
+import type { Membership, PolicyStatus } from '../../api/generated';
 import type { OrganizationApi } from '../../api/organizations';
 import { ensureKeyPair } from '../../organizations/keys';
 import { holdsAny } from '../../organizations/rights';
@@ -101,7 +101,7 @@ function PolicyDialog({
 export function Policies({ own }: { own: Membership }) {
   const { tab, data, dialog } = useOrganizationTab(own, load);
 
-  function row(kind: PolicyDefinition, policy: Policy | undefined) {
+  function row(kind: PolicyDefinition, policy: PolicyStatus | undefined) {
     const edit = () => tab.open((close) => <PolicyDialog kind={kind} policy={policy} tab={tab} onClose={close} />);
     return (
       <ListRow

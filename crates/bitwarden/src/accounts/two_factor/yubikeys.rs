@@ -26,23 +26,24 @@ pub(crate) struct YubiKeysReply {
     enabled: bool,
     #[serde(flatten)]
     #[schemars(skip)]
-    public_ids: BTreeMap<&'static str, String>,
+    public_ids: BTreeMap<&'static str, Option<String>>,
     nfc: bool,
     /// Whether a key can be enrolled without its secret.
     has_validation_server: bool,
 }
 
-fn reply(user: &User, keys: Vec<YubiKey>) -> Json<YubiKeysReply> {
+fn reply(user: &User, keys: &[YubiKey]) -> Json<YubiKeysReply> {
+    let public_id_in = |slot: usize| keys.get(slot).map(|key| key.public_id.clone());
     Json(YubiKeysReply {
         enabled: !keys.is_empty(),
         nfc: keys.iter().any(|key| key.nfc),
-        public_ids: FIELDS.into_iter().zip(keys).map(|((field, _), key)| (field, key.public_id)).collect(),
+        public_ids: FIELDS.into_iter().enumerate().map(|(slot, (field, _))| (field, public_id_in(slot))).collect(),
         has_validation_server: user.core.config().otp_validator.is_some(),
     })
 }
 
 async fn show(user: User, body: Body) -> Result<Json<YubiKeysReply>> {
-    Ok(reply(&user, user.core.yubikeys(&user.confirm_fully(&body).await?).await?))
+    Ok(reply(&user, &user.core.yubikeys(&user.confirm_fully(&body).await?).await?))
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -72,5 +73,5 @@ async fn replace(user: User, body: Body) -> Result<Json<YubiKeysReply>> {
     let mut request = body.object()?;
     let entries = FIELDS.into_iter().filter_map(|fields| read_entry(&mut request, fields).transpose());
     let (entries, nfc) = (entries.collect::<Result<_>>()?, request.optional("nfc")?.unwrap_or(false));
-    Ok(reply(&user, user.core.set_yubikeys(&user.confirm_fully(&body).await?, entries, nfc).await?))
+    Ok(reply(&user, &user.core.set_yubikeys(&user.confirm_fully(&body).await?, entries, nfc).await?))
 }

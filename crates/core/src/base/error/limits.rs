@@ -15,7 +15,6 @@ pub enum Limit {
     ObjectDepth(usize),
     OwnedOrganizations(usize),
     Passkeys(usize),
-    ReportedEvents(usize),
     Sends(usize),
     YubiKeys(usize),
     FileMebibytes(usize),
@@ -64,7 +63,6 @@ pub enum Resource {
     Invitations,
     DirectoryInvitations,
     InvitationsToAddress,
-    ReportedEvents,
     LogEntries,
     OrganizationRows,
 }

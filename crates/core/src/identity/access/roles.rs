@@ -51,6 +51,12 @@ pub enum Permission {
 pub struct Permissions(u32);
 
 impl Permissions {
+    /// Vaultwarden's manager is a custom role here, with these permissions if they have every collection.
+    pub fn of_manager(has_all_collections: bool) -> Self {
+        let over_all = [Permission::CreateCollections, Permission::EditAnyCollection, Permission::DeleteAnyCollection];
+        over_all.into_iter().filter(|_| has_all_collections).collect()
+    }
+
     pub fn has(self, permission: Permission) -> bool {
         self.0 & permission as u32 != 0
     }

@@ -22,7 +22,7 @@ use futures_util::future::BoxFuture;
 use strongroom_db::{Statement, Value, params, sql};
 
 pub(crate) use self::outbox::NO_MAIL;
-pub(crate) use self::rate_limits::RateLimit;
+pub(crate) use self::rate_limits::{REPORTED_EVENTS_A_DAY, RateLimit};
 use self::spending::Spending;
 use crate::base::address::Origin;
 use crate::base::db::Writer;

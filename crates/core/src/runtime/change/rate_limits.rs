@@ -15,6 +15,8 @@ use crate::base::time::{Timestamp, days};
 use crate::runtime::budget::Payer;
 use crate::runtime::handle::Core;
 
+pub(crate) const REPORTED_EVENTS_A_DAY: usize = 20_000;
+
 const QUARTER_HOUR: Duration = Duration::from_mins(15);
 const HOUR: Duration = Duration::from_hours(1);
 const DAY: Duration = days(1);
@@ -56,6 +58,11 @@ struct Allowance {
     resource: Option<Resource>,
 }
 
+struct Overdraft {
+    excess: usize,
+    retry_after: Duration,
+}
+
 impl RateLimit {
     fn allowance(&self) -> Allowance {
         let attempts = |amount, period| Allowance { amount, period, resource: None };
@@ -74,7 +81,7 @@ impl RateLimit {
             Self::Invitations(Payer::Account(_)) => named(5_000, DAY, Resource::Invitations),
             Self::Invitations(_) => named(10_000, DAY, Resource::DirectoryInvitations),
             Self::InvitationsTo(..) => named(20, DAY, Resource::InvitationsToAddress),
-            Self::ReportedEvents(_) => named(20_000, DAY, Resource::ReportedEvents),
+            Self::ReportedEvents(_) => attempts(REPORTED_EVENTS_A_DAY, DAY),
             Self::AccountEvents(..) => named(20_000, HOUR, Resource::LogEntries),
             Self::Rows(_) => named(3_000_000, DAY, Resource::OrganizationRows),
         }
@@ -132,7 +139,7 @@ impl RateLimit {
 
     /// The error rolls the charge back, so a refused attempt writes nothing.
     pub(crate) fn charge_for(&self, change: &Change<'_>, amount: usize) -> Result<()> {
-        let Some(retry_after) = self.overdraw(change, amount)? else { return Ok(()) };
+        let Some(Overdraft { retry_after, .. }) = self.overdraw(change, amount)? else { return Ok(()) };
         let Allowance { amount: share, resource, .. } = self.allowance();
         Err(resource.map_or(Error::Throttled { retry_after }, |resource| Error::OverBudget {
             resource,
@@ -146,8 +153,13 @@ impl RateLimit {
         Ok(self.overdraw(change, 1)?.is_none())
     }
 
-    /// Takes `amount`. If that was more than is left, returns the time until there is more.
-    fn overdraw(&self, change: &Change<'_>, amount: usize) -> Result<Option<Duration>> {
+    /// The same for several things. Returns how many of them it covers.
+    pub(crate) fn covers_up_to(&self, change: &Change<'_>, amount: usize) -> Result<usize> {
+        Ok(amount.saturating_sub(self.overdraw(change, amount)?.map_or(0, |overdraft| overdraft.excess)))
+    }
+
+    /// Takes `amount`, even if that is more than is left.
+    fn overdraw(&self, change: &Change<'_>, amount: usize) -> Result<Option<Overdraft>> {
         if !change.core.config().rate_limits || amount == 0 {
             return Ok(None);
         }
@@ -160,7 +172,8 @@ impl RateLimit {
         );
         let spent =
             change.row(sql, params![self.key(change.core), change.now, change.now + allowance.period, amount])?;
-        Ok((spent.attempts > allowance.amount).then(|| spent.resets_at.since(change.now)))
+        let excess = spent.attempts.saturating_sub(allowance.amount);
+        Ok((excess > 0).then(|| Overdraft { excess, retry_after: spent.resets_at.since(change.now) }))
     }
 
     pub(crate) fn refund(&self, change: &Change<'_>) -> Result<()> {

@@ -2,6 +2,7 @@
 
 mod kinds;
 mod read;
+mod reported;
 
 use std::collections::BTreeSet;
 use std::fmt::Display;
@@ -11,18 +12,16 @@ use strongroom_db::{ToRow, params, sql};
 pub use self::kinds::{EventKind, EventSubject};
 pub use self::read::{EventFilter, EventPage, LoggedEvent};
 pub(crate) use self::read::{EventScope, read_page};
+pub use self::reported::ClientEvent;
 use crate::base::address::Origin;
 use crate::base::db::Writer;
-use crate::base::error::{Error, Limit, Result, Work};
-use crate::base::ids::{AccountId, ItemId, OrganizationId};
+use crate::base::error::{Result, Work};
+use crate::base::ids::{AccountId, OrganizationId};
 use crate::base::login_method::LoginMethod;
-use crate::base::time::{Timestamp, days};
-use crate::identity::access::{CONFIRMED, Reach, Targets, Viewer};
-use crate::identity::caller::Caller;
-use crate::runtime::change::{Change, RateLimit};
-use crate::runtime::handle::Core;
+use crate::base::time::Timestamp;
+use crate::identity::access::CONFIRMED;
 
-const MAX_REPORTED_AT_ONCE: usize = 1_000;
+use crate::runtime::change::{Change, RateLimit};
 
 #[derive(ToRow)]
 #[row(into = "events")]
@@ -37,19 +36,11 @@ pub(crate) struct EventRow<'a> {
     pub(crate) address: Option<&'a str>,
 }
 
-pub struct ClientEvent {
-    pub kind: EventKind,
-    pub at: Option<Timestamp>,
-    pub item: Option<ItemId>,
-    pub organization: Option<OrganizationId>,
-}
+/// Whose log, when, what, and the id of its subject.
+type Entry = (OrganizationId, Timestamp, EventKind, String);
 
 /// An organisation is told where an account was only if the account has consented to its membership.
-fn insert(
-    change: &Change<'_>,
-    by: Option<(AccountId, Origin)>,
-    entries: &[(OrganizationId, Timestamp, EventKind, String)],
-) -> Result<()> {
+fn insert(change: &Change<'_>, by: Option<(AccountId, Origin)>, entries: &[Entry]) -> Result<()> {
     if entries.is_empty() {
         return Ok(());
     }
@@ -142,53 +133,15 @@ fn record_for_account(
     kind: EventKind,
     allowance: Option<RateLimit>,
 ) -> Result<()> {
-    let sql = sql!("SELECT organization_id FROM members WHERE account_id = $1 AND consented AND {CONFIRMED}");
-    let organizations = change.column(sql, params![account])?;
+    let entries = account_entries(change, account, change.now, kind)?;
     if let Some(allowance) = allowance {
-        allowance.charge_for(change, 1 + organizations.len())?;
+        allowance.charge_for(change, 1 + entries.len())?;
     }
-    let entries = organizations.into_iter().map(|id| (id, change.now, kind, account.to_string()));
-    insert(change, Some((account, origin)), &entries.collect::<Vec<_>>())
+    insert(change, Some((account, origin)), &entries)
 }
 
-impl Core {
-    /// Keeps what a client reports of its own use of what it may see. The rest is dropped without an error, since a
-    /// client sends a refused batch again for ever, and an item may have been taken from it since.
-    pub async fn report_events(&self, caller: &Caller, reported: Vec<ClientEvent>) -> Result<()> {
-        if reported.len() > MAX_REPORTED_AT_ONCE {
-            return Err(Error::OverLimit(Limit::ReportedEvents(MAX_REPORTED_AT_ONCE)));
-        }
-        self.change_as(caller, move |change, caller| {
-            let viewer = Viewer::load(change, caller.account())?;
-            let items =
-                Targets::load(change, &reported.iter().filter_map(|event| event.item).collect::<BTreeSet<_>>())?;
-            let believable = |event: &ClientEvent| {
-                let (organization, subject) = if event.kind.is_item_use() {
-                    let (id, place) = event.item.and_then(|id| Some((id, items.place(id).ok()?)))?;
-                    viewer.decide(place.owner, &place.collections, Reach::Administration)?;
-                    (place.owner.organization()?, id.to_string())
-                } else {
-                    let id = event.organization.filter(|_| event.kind == EventKind::VAULT_EXPORTED)?;
-                    (viewer.standing_in(id).ok()?.organization(), id.to_string())
-                };
-                Some((
-                    organization,
-                    event.at.unwrap_or(change.now).clamp(change.now - days(30), change.now),
-                    event.kind,
-                    subject,
-                ))
-            };
-            let believed: Vec<_> = reported.iter().filter_map(believable).collect();
-            RateLimit::ReportedEvents(caller.account()).charge_for(change, believed.len())?;
-            insert(change, acting(change), &believed)?;
-            if reported.iter().any(|event| event.kind == EventKind::OWN_VAULT_EXPORTED) {
-                // A token alone must not spend the allowance that logging in and changing the password need.
-                let (actor, allowance) =
-                    ((caller.account(), caller.origin()), RateLimit::ReportedEvents(caller.account()));
-                record_for_account(change, actor, EventKind::OWN_VAULT_EXPORTED, Some(allowance))?;
-            }
-            Ok(())
-        })
-        .await
-    }
+fn account_entries(change: &Change<'_>, account: AccountId, at: Timestamp, kind: EventKind) -> Result<Vec<Entry>> {
+    let sql = sql!("SELECT organization_id FROM members WHERE account_id = $1 AND consented AND {CONFIRMED}");
+    let organizations = change.column(sql, params![account])?;
+    Ok(organizations.into_iter().map(|id| (id, at, kind, account.to_string())).collect())
 }

@@ -144,4 +144,13 @@ impl Core {
         }
         self.change_as(caller, move |change, caller| delete(change, caller.account(), &ids)).await
     }
+
+    pub async fn delete_all_folders(&self, caller: &Caller) -> Result<()> {
+        self.change_as(caller, move |change, caller| {
+            let ids: BTreeSet<_> =
+                load_folders(change, caller.account())?.into_iter().map(|folder| folder.id).collect();
+            if ids.is_empty() { Ok(()) } else { delete(change, caller.account(), &ids) }
+        })
+        .await
+    }
 }

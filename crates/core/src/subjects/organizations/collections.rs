@@ -39,6 +39,13 @@ pub struct CollectionFields {
     pub external_id: Patch<Option<ExternalId>>,
 }
 
+/// What an edit leaves out stays as it is.
+#[derive(Default)]
+pub struct CollectionEdit {
+    pub name: Option<CollectionName>,
+    pub external_id: Patch<Option<ExternalId>>,
+}
+
 /// A collection in someone's sync.
 pub struct AssignedCollection {
     pub collection: Collection,
@@ -304,15 +311,15 @@ impl Core {
         &self,
         caller: &Caller,
         (organization, id): (OrganizationId, CollectionId),
-        fields: CollectionFields,
+        edit: CollectionEdit,
         access: CollectionAccess,
     ) -> Result<CollectionDetails> {
         let editor = caller.clone();
         self.change_organization(caller, organization, move |change, standing| {
             require_editable(change, standing, &[id].into())?;
-            let external_id = fields.external_id.applied_to(load_one(change, id)?.external_id);
-            let sql = sql!("UPDATE collections SET name = $2, external_id = $3 WHERE id = $1");
-            change.execute(sql, params![id, fields.name, external_id])?;
+            let external_id = edit.external_id.applied_to(load_one(change, id)?.external_id);
+            let sql = sql!("UPDATE collections SET name = coalesce($2, name), external_id = $3 WHERE id = $1");
+            change.execute(sql, params![id, edit.name, external_id])?;
             set_access(change, organization, &[id].into(), &access, true)?;
             record(change, organization, EventKind::COLLECTION_UPDATED, &id)?;
             details_after(change, &editor, load_one(change, id)?)

@@ -25,7 +25,9 @@ use strongroom_db::{FromRow, params, select, sql};
 pub use self::api_key::Connector;
 pub(crate) use self::api_key::bind_key_to_all_owners;
 use self::collections::MAX_COLLECTIONS;
-pub use self::collections::{AssignedCollection, Collection, CollectionAccess, CollectionDetails, CollectionFields};
+pub use self::collections::{
+    AssignedCollection, Collection, CollectionAccess, CollectionDetails, CollectionEdit, CollectionFields,
+};
 pub(crate) use self::collections::{
     CollectionRow, assigned_collections, collection_ids, collections_of, delete_collections, insert_collections,
     require_collections, require_editable, revise_collection, set_own_grant,

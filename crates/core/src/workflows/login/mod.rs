@@ -6,6 +6,6 @@ mod record;
 mod second_step;
 mod session;
 
-pub use self::pipeline::{FirstProof, Limitations, LoggedIn, Login, LoginOutcome};
+pub use self::pipeline::{FirstProof, Limitations, LoggedIn, Login, LoginOutcome, SecondStep};
 pub use self::second_step::SecondProof;
 pub use self::session::Tokens;

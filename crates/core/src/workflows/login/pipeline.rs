@@ -109,11 +109,18 @@ pub struct LoggedIn {
     pub passkey: Option<Passkey>,
 }
 
+pub struct SecondStep {
+    /// The ways to give a second factor.
+    pub challenges: Vec<Challenge>,
+    /// Apps judge the password now, since they no longer hold it when the second factor is given.
+    pub password_rules: PasswordRules,
+    pub email: Email,
+}
+
 /// What a right first proof leads to.
 pub enum LoginOutcome {
     LoggedIn(Box<LoggedIn>),
-    /// With the ways to give one.
-    SecondFactorRequired(Vec<Challenge>),
+    SecondFactorRequired(SecondStep),
     /// The device is new, and a code has been mailed.
     DeviceCodeRequired,
 }
@@ -300,7 +307,10 @@ fn complete(change: &Change<'_>, admitted: Admitted<'_>) -> Result<LoginOutcome>
     let mut may_remember = false;
     if login.first.needs_second_step() {
         match second_step::judge(change, account.id, login, validated)? {
-            Verdict::Challenge(challenges) => return Ok(LoginOutcome::SecondFactorRequired(challenges)),
+            Verdict::Challenge(challenges) => {
+                let (password_rules, email) = (password_rules_for(change, account.id)?, account.email);
+                return Ok(LoginOutcome::SecondFactorRequired(SecondStep { challenges, password_rules, email }));
+            }
             Verdict::Proved => may_remember = true,
             Verdict::NotNeeded if new_device::admits(change, &account, login)? => {}
             Verdict::NotNeeded => return Ok(LoginOutcome::DeviceCodeRequired),

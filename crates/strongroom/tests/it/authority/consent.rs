@@ -47,7 +47,7 @@ async fn a_restricting_policy_withholds_the_items_instead_of_binding_and_both_si
     let sync = member.sync().await;
     assert_eq!(["ciphers", "policies", "collections"].map(|list| sync[list].list().len()), [1, 0, 0]);
     member.get(&shared).await.refused(404, "not found");
-    let (request, seen) = (member.get(REQUESTS).await.ok()["data"][0].clone(), org.owner.get(&member.path).await.ok());
+    let (request, seen) = (member.get(REQUESTS).await.ok()["data"][0].clone(), org.listed(&member.id).await);
     assert_eq!(request.with(json!({"withheld": true, "owners": [org.owner.email], "policies": [5]})), request);
     assert_eq!(seen.with(json!({"withheld": true, "awaitsConsent": true})), seen);
 
@@ -89,5 +89,5 @@ async fn registering_by_the_link_is_consent() {
     let org = Org::of(server.user("owner").await).await;
     let (id, link) = org.invite("new@example.com", json!({})).await;
     server.register_by(&link, PASSWORD).await.ok();
-    assert_eq!(org.owner.get(&org.at(&format!("users/{id}"))).await.ok()["awaitsConsent"], false);
+    assert_eq!(org.listed(&id).await["awaitsConsent"], false);
 }

@@ -135,7 +135,8 @@ async fn a_token_cannot_spend_what_its_owner_needs_to_log_in_and_change_the_pass
     let user = server.user("a").await;
     join_all((0..99).map(|_| Org::of(user.clone()))).await;
     let reports = join_all((0..210).map(|_| user.post("/events/collect", json!([{"type": 1007}])))).await;
-    assert_eq!((count(&reports, 200), count(&reports, 429)), (200, 10));
+    assert_eq!(count(&reports, 200), 210);
+    assert_eq!(server.installation.sql("SELECT kind FROM events WHERE kind = 1007").await.len(), 20_000);
     let change = proof().with(json!({"newMasterPasswordHash": "new", "key": encrypt("key")}));
     server.login(&user.email).await.post("/api/accounts/password", change).await.ok();
 }

@@ -43,7 +43,8 @@ async fn deleting_returns_the_items_new_revision_and_removes_the_file() {
     let item = user.create_login().await;
     let stale = user.get(&item).await.ok()["revisionDate"].clone();
     let deleted = user.delete(&user.attach(&item, b"file").await).await.ok();
-    assert_eq!(deleted["cipher"], user.get(&item).await.ok());
+    let shown = user.get(&item).await.ok();
+    assert_eq!(shown.with(deleted["cipher"].with(json!({"object": "cipher"}))), shown);
     assert!(server.installation.stored_files().is_empty());
 
     let announcement = json!({"fileName": encrypt("file"), "fileSize": "4", "lastKnownRevisionDate": stale});

@@ -71,3 +71,45 @@ async fn fifty_thousand_items_import_with_one_notice_and_sync_without_a_query_fo
     // This much is more than an account may hold in memory, so it is read in 100 pages.
     assert!(cost(&large, 50_000).await <= of_ten + 100 * 3);
 }
+
+#[tokio::test]
+async fn every_bad_entry_is_named_as_the_apps_importer_expects() {
+    let server = TestServer::start().await;
+    let org = Org::of(server.user("a").await).await;
+    let shared = format!("{IMPORT}-organization?organizationId={}", org.id);
+    let mut request = import_of(12).with(json!({"folders": [{"name": "plain"}], "collections": [{}]}));
+    request["ciphers"][2]["notes"] = json!(encrypt(&"n".repeat(10_000)));
+    request["ciphers"][10]["login"]["uris"][0]["uri"] = json!("plain");
+    request["ciphers"][11] = json!(7);
+
+    let refusal = org.owner.post(&shared, request).await;
+    let keys =
+        ["Ciphers[2].Notes", "Ciphers[10].Login.Uris[0].Uri", "Ciphers[11]", "Folders[0].Name", "Collections[0].Name"];
+    assert!(keys.map(|key| refusal.text().find(&format!("\"{key}\"")).expect(key)).is_sorted());
+    let named = refusal.refused(400, "In all, 5 entries")["validationErrors"].clone();
+    assert!(named["Ciphers[2].Notes"][0].text().starts_with("The field notes is longer than"), "{named}");
+
+    let many = json!({"ciphers": vec![json!({"type": 2}); 130]});
+    let named = org.owner.post(IMPORT, many).await.refused(400, "30 more entries")["validationErrors"].clone();
+    assert_eq!(named.as_object().unwrap().len(), 100);
+
+    // With any other key, the importer would print nothing or crash.
+    let stray = import_of(1).with(json!({"folderRelationships": [{"key": 1, "value": 0}]}));
+    for (path, request) in [(IMPORT, stray), (IMPORT, json!({})), (&format!("{IMPORT}-organization"), import_of(1))] {
+        assert!(org.owner.post(path, request).await.refused(400, "")["validationErrors"].is_null());
+    }
+}
+
+#[tokio::test]
+async fn an_organizations_import_keeps_the_importers_folders() {
+    let server = TestServer::start().await;
+    let org = Org::of(server.user("a").await).await;
+    let filing = json!([{"key": 0, "value": 0}]);
+    let request = import_of(1).with(json!({
+        "folders": [{"name": encrypt("folder")}], "folderRelationships": filing,
+        "collections": [{"id": org.collection, "name": encrypt("first")}], "collectionRelationships": filing,
+    }));
+    org.owner.post(&format!("{IMPORT}-organization?organizationId={}", org.id), request).await.ok();
+    let sync = org.owner.sync().await;
+    assert_eq!(sync["ciphers"][0]["folderId"].text(), sync["folders"][0]["id"].text());
+}

@@ -29,6 +29,7 @@ async fn only_the_routes_listed_here_are_open_and_all_others_need_a_token() {
         "/api/version",
         "/app-id.json",
         "/attachments/{id}/{file}",
+        "/icons/change-password-uri",
         "/icons/{host}/icon.png",
         "/identity/accounts/prelogin",
         "/identity/accounts/prelogin/password",
@@ -80,7 +81,7 @@ async fn no_route_shows_or_changes_another_accounts_item_or_folder() {
             || route.method == Method::PUT
             || route.path.ends_with("/delete")
             || route.path.ends_with("/move");
-        if !route.path.contains("{id}") && !takes_ids {
+        if route.path == "/api/folders/all" || !(route.path.contains("{id}") || takes_ids) {
             continue;
         }
         for file in [finished.rsplit('/').next().unwrap(), unfinished["attachmentId"].text()] {

@@ -47,6 +47,7 @@ async fn all_eight_types_come_back_whole() {
     for sent in one_of_each_type() {
         let created = user.create(sent.clone()).await;
         assert!(contains(&created, &sent), "{created}");
+        let created = created.with(json!({"object": "cipherDetails"}));
         assert_eq!(user.get(&format!("/api/ciphers/{}/details", created["id"].text())).await.ok(), created);
         assert!(user.items().await.contains(&created));
     }

@@ -1,5 +1,6 @@
 mod accounts;
 mod any_body;
+mod apps;
 mod attachments;
 mod bad_input;
 mod import;
@@ -13,3 +14,4 @@ mod route_coverage;
 pub mod second_factor;
 mod sync;
 pub mod throttling;
+mod tools;

@@ -1,5 +1,7 @@
 use std::collections::BTreeSet;
 
+use reqwest::header::HeaderMap;
+
 use crate::support::*;
 
 /// Each path that Vaultwarden 1.37 serves to clients, and its methods.
@@ -38,5 +40,34 @@ async fn every_route_in_use_is_served_or_says_that_it_is_not() {
     server.call(Method::HEAD, "/alive", Value::Null).await.ok();
     for (method, path) in UNSUPPORTED.map(|route| route.split_once(' ').unwrap()) {
         user.call(method.parse().unwrap(), path, json!({})).await.refused(404, "does not s");
+    }
+}
+
+#[test]
+fn the_table_of_fields_has_every_route_and_no_other() {
+    let listed: BTreeSet<_> =
+        fields::TABLE.routes.iter().map(|route| format!("{} {}", route.method, route.path)).collect();
+    let served: BTreeSet<_> =
+        strongroom_bitwarden::routes().iter().map(|route| format!("{} {}", route.method, route.path)).collect();
+    assert_eq!(&listed ^ &served, BTreeSet::new(), "see tests/it/support/fields");
+}
+
+#[test]
+fn the_table_of_fields_refuses_a_key_too_few_or_too_many_and_a_wrong_type() {
+    let judge = |json: Value| {
+        let reply = Reply { status: 200, headers: HeaderMap::new(), bytes: json.to_string().into(), json };
+        fields::judge("GET", "/api/folders", &reply)
+    };
+    let list = |folder: Value| json!({"object": "list", "data": [folder], "continuationToken": null});
+    let undated = json!({"object": "folder", "id": uuid(), "name": encrypt("name")});
+    let folder = undated.with(json!({"revisionDate": "2026-01-01T00:00:00.000Z"}));
+    assert_eq!(judge(list(folder.clone())), Ok(()));
+    for (wrong, problem) in [
+        (undated, ".data.0 lacks revisionDate"),
+        (folder.with(json!({"edit": true})), ".data.0 has edit"),
+        (folder.with(json!({"name": null})), ".data.0.name should be encrypted"),
+        (folder.with(json!({"revisionDate": "2026-01-01T00:00:00Z"})), ".data.0.revisionDate should be date"),
+    ] {
+        assert!(judge(list(wrong)).unwrap_err().starts_with(problem), "{problem}");
     }
 }

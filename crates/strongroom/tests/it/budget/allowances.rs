@@ -42,13 +42,15 @@ async fn reported_events_are_counted_one_by_one_for_a_day() {
     let server = TestServer::start().await;
     let org = Org::of(server.user("owner").await).await;
     let item = org.owner.get(&org.item_in(&[&org.collection]).await).await.ok();
-    let batch = json!(vec![json!({"type": 1107, "cipherId": item["id"]}); 1_000]);
-    for _ in 0..20 {
+    let batch = json!(vec![json!({"type": 1107, "cipherId": item["id"]}); 7_000]);
+    let stored = async || server.installation.sql("SELECT kind FROM events WHERE kind = 1107").await.len();
+    for _ in 0..4 {
         org.owner.post("/events/collect", batch.clone()).await.ok();
     }
-    org.owner.post("/events/collect", batch.clone()).await.refused(429, "20,000 events a day");
+    assert_eq!(stored().await, 20_000);
     server.advance(days(1));
     server.login(&org.owner.email).await.post("/events/collect", batch).await.ok();
+    assert_eq!(stored().await, 27_000);
 }
 
 #[tokio::test]

@@ -47,7 +47,11 @@ async fn one_device_asks_another_approves_and_the_request_logs_in_once() {
     assert_eq!((&notice["Type"], &notice["Payload"]), (&json!(15), &json!({"Id": asked.id, "UserId": phone.id})));
     assert_eq!(phone.revision().await, revision);
     let pending = phone.get("/api/auth-requests/pending").await.ok()["data"][0].clone();
-    assert_eq!(pending, phone.get(&asked.path).await.ok());
+    assert_eq!(pending.with(phone.get(&asked.path).await.ok()), pending);
+    let devices = phone.get("/api/devices").await.ok();
+    let asking = devices["data"].list().iter().filter(|device| !device["devicePendingAuthRequest"].is_null());
+    let asking: Vec<_> = asking.map(|device| (&device["id"], &device["devicePendingAuthRequest"]["id"])).collect();
+    assert_eq!(asking, [(&pending["requestDeviceId"], &pending["id"])]);
     let shown = json!({"requestDeviceType": "Linux CLI", "requestIpAddress": "127.0.0.1", "origin": "vault.example.com", "responseDate": null, "key": null});
     assert_eq!(pending.with(shown), pending);
 

@@ -14,7 +14,9 @@ async fn a_passkey_logs_in_and_is_given_its_own_unlock_keys() {
     let laptop = server.login_with("", unlocking.passkey_form(&server).await).await;
     let option = json!({"encryptedPrivateKey": keys["encryptedPrivateKey"], "encryptedUserKey": keys["encryptedUserKey"],
                         "credentialId": unlocking.id(), "transports": []});
-    assert_eq!((&laptop.id, &laptop.tokens["UserDecryptionOptions"]["WebAuthnPrfOption"]), (&user.id, &option));
+    let capitalized = json!({"EncryptedPrivateKey": keys["encryptedPrivateKey"], "EncryptedUserKey": keys["encryptedUserKey"],
+                             "CredentialId": unlocking.id(), "Transports": []});
+    assert_eq!((&laptop.id, &laptop.tokens["UserDecryptionOptions"]["WebAuthnPrfOption"]), (&user.id, &capitalized));
     assert_eq!(laptop.sync().await["userDecryption"]["webAuthnPrfOptions"], json!([option]));
     let locked = server.try_login("", plain.passkey_form(&server).await).await.ok();
     assert!(locked["UserDecryptionOptions"].get("WebAuthnPrfOption").is_none());

@@ -21,6 +21,8 @@ pub async fn rotation(user: &User, new_password: &str) -> Value {
         let files: Value = files
             .map(|file| (file["id"].text(), json!({"fileName": encrypt("file"), "key": encrypt("key")})))
             .collect();
+        // The official SDK sends the nil UUID.
+        let content = content.with(json!({"encryptedFor": "00000000-0000-0000-0000-000000000000"}));
         content.with(json!({"id": item["id"], "lastKnownRevisionDate": item["revisionDate"], "attachments2": files}))
     });
     json!({

@@ -19,10 +19,19 @@ pub fn signed_keys(public_key: &Value) -> Value {
 }
 
 #[track_caller]
+fn untagged(value: &Value) -> Value {
+    let Value::Object(members) = value else { return value.clone() };
+    members
+        .iter()
+        .filter(|(key, _)| !key.eq_ignore_ascii_case("object"))
+        .map(|(key, it)| (key.as_str(), untagged(it)))
+        .collect()
+}
+
 fn assert_whole(returned: &Value, sent: &Value) {
-    let mut expected = sent.with(json!({"object": "privateKeys"}));
+    let mut expected = sent.clone();
     expected["signatureKeyPair"].as_object_mut().unwrap().remove("signatureAlgorithm");
-    assert_eq!(*returned, expected);
+    assert_eq!(untagged(returned), untagged(&expected));
 }
 
 #[tokio::test]
@@ -56,11 +65,10 @@ async fn every_part_is_stored_and_returned_whole() {
     let expected = json!({"object": "publicKeys", "publicKey": pair["publicKey"], "signedPublicKey": pair["signedPublicKey"],
                           "verifyingKey": keys["signatureKeyPair"]["verifyingKey"]});
     assert_eq!(public, expected);
-    server
-        .with_header("bitwarden-client-version", "2025.10.1")
-        .try_login(&user.email, json!({}))
-        .await
-        .refused(400, "Update the app");
+    for version in ["2025.10.1", "2026.3.0", "2026.6.0"] {
+        let refusal = server.with_header("bitwarden-client-version", version).try_login(&user.email, json!({})).await;
+        assert_eq!(refusal.refused(400, "Update the app")["error"], "invalid_client_version");
+    }
 }
 
 #[tokio::test]

@@ -47,3 +47,22 @@ async fn the_log_is_paged_without_gaps_and_kept_for_a_year() {
     server.core.run_housekeeping().await.unwrap();
     assert!(server.installation.sql("SELECT kind FROM events").await.is_empty());
 }
+
+#[tokio::test]
+async fn no_queue_of_a_phone_is_refused() {
+    let server = TestServer::start().await;
+    let org = Org::of(server.user("owner").await).await;
+    let item = org.item_in(&[&org.collection]).await;
+    let event = |kind: u16| json!({"type": kind, "cipherId": item.rsplit('/').next(), "date": server.core.now()});
+    let unreadable = [Value::Null, json!({}), json!({"type": -1}), json!({"type": 1107, "cipherId": "7"}), json!([])];
+    let odd_dates = [json!("yesterday"), json!(7)].map(|date| event(1108).with(json!({"date": date})));
+    org.owner.post("/events/collect", json!([&unreadable[..], &odd_dates, &[event(1111)]].concat())).await.ok();
+    let logged = kinds(&org.owner.get(&format!("{item}/events")).await.ok());
+    assert_eq!(logged.iter().filter(|kind| [1107, 1108, 1111].contains(kind)).count(), 3);
+
+    // Larger than an ordinary body, and than a day's allowance. The newest are kept.
+    org.owner.post("/events/collect", json!([vec![event(1107); 50_000], vec![event(1114)]].concat())).await.ok();
+    let stored =
+        async |kind: u16| server.installation.sql(&format!("SELECT kind FROM events WHERE kind = {kind}")).await;
+    assert_eq!((stored(1107).await.len(), stored(1114).await.len()), (20_000 - 3 - 1, 1));
+}

@@ -1,4 +1,4 @@
-//! A small Bitwarden client. It holds every sync, item and login reply to what the strictest apps require.
+//! A small Bitwarden client. It holds every reply to what the strictest apps require.
 
 use std::collections::BTreeMap;
 use std::net::SocketAddr;
@@ -9,7 +9,7 @@ use reqwest::{Method, RequestBuilder};
 use serde_json::{Value, json};
 
 use super::{
-    BOUNDARY, PASSWORD, ValueExt, encrypt, login_item, multipart, parameters, proof, registration, strict, uuid,
+    BOUNDARY, PASSWORD, ValueExt, encrypt, fields, login_item, multipart, parameters, proof, registration, strict, uuid,
 };
 
 #[derive(Clone)]
@@ -82,12 +82,35 @@ impl Api {
 
     /// `None` if the server did not answer.
     pub async fn try_send(&self, request: RequestBuilder) -> Option<Reply> {
-        let response = request.send().await.ok()?;
+        let (http, request) = request.build_split();
+        let request = request.ok()?;
+        let (method, url) = (request.method().clone(), request.url().clone());
+        // The table has today's spelling, which a client that does not name itself may not get.
+        let names_itself = request.headers().keys().any(|name| name.as_str().starts_with("bitwarden-client"));
+        let response = http.execute(request).await.ok()?;
         let (status, headers) = (response.status().as_u16(), response.headers().clone());
         let bytes = response.bytes().await.ok()?.to_vec();
         let json = serde_json::from_slice(&bytes).unwrap_or_default();
-        strict::check(&json);
-        Some(Reply { status, headers, bytes, json })
+        let reply = Reply { status, headers, bytes, json };
+        if let Some(path) = url.path().strip_prefix(&self.target("")).filter(|_| names_itself) {
+            if let Ok(log) = std::env::var("SEEN")
+                && status == 200
+                && let Some(r) = fields::TABLE.route(method.as_str(), path)
+            {
+                use std::io::Write;
+                std::fs::OpenOptions::new()
+                    .append(true)
+                    .create(true)
+                    .open(log)
+                    .unwrap()
+                    .write_all(format!("{} {}\n", r.method, r.path).as_bytes())
+                    .unwrap();
+            } // TEMP
+            let verdict = fields::judge(method.as_str(), path, &reply);
+            verdict.unwrap_or_else(|problem| panic!("{method} {path}: the reply{problem}"));
+        }
+        strict::check(&reply.json);
+        Some(reply)
     }
 
     pub async fn send(&self, request: RequestBuilder) -> Reply {

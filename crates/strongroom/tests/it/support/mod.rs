@@ -1,6 +1,7 @@
 mod api;
 mod data;
 mod emergency;
+pub mod fields;
 mod hub;
 mod installation;
 mod mailbox;

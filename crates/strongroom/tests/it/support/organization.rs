@@ -134,6 +134,11 @@ impl Org {
         member.put(&self.at(&format!("users/{}/reset-password-enrollment", member.id)), enrolment).await.ok();
     }
 
+    pub async fn listed(&self, member_id: &str) -> Value {
+        let members = self.owner.get(&self.at("users")).await.ok();
+        members["data"].list().iter().find(|member| member["id"] == member_id).unwrap().clone()
+    }
+
     pub async fn status_of(&self, member: &Member) -> Value {
         self.owner.get(&member.path).await.ok()["status"].clone()
     }

@@ -14,7 +14,7 @@ use crate::base::db::Reader;
 use crate::base::error::Result;
 use crate::base::ids::{AccountId, CollectionId, GroupId, MemberId, OrganizationId};
 use crate::base::text::WrappedKey;
-use crate::identity::access::{Grant, Permission, Permissions, Role};
+use crate::identity::access::{Grant, Permissions, Role};
 use crate::subjects::organizations::{GroupMemberRow, GroupName, GroupRow, MemberRow, Stage};
 
 /// Vaultwarden revokes a member by taking this from their status.
@@ -107,13 +107,11 @@ pub(super) fn load(
     Ok(())
 }
 
-/// A manager who has every collection is what Vaultwarden shows as a custom role with these permissions.
 fn role_of(number: i64, access_all: bool) -> (Rank, Role, Permissions) {
-    let over_all = [Permission::CreateCollections, Permission::EditAnyCollection, Permission::DeleteAnyCollection];
     match number {
         0 => (Rank::Admin, Role::Owner, Permissions::default()),
         1 => (Rank::Admin, Role::Admin, Permissions::default()),
-        3 => (Rank::Manager, Role::Custom, over_all.into_iter().filter(|_| access_all).collect()),
+        3 => (Rank::Manager, Role::Custom, Permissions::of_manager(access_all)),
         _ => (Rank::User, Role::User, Permissions::default()),
     }
 }

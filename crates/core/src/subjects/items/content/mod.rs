@@ -35,7 +35,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    const ALL: [Self; 8] = [
+    pub const ALL: [Self; 8] = [
         Self::Login,
         Self::SecureNote,
         Self::Card,
@@ -126,6 +126,13 @@ impl Content {
         self.kind
     }
 
+    /// Whether it has `data` in place of a name and a section. That is seen from the order in which
+    /// [`Self::normalize`] writes, since a sync must not parse.
+    pub fn is_sealed(&self) -> bool {
+        let after_reprompt = self.json.strip_prefix(r#"{"type":"#).and_then(|rest| rest.split_once(r#","reprompt":"#));
+        after_reprompt.and_then(|(_, rest)| rest.get(1..)).is_some_and(|rest| rest.starts_with(r#","data":"#))
+    }
+
     /// Whether the item has a key of its own, which then wraps its attachments' keys too.
     pub(crate) fn has_own_key(&self) -> bool {
         let members = Node::parse(self.json.as_bytes()).and_then(Node::object);
@@ -177,6 +184,7 @@ fn write_uris(login: &mut Object<'_>, out: &mut ObjectWriter<'_>) -> Result<(), 
         return Ok(());
     }
     writer::write_field(&schema::URIS, list, out.member("uris"))?;
-    let first = list.and_then(|list| list.list(usize::MAX).ok()?.first()?.object().ok()?.take("uri"));
+    let first = list
+        .and_then(|list| list.list(usize::MAX).ok()?.into_iter().find_map(|entry| entry.object().ok())?.take("uri"));
     writer::write_field(&schema::LONE_URI, first, out.member("uri"))
 }

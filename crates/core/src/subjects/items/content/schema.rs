@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use self::Shape::{Date, Encrypted, Flag, List, Number};
+use self::Shape::{Date, Encrypted, Flag, Link, List, Number};
 
 pub(super) enum Shape {
     /// An encrypted string with a MAC, of at most this many characters.
@@ -10,6 +10,8 @@ pub(super) enum Shape {
     Date,
     Flag,
     Number(RangeInclusive<i64>),
+    /// The number of one of an item's own fields.
+    Link,
     /// At most this many objects.
     List(&'static [Field], usize),
 }
@@ -38,6 +40,9 @@ const fn zero_by_default(name: &'static str, highest: i64) -> Field {
     Field { name, shape: Number(0..=highest), if_absent: IfAbsent::Use("0") }
 }
 
+/// Those of a login, a card, an identity, and the three newest types. Any other fails the whole sync on a phone.
+pub(super) const LINKS: [RangeInclusive<i64>; 4] = [100..=101, 300..=305, 400..=418, 600..=812];
+
 const SHORT: Shape = Encrypted(1_000);
 const MEDIUM: Shape = Encrypted(5_000);
 const LONG: Shape = Encrypted(10_000);
@@ -54,12 +59,8 @@ pub(super) const COMMON: &[Field] = &[
     optional("fields", List(CUSTOM_FIELD, 1_000)),
     optional("passwordHistory", List(OLD_PASSWORD, 1_000)),
 ];
-const CUSTOM_FIELD: &[Field] = &[
-    zero_by_default("type", 3),
-    optional("name", SHORT),
-    optional("value", MEDIUM),
-    optional("linkedId", Number(100..=999)),
-];
+const CUSTOM_FIELD: &[Field] =
+    &[zero_by_default("type", 3), optional("name", SHORT), optional("value", MEDIUM), optional("linkedId", Link)];
 const OLD_PASSWORD: &[Field] = &[required("password", MEDIUM), required("lastUsedDate", Date)];
 pub(super) const LOGIN: &[Field] = &[
     optional("username", SHORT),

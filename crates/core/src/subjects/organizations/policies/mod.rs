@@ -24,7 +24,7 @@ use crate::runtime::notices::Event;
 use crate::subjects::event_log::{EventKind, record};
 
 /// The protocol's number for a policy. Android fails its whole sync on one that it does not know.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(try_from = "u8")]
 pub struct PolicyKind(u8);
 
@@ -37,6 +37,7 @@ impl PolicyKind {
     pub const NO_SENDS: Self = Self(6);
     pub const SEND_OPTIONS: Self = Self(7);
     pub const ACCOUNT_RECOVERY: Self = Self(8);
+    pub const ACTIVATE_AUTOFILL: Self = Self(11);
 
     /// These promise what only a server can do, and this one does not: single sign-on, automatic confirmation,
     /// claimed domains and the merged Send controls.

@@ -1,5 +1,7 @@
 //! The devices that an account has logged in from.
 
+mod push;
+
 use std::time::Duration;
 
 use strongroom_db::{FromRow, ToRow, params, returning, select, sql};
@@ -137,6 +139,12 @@ pub(crate) fn unregister_phones(change: &Change<'_>, account: AccountId) -> Resu
     phones.into_iter().try_for_each(|device| change.push(&Push::Unregister { device }))
 }
 
+/// Unless the device has another token by now.
+fn note_registered(db: &Writer, device: DeviceId, token: &Line<1000>, installation: &str) -> Result<()> {
+    let sql = sql!("UPDATE devices SET push_installation = $3 WHERE id = $1 AND push_token = $2");
+    db.execute(sql, params![device, token, installation]).map(drop)
+}
+
 /// Whether a device is spared the second step.
 pub(crate) fn is_remembered(
     change: &Change<'_>,
@@ -201,7 +209,7 @@ impl Core {
             }
             let sql = returning!(
                 { id: DeviceId, kind: u8 },
-                "UPDATE devices SET push_token = $3 WHERE account_id = $1 AND identifier = $2"
+                "UPDATE devices SET push_token = $3, push_installation = NULL WHERE account_id = $1 AND identifier = $2"
             );
             let updated =
                 change.optional(sql, params![account, identifier, token])?.ok_or(Error::NotFound(Entity::Device))?;
