@@ -49,16 +49,19 @@ pub(crate) fn argon2id(
     iterations: u32,
     lanes: u32,
 ) -> Result<Zeroizing<[u8; 32]>, Error> {
+    let params = Params::new(memory_kib, iterations, lanes, Some(32)).map_err(|_| Error::KdfSettings)?;
+    let mut key = Zeroizing::new([0; 32]);
+    run_argon2(&Argon2::new(Algorithm::Argon2id, Version::V0x13, params), password, salt, &mut *key)?;
+    Ok(key)
+}
+
+pub(crate) fn run_argon2(argon2: &Argon2<'_>, password: &[u8], salt: &[u8], output: &mut [u8]) -> Result<(), Error> {
     // glibc keeps freed blocks of up to 32 MiB for reuse, which would leave every thread that ever hashed holding
     // 19 MiB. A larger reservation goes back to the system when freed, and its untouched part costs nothing.
     const RETURNED_WHEN_FREED: usize = 33 * 1024;
 
-    let params = Params::new(memory_kib, iterations, lanes, Some(32)).map_err(|_| Error::KdfSettings)?;
-    let mut memory = Vec::with_capacity(params.block_count().max(RETURNED_WHEN_FREED));
-    memory.resize(params.block_count(), Block::new());
-    let mut key = Zeroizing::new([0; 32]);
-    Argon2::new(Algorithm::Argon2id, Version::V0x13, params)
-        .hash_password_into_with_memory(password, salt, &mut *key, memory)
-        .map_err(|_| Error::KdfSettings)?;
-    Ok(key)
+    let blocks = argon2.params().block_count();
+    let mut memory = Vec::with_capacity(blocks.max(RETURNED_WHEN_FREED));
+    memory.resize(blocks, Block::new());
+    argon2.hash_password_into_with_memory(password, salt, output, memory).map_err(|_| Error::KdfSettings)
 }

@@ -1,6 +1,7 @@
 //! The cryptography of the vault, composed from AWS-LC and Argon2. No I/O, and no primitives of our own.
 
 mod admin_key;
+mod argon2_hash;
 pub mod client;
 mod enc_string;
 mod kdf;
@@ -14,6 +15,7 @@ use aws_lc_rs::signature::KeyPair;
 use aws_lc_rs::{constant_time, digest, rsa};
 
 pub use admin_key::{AdminKey, Signature};
+pub use argon2_hash::{Argon2Hash, Argon2HashError};
 pub use enc_string::{EncString, EncStringError, Scheme};
 pub use kdf::Kdf;
 pub use keys::{MacKey, RootKey, SealingKey};
