@@ -25,6 +25,8 @@ pub fn refusal(refusal: Refusal) -> &'static str {
         Refusal::LoginRequestAnswered => "This request has been answered already.",
         Refusal::OwnLoginRequest => "A device cannot approve its own request.",
         Refusal::AddressTaken => "That address already has an account.",
+        Refusal::AlreadyInvited => "That address has an invitation that is still open.",
+        Refusal::InvitationDisabled => "That address's invitation is disabled. The server's operator can enable it.",
         Refusal::SignupClosed => {
             "Sign-up on this server is by invitation. Ask its operator for a link, or for a new one."
         }

@@ -17,4 +17,5 @@ pub(crate) const MIGRATIONS: Migrations = Migrations(&[
     include_str!("../../migrations/0005_automation.sql"),
     include_str!("../../migrations/0006_moving_in.sql"),
     include_str!("../../migrations/0007_authority.sql"),
+    include_str!("../../migrations/0008_invitees.sql"),
 ]);

@@ -21,6 +21,8 @@ pub(crate) enum Guesser {
     OfName(ClientAddress, String),
     /// A stranger at one Send. All the Sends of an account share a queue, since it can make any number.
     OfSend { from: ClientAddress, name: String, sender: AccountId },
+    /// A stranger at Vaultwarden's admin token. Each address has its own count, so that none can lock the tools out.
+    OfAdminToken(ClientAddress),
     /// A device that has logged in before, with proofs as strong as the one that it tries now.
     KnownDevice(AccountId, String),
     /// The same, for a proof that is far too long to guess.
@@ -36,6 +38,9 @@ impl Guesser {
             }
             Self::OfSend { from, name, sender } => {
                 (vec![RateLimit::Address(from), RateLimit::Name(name)], vec![Payer::visitors_of(sender), from.into()])
+            }
+            Self::OfAdminToken(from) => {
+                (vec![RateLimit::Address(from), RateLimit::AdminToken(from)], vec![from.into()])
             }
             Self::KnownDevice(account, device) => (
                 vec![RateLimit::Device(account, device), RateLimit::KnownDevices(account)],

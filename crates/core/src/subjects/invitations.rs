@@ -15,19 +15,25 @@ use crate::identity::accounts::account_id_of;
 use crate::runtime::change::Change;
 use crate::runtime::handle::Core;
 use crate::runtime::messages::Letter;
+use crate::subjects::invitees;
 
 pub(crate) const INVITATION_LIFETIME: Duration = days(7);
+/// A link that an account made works only while that account is an operator.
+const INVITER_HAS_AUTHORITY: &str =
+    "(invited_by IS NULL OR invited_by IN (SELECT id FROM accounts WHERE is_operator AND NOT disabled))";
 
 pub struct Invitation {
     pub link: SecretString,
     pub expires_at: Timestamp,
 }
 
-/// Replaces any earlier invitation to the same address. One made `by` an account lasts while that is an operator.
+/// Replaces any earlier link to the same address, and keeps the invitee's id.
 pub(crate) fn invite(change: &Change<'_>, email: &Email, by: Option<AccountId>) -> Result<Invitation> {
     if account_id_of(change, email)?.is_some() {
         return Err(Error::Refused(Refusal::AddressTaken));
     }
+    invitees::add(change, email)?;
+    invitees::require_not_disabled(change, email)?;
     let (token, expires_at) = (RandomToken::generate(), change.now + INVITATION_LIFETIME);
     change.execute(
         sql!(
@@ -42,7 +48,8 @@ pub(crate) fn invite(change: &Change<'_>, email: &Email, by: Option<AccountId>) 
 }
 
 pub(crate) fn withdraw_invitation(change: &Change<'_>, email: &Email) -> Result<()> {
-    remove(change, email)?.then_some(()).ok_or(Error::NotFound(Entity::Invitation))
+    let (had_invitee, had_link) = (invitees::remove(change, email)?, remove(change, email)?);
+    (had_invitee || had_link).then_some(()).ok_or(Error::NotFound(Entity::Invitation))
 }
 
 pub(crate) fn signup_link(core: &Core, email: &Email, token: &str) -> String {
@@ -54,11 +61,19 @@ pub(crate) fn signup_link(core: &Core, email: &Email, token: &str) -> String {
 pub(crate) fn is_valid(db: &Reader, email: &Email, token: &RandomToken, now: Timestamp) -> Result<bool> {
     db.one(
         sql!(
-            "SELECT EXISTS (SELECT 1 FROM invitations WHERE email = $1 AND token_hash = $2 AND expires_at > $3 AND (
-             invited_by IS NULL OR invited_by IN (SELECT id FROM accounts WHERE is_operator AND NOT disabled)))"
+            "SELECT EXISTS (SELECT 1 FROM invitations WHERE email = $1 AND token_hash = $2 AND expires_at > $3
+             AND {INVITER_HAS_AUTHORITY})"
         ),
         params![email, token.hash(), now],
     )
+}
+
+/// Whether the address has a link that still works.
+pub(crate) fn is_open(db: &Reader, email: &Email, now: Timestamp) -> Result<bool> {
+    let sql = sql!(
+        "SELECT EXISTS (SELECT 1 FROM invitations WHERE email = $1 AND expires_at > $2 AND {INVITER_HAS_AUTHORITY})"
+    );
+    db.one(sql, params![email, now])
 }
 
 pub(crate) fn remove(change: &Change<'_>, email: &Email) -> Result<bool> {

@@ -11,6 +11,7 @@ pub mod event_log;
 pub mod files;
 pub mod folders;
 pub mod invitations;
+pub(crate) mod invitees;
 pub mod items;
 pub mod login_requests;
 pub mod organizations;

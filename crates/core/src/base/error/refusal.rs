@@ -25,6 +25,8 @@ pub enum Refusal {
 
     // Accounts
     AddressTaken,
+    AlreadyInvited,
+    InvitationDisabled,
     SignupClosed,
     SignupLinkInvalid,
     SignupNeedsLink,

@@ -24,12 +24,14 @@ pub(crate) enum TokenPurpose {
     Connector,
     VerifyAddress,
     DeleteAccount,
+    AdminSession,
 }
 
 impl TokenPurpose {
     fn lifetime(self) -> Duration {
         match self {
             Self::Send | Self::SendFile => Duration::from_mins(5),
+            Self::AdminSession => Duration::from_mins(25),
             Self::Connector | Self::DeleteAccount => Duration::from_hours(1),
             Self::VerifyAddress => days(5),
         }

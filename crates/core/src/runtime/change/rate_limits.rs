@@ -24,6 +24,7 @@ pub(crate) enum RateLimit {
     Address(ClientAddress),
     /// An e-mail address or account id, whether or not it exists.
     Name(String),
+    AdminToken(ClientAddress),
     Device(AccountId, String),
     /// All of an account's known devices together, since whoever is logged in can list them.
     KnownDevices(AccountId),
@@ -62,7 +63,7 @@ impl RateLimit {
         let named = |amount, period, resource| Allowance { amount, period, resource: Some(resource) };
         match self {
             Self::Address(_) => attempts(50, QUARTER_HOUR),
-            Self::Name(_) | Self::Device(..) | Self::Sessions(..) => attempts(10, QUARTER_HOUR),
+            Self::Name(_) | Self::AdminToken(_) | Self::Device(..) | Self::Sessions(..) => attempts(10, QUARTER_HOUR),
             Self::KnownDevices(_) => attempts(30, QUARTER_HOUR),
             Self::Signups(_) => attempts(500, HOUR),
             Self::MailTo(_) | Self::Codes(_) | Self::LoginRequests(_) => attempts(20, HOUR),
@@ -85,6 +86,7 @@ impl RateLimit {
         let name = match self {
             Self::Address(address) => format!("address {}", address.subscriber()),
             Self::Name(name) => format!("name {name}"),
+            Self::AdminToken(address) => format!("admin token {}", address.subscriber()),
             Self::Device(account, identifier) => format!("device {account} {identifier}"),
             Self::KnownDevices(account) => format!("known devices {account}"),
             Self::Sessions(account, method) => format!("sessions {account} {}", method.name()),

@@ -1,4 +1,4 @@
-//! What an operator does to accounts.
+//! What an operator does to accounts, and to invitees, who have none yet.
 
 use strongroom_db::{params, select};
 
@@ -11,11 +11,42 @@ use crate::runtime::audit::AuditRecord;
 use crate::runtime::change::Change;
 use crate::runtime::handle::Core;
 use crate::subjects::invitations::{self, Invitation};
+use crate::subjects::invitees::{self, Invitee};
 use crate::workflows::registration::NewAccount;
 use crate::workflows::{deletion, logout, two_step};
 
 /// An account's id or its address.
 pub type AccountName = Line<256>;
+
+pub(super) fn as_stored(name: &AccountName) -> String {
+    name.as_str().trim().to_lowercase()
+}
+
+enum Target {
+    Account(AccountId),
+    Invitee(Invitee),
+}
+
+impl Target {
+    /// Looks for an invitee first, so that one who registers at this moment is found as one or the other.
+    fn lock(change: &Change<'_>, name: &str) -> Result<(Self, Email)> {
+        if let Some(invitee) = Invitee::lock(change, name)? {
+            let email = invitee.email.clone();
+            return Ok((Self::Invitee(invitee), email));
+        }
+        let sql = select!({ id: AccountId, email: Email }, "FROM accounts WHERE id = $1 OR email = $1");
+        let account = change.optional(sql, params![name])?.ok_or(Error::NotFound(Entity::Account))?;
+        change.lock_account(account.id)?.ok_or(Error::NotFound(Entity::Account))?;
+        Ok((Self::Account(account.id), account.email))
+    }
+
+    fn require_account(self) -> Result<AccountId> {
+        match self {
+            Self::Account(account) => Ok(account),
+            Self::Invitee(_) => Err(Error::NotFound(Entity::Account)),
+        }
+    }
+}
 
 impl Core {
     pub async fn invite(&self, operator: &Operator, email: Email) -> Result<Invitation> {
@@ -37,34 +68,49 @@ impl Core {
         self.operate(operator, "account.create", subject, move |_| Ok(id)).await
     }
 
-    /// Disabling ends every token and socket.
+    /// Disabling ends every token and socket of an account, and keeps an invitee from making one.
     pub async fn set_enabled(&self, operator: &Operator, name: AccountName, enabled: bool) -> Result<()> {
         let action = if enabled { "account.enable" } else { "account.disable" };
-        self.operate_on(operator, name, action, None, move |change, account| {
-            accounts::set_disabled(change, account, !enabled)?;
-            if enabled { Ok(()) } else { logout::renew_stamp(change, account) }
+        self.operate_on(operator, name, action, None, move |change, target| match target {
+            Target::Account(account) => {
+                accounts::set_disabled(change, account, !enabled)?;
+                if enabled { Ok(()) } else { logout::renew_stamp(change, account) }
+            }
+            Target::Invitee(invitee) => invitees::set_disabled(change, invitee.id, !enabled),
         })
         .await
     }
 
     pub async fn delete_account(&self, operator: &Operator, name: AccountName) -> Result<()> {
-        self.operate_on(operator, name, "account.delete", None, deletion::delete_account).await
+        self.operate_on(operator, name, "account.delete", None, |change, target| match target {
+            Target::Account(account) => deletion::delete_account(change, account),
+            Target::Invitee(invitee) => invitations::withdraw_invitation(change, &invitee.email),
+        })
+        .await
     }
 
     pub async fn log_out_account(&self, operator: &Operator, name: AccountName) -> Result<()> {
-        self.operate_on(operator, name, "account.logout", None, logout::renew_stamp).await
+        self.operate_on(operator, name, "account.logout", None, |change, target| match target {
+            Target::Account(account) => logout::renew_stamp(change, account),
+            Target::Invitee(_) => Ok(()),
+        })
+        .await
     }
 
     pub async fn remove_second_factors(&self, operator: &Operator, name: AccountName) -> Result<()> {
         operator.require_recent_password()?;
-        self.operate_on(operator, name, "account.remove-second-factors", None, two_step::remove_all_factors).await
+        self.operate_on(operator, name, "account.remove-second-factors", None, |change, target| match target {
+            Target::Account(account) => two_step::remove_all_factors(change, account),
+            Target::Invitee(_) => Ok(()),
+        })
+        .await
     }
 
     /// `None` puts the account back on the server's setting.
     pub async fn set_quota(&self, operator: &Operator, name: AccountName, bytes: Option<u64>) -> Result<()> {
         let detail = bytes.map_or_else(|| "default".to_owned(), |bytes| format!("{bytes} bytes"));
-        self.operate_on(operator, name, "account.quota", Some(detail), move |change, account| {
-            accounts::set_storage_quota(change, account, bytes)
+        self.operate_on(operator, name, "account.quota", Some(detail), move |change, target| {
+            accounts::set_storage_quota(change, target.require_account()?, bytes)
         })
         .await
     }
@@ -74,28 +120,26 @@ impl Core {
             operator.require_recent_password()?;
         }
         let action = if granted { "account.promote" } else { "account.demote" };
-        self.operate_on(operator, name, action, None, move |change, account| {
-            accounts::set_operator(change, account, granted).map(drop)
+        self.operate_on(operator, name, action, None, move |change, target| {
+            accounts::set_operator(change, target.require_account()?, granted).map(drop)
         })
         .await
     }
 
-    /// Finds and locks the account. The audit log names it by address, which outlives it.
+    /// The audit log names the target by address, which outlives it.
     async fn operate_on(
         &self,
         operator: &Operator,
         name: AccountName,
         action: &'static str,
         detail: Option<String>,
-        work: impl FnOnce(&Change<'_>, AccountId) -> Result<()> + Send + 'static,
+        work: impl FnOnce(&Change<'_>, Target) -> Result<()> + Send + 'static,
     ) -> Result<()> {
-        let (operator, name) = (operator.clone(), name.as_str().trim().to_lowercase());
+        let operator = operator.clone();
         self.change(move |change| {
-            let sql = select!({ id: AccountId, email: String }, "FROM accounts WHERE id = $1 OR email = $1");
-            let account = change.optional(sql, params![name])?.ok_or(Error::NotFound(Entity::Account))?;
-            change.lock_account(account.id)?.ok_or(Error::NotFound(Entity::Account))?;
-            work(change, account.id)?;
-            AuditRecord { detail: detail.as_deref(), ..operator.entry(action, Some(&account.email)) }.record(change)
+            let (target, email) = Target::lock(change, &as_stored(&name))?;
+            work(change, target)?;
+            AuditRecord { detail: detail.as_deref(), ..operator.entry(action, Some(email.as_str())) }.record(change)
         })
         .await
     }

@@ -9,6 +9,8 @@ mod organizations;
 mod reports;
 mod role;
 mod signature;
+mod token;
+mod users;
 
 pub use self::accounts::AccountName;
 pub use self::api_keys::{ApiKeyList, ApiKeySummary};
@@ -19,6 +21,8 @@ pub use self::organizations::{MemberIds, OrganizationPage, OrganizationSummary};
 pub use self::reports::{AccountPage, AccountSummary, PageSize, Statistics};
 pub use self::role::Obstacle;
 pub use self::signature::{CanonicalRequest, SignatureRefusal, SignedRequest};
+pub use self::token::AdminToken;
+pub use self::users::{ConfirmedMembership, User};
 use crate::base::address::ClientAddress;
 use crate::base::db::Reader;
 use crate::base::error::{Error, Result};
@@ -29,7 +33,7 @@ use crate::runtime::change::Change;
 use crate::runtime::handle::Core;
 
 /// Proof of who is acting with the operator's powers: a verified signature, an account with the role and a second
-/// factor, or a process that has the data folder.
+/// factor, a session begun with Vaultwarden's admin token, or a process that has the data folder.
 #[derive(Clone)]
 pub struct Operator {
     name: String,

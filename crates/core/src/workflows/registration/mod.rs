@@ -26,8 +26,8 @@ use crate::runtime::handle::Core;
 use crate::runtime::instance;
 use crate::runtime::messages::Letter;
 use crate::subjects::emergency::{ContactInvitation, contact_invitation_is_valid, join_as_contact};
-use crate::subjects::invitations;
 use crate::subjects::organizations::{MemberInvitation, join_by_invitation, member_invitation_is_valid};
+use crate::subjects::{invitations, invitees};
 
 const SIGNUP_TOKEN_LIFETIME: Duration = Duration::from_hours(2);
 
@@ -85,6 +85,7 @@ impl Core {
         let attempt = self.begin_attempt(Guesser::Stranger(from)).await?;
         self.change(move |change| {
             change.core.admit(change, &email, Some(&SignupProof::Token(token)))?;
+            invitees::require_not_disabled(change, &email)?;
             attempt.succeed(change)
         })
         .await
@@ -103,6 +104,7 @@ impl Core {
         let hash = attempt.hasher().hash(&new.password.login_hash).await?;
         self.change(move |change| {
             let admission = change.core.admit(change, &new.email, proof.as_ref())?;
+            invitees::require_not_disabled(change, &new.email)?;
             let first = matches!(admission, Admission::First).then(|| new.email.clone());
             // Of a withdrawal and a use that race, the one that reaches the invitation's row first wins.
             match (admission, &proof) {
@@ -191,8 +193,9 @@ impl NewAccount {
         self.password.check(minimum, self.email.as_str(), None)
     }
 
+    /// Every way of making an account ends here, so an invitee gets their id whichever they take.
     pub(crate) fn insert(self, change: &Change<'_>, hash: &StoredPassword, email_verified: bool) -> Result<AccountId> {
-        let id = AccountId::generate();
+        let id = invitees::claim(change, &self.email)?.unwrap_or_else(AccountId::generate);
         let row = AccountRow {
             id,
             stamp: Stamp::generate(),

@@ -19,7 +19,7 @@ async fn an_account_keeps_its_id_keys_and_password_whose_hash_is_upgraded_at_log
     });
     let id = former.user("a", columns).await;
     former.user("disabled", json!({"enabled": false})).await;
-    former.user("invited", json!({"password_hash": bytes(b""), "akey": ""})).await;
+    let invited = former.user("invited", json!({"password_hash": bytes(b""), "akey": ""})).await;
     let (server, notes) = former.moved_in(&[]).await;
     assert_eq!(
         notes,
@@ -49,6 +49,16 @@ async fn an_account_keeps_its_id_keys_and_password_whose_hash_is_upgraded_at_log
     server.token(form).await.ok();
     server.try_login("disabled@example.com", json!({})).await.refused(400, "disabled");
     server.try_login("invited@example.com", json!({})).await.refused(400, "invalid_grant");
+    assert_eq!(server.user("invited").await.id, invited);
+}
+
+#[tokio::test]
+async fn someone_who_was_invited_and_disabled_stays_so() {
+    let former = Former::vaultwarden().await;
+    former.user("a", json!({})).await;
+    former.user("gone", json!({"password_hash": bytes(b""), "akey": "", "enabled": false})).await;
+    let (server, _) = former.moved_in(&[]).await;
+    server.post("/identity/accounts/register", registration("gone@example.com")).await.refused(400, "disabled");
 }
 
 #[tokio::test]

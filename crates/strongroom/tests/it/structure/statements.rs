@@ -62,10 +62,10 @@ async fn each_table_is_written_by_one_file() {
 #[tokio::test(flavor = "multi_thread")]
 async fn every_table_is_rotated_or_known_to_hold_nothing_under_the_user_key() {
     #[rustfmt::skip]
-    const NOTHING_UNDER_THE_USER_KEY: [&str; 36] = [
+    const NOTHING_UNDER_THE_USER_KEY: [&str; 37] = [
         "admin_keys", "api_key_holders", "api_keys", "audit_log", "authenticators", "code_mailboxes", "collection_items",
         "collection_terms", "collections", "devices", "domain_settings", "events", "grants", "group_members", "instance",
-        "invitations", "item_shapes", "jobs", "loose_files", "mailed_codes", "member_groups", "open_challenges",
+        "invitations", "invitees", "item_shapes", "jobs", "loose_files", "mailed_codes", "member_groups", "open_challenges",
         "organizations", "outbox", "placements", "policies", "relayed_notices", "schema_migrations", "security_keys",
         "sessions", "signed_writes", "spent_challenges", "staged_attachments", "throttles", "vaults", "yubikeys",
     ];

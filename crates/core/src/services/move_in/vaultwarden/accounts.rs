@@ -18,6 +18,7 @@ use crate::base::time::days;
 use crate::identity::accounts;
 use crate::identity::tokens::{remembered_until, successor_of};
 use crate::subjects::domains::DomainSettings;
+use crate::subjects::invitees::{self, Invitee};
 use crate::subjects::second_factors::recovery;
 
 /// People who were invited and have not registered. Vaultwarden keeps an account without a password for each.
@@ -104,7 +105,13 @@ pub(super) fn load(from: &Reader, importer: &Importer<'_>) -> Result<Invited> {
     from.each(select!(SourceUser), &[], |user| {
         let (id, email) = (user.uuid, user.email);
         if user.password_hash.is_empty() {
-            invited.extend(email.parse().ok().map(|email| (id, email)));
+            if let Ok(email) = email.parse::<Email>() {
+                // Tools that used Vaultwarden's admin routes know the person by this id, so it replaces any of ours.
+                invitees::remove(importer.db, &email)?;
+                let (created_at, disabled) = (user.created_at.get().unwrap_or(importer.now), !user.enabled);
+                importer.db.insert(&Invitee { id, email: email.clone(), created_at, disabled })?;
+                invited.insert(id, email);
+            }
             return Ok(());
         }
         let unknown =
