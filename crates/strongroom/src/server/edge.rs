@@ -12,6 +12,7 @@ use ipnet::IpNet;
 use strongroom_admin::ReceivedTarget;
 use strongroom_core::PublicUrl;
 use strongroom_storedsafe::Transport;
+use strongroom_vaultwarden_admin::OverTls;
 use tower::ServiceExt;
 
 use super::forwarded::{client_address, transport};
@@ -53,6 +54,7 @@ async fn handle(
         let transport = transport(edge.own_transport, peer.ip(), request.headers(), &edge.trusted_proxies);
         request.extensions_mut().insert(address);
         request.extensions_mut().insert(transport);
+        request.extensions_mut().insert(OverTls(transport == Transport::Tls));
         if let Some(target) = std::mem::replace(request.uri_mut(), uri).into_parts().path_and_query {
             request.extensions_mut().insert(ReceivedTarget(target));
         }

@@ -61,7 +61,8 @@ impl Server {
         let doors = strongroom_bitwarden::router(core.clone(), bitwarden)
             .merge(strongroom_storedsafe::router(core.clone()))
             .merge(strongroom_admin::router(core.clone()))
-            .merge(strongroom_admin::console::router(core.clone(), outer_checks));
+            .merge(strongroom_admin::console::router(core.clone(), outer_checks))
+            .merge(strongroom_vaultwarden_admin::router(core.clone(), settings.vaultwarden_admin_token));
         let has_own_web_vault = site.is_ours();
         let doors = pages::around(doors, site, ca_file.clone());
         let doors = monitoring::around(doors, core.clone(), settings.metrics_token);

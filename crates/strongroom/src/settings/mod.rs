@@ -18,6 +18,7 @@ use strongroom_core::base::time::Clock;
 use strongroom_core::runtime::data_folder::DataFolder;
 use strongroom_core::runtime::file_store::Bucket;
 use strongroom_core::runtime::open::Location;
+use strongroom_core::services::operator::AdminToken;
 use strongroom_core::{Config, PublicUrl, Signups};
 use strongroom_crypto::HashCost;
 use strongroom_https::TlsMode;
@@ -42,6 +43,7 @@ pub struct Settings {
     pub log: LevelFilter,
     pub log_format: LogFormat,
     pub metrics_token: Option<SecretString>,
+    pub vaultwarden_admin_token: Option<AdminToken>,
     /// The server that commands act on, instead of the data folder.
     pub remote: Option<Remote>,
     pub core: Config,
@@ -70,6 +72,7 @@ impl Settings {
         let folder = DataFolder::new(sources.data_dir()?);
         let (mail, push) = (outbound::mail(&sources)?, outbound::push(&sources)?);
         let backups = operation::backups(&sources, &folder)?;
+        let automation = automation::limits(&sources)?;
         Ok(Self {
             listen,
             tls: tls_mode(&sources, tls, &public_url, &folder)?,
@@ -81,6 +84,7 @@ impl Settings {
             log: sources.parse(table::LOG, "off, error, warn, info, debug or trace", |text| text.parse().ok())?,
             log_format: sources.choice(table::LOG_FORMAT, &[("text", LogFormat::Text), ("json", LogFormat::Json)])?,
             metrics_token: operation::metrics_token(&sources)?,
+            vaultwarden_admin_token: operation::vaultwarden_admin_token(&sources, automation.kdf_memory_mib)?,
             remote: operation::remote(&sources)?,
             core: Config {
                 public_url,
@@ -96,7 +100,7 @@ impl Settings {
                 verifies_new_devices: outbound::verifies_new_devices(&sources, mail.is_some())?,
                 otp_validator: outbound::otp_validator(&sources)?,
                 backups,
-                automation: automation::limits(&sources)?,
+                automation,
                 hash_cost: HashCost::STANDARD,
                 clock: Clock::default(),
             },

@@ -8,7 +8,7 @@ use secrecy::SecretString;
 use strongroom_core::PublicUrl;
 use strongroom_core::runtime::config::BackupPlan;
 use strongroom_core::runtime::data_folder::DataFolder;
-use strongroom_core::services::operator::TenantId;
+use strongroom_core::services::operator::{AdminToken, TenantId};
 use strongroom_crypto::AdminKey;
 
 use super::{Sources, table};
@@ -46,6 +46,17 @@ pub(super) fn metrics_token(sources: &Sources) -> Result<Option<SecretString>> {
             Err(sources.problem(table::METRICS_TOKEN, problem))
         }
         token => Ok(token.map(SecretString::from)),
+    }
+}
+
+pub(super) fn vaultwarden_admin_token(sources: &Sources, kdf_memory_mib: u32) -> Result<Option<AdminToken>> {
+    match sources.optional::<AdminToken>(table::VAULTWARDEN_ADMIN_TOKEN)? {
+        Some(token) if token.memory_mib() > kdf_memory_mib => {
+            let (needed, budget) = (token.memory_mib(), table::STOREDSAFE_KDF_MEMORY.variable());
+            let problem = format_args!("is a hash that takes {needed} MiB to check, which is more than {budget}");
+            Err(sources.problem(table::VAULTWARDEN_ADMIN_TOKEN, problem))
+        }
+        token => Ok(token),
     }
 }
 

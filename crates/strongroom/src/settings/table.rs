@@ -22,7 +22,7 @@ impl Setting {
 
     /// Any user of a machine can read a command line, so a setting that is nothing but a secret has no flag.
     pub fn has_flag(&self) -> bool {
-        ![ADMIN_KEY, METRICS_TOKEN, PUSH_INSTALLATION_KEY, YUBICO_SECRET_KEY].contains(&self)
+        ![ADMIN_KEY, METRICS_TOKEN, PUSH_INSTALLATION_KEY, VAULTWARDEN_ADMIN_TOKEN, YUBICO_SECRET_KEY].contains(&self)
     }
 
     pub fn flag(&self) -> String {
@@ -75,6 +75,7 @@ settings! {
     LOG: "log", Some("info"), "off, error, warn, info, debug or trace";
     LOG_FORMAT: "log_format", Some("text"), "text or json";
     METRICS_TOKEN: "metrics_token", None, "The bearer token that opens /metrics";
+    VAULTWARDEN_ADMIN_TOKEN: "vaultwarden_admin_token", None, "The token that opens Vaultwarden's /admin routes, or an Argon2 hash of it";
     BACKUP_HOURS: "backup_hours", Some("0"), "Hours between scheduled backups; 0 makes none";
     BACKUP_KEEP: "backup_keep", Some("7"), "How many scheduled backups are kept, and how many requested ones";
     BACKUP_DIR: "backup_dir", None, "The folder for those backups [default: backups in the data folder]";

@@ -12,8 +12,8 @@ use crate::settings::table::{self, Setting};
 
 /// Those that the import itself uses, or that have a counterpart below.
 #[rustfmt::skip]
-const UNDERSTOOD: [&str; 35] = [
-    "ATTACHMENTS_FOLDER", "CONFIG_FILE", "DATABASE_URL", "DATA_FOLDER", "DISABLE_ICON_DOWNLOAD", "DOMAIN",
+const UNDERSTOOD: [&str; 36] = [
+    "ADMIN_TOKEN", "ATTACHMENTS_FOLDER", "CONFIG_FILE", "DATABASE_URL", "DATA_FOLDER", "DISABLE_ICON_DOWNLOAD", "DOMAIN",
     "EVENTS_DAYS_RETAIN", "IP_HEADER_TRUSTED_PROXIES", "LOG_LEVEL", "ORG_EVENTS_ENABLED", "ORG_GROUPS_ENABLED",
     "PUSH_ENABLED", "PUSH_IDENTITY_URI", "PUSH_INSTALLATION_ID", "PUSH_INSTALLATION_KEY", "PUSH_RELAY_URI",
     "ROCKET_ADDRESS", "ROCKET_PORT", "ROCKET_TLS", "RSA_KEY_FILENAME", "SENDS_FOLDER", "SIGNUPS_ALLOWED",
@@ -96,6 +96,9 @@ impl Configuration {
             advice.set_with(table::YUBICO_SECRET_KEY, Some("YUBICO_SECRET_KEY"), secret);
             advice.set(table::YUBICO_URL, self.text("YUBICO_SERVER"));
         }
+        // Empty, since a placeholder that was left in would be a token that anyone could guess.
+        let admin_token = self.text("ADMIN_TOKEN").map(|_| "");
+        advice.set_with(table::VAULTWARDEN_ADMIN_TOKEN, admin_token, Some("put in ADMIN_TOKEN, if tools use /admin"));
         let level = self.text("LOG_LEVEL").and_then(|levels| levels.split(',').next());
         advice.set(table::LOG, level.map(str::to_ascii_lowercase));
         Ok(advice)

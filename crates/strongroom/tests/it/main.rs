@@ -16,4 +16,5 @@ mod sharing;
 mod storedsafe;
 mod structure;
 mod support;
+mod vaultwarden_admin;
 mod web;

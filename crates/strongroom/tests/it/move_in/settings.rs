@@ -6,6 +6,7 @@ DOMAIN=https://old.example.com
 ROCKET_PORT=8222
 SIGNUPS_ALLOWED=true
 ADMIN_TOKEN='hunter2'
+ADMIN_SESSION_LIFETIME=60
 SMTP_HOST=mail.example.com
 SMTP_SECURITY=force_tls
 SMTP_USERNAME=me@example.com
@@ -37,7 +38,8 @@ async fn the_printed_settings_are_a_file_that_we_accept_and_hold_no_secret() {
             r#"signups = "open""#,
             r#"trash_days = "0""#,
             r#"storage_quota = "2048 KiB""#,
-            "# No equivalent: ADMIN_TOKEN\n",
+            r#"vaultwarden_admin_token = ""  # put in ADMIN_TOKEN"#,
+            "# No equivalent: ADMIN_SESSION_LIFETIME\n",
         ],
     );
     assert!(!settings.contains("hunter2"));

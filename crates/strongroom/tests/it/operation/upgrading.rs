@@ -4,6 +4,7 @@ use data_encoding::HEXLOWER;
 use strongroom_crypto::RootKey;
 
 use crate::support::*;
+use crate::vaultwarden_admin::{self, Tool};
 
 pub const FIRST_SCHEMA: &str = include_str!("../../../../core/migrations/0001_personal_vault.sql");
 
@@ -99,4 +100,12 @@ async fn schema_7_tells_api_keys_from_passwords_and_takes_stored_memberships_as_
     ] {
         assert_eq!(installation.sql(sql).await, expected, "{sql}");
     }
+}
+
+#[tokio::test]
+async fn an_invitation_from_before_schema_8_gets_an_id_that_its_account_keeps() {
+    let server = TestServer::on(old_installation(Installation::new().await).await, &[vaultwarden_admin::ON]).await;
+    let users = Tool::of(&server).await.users().await;
+    assert_eq!(Tool::of(&server).await.users().await, users);
+    assert_eq!(server.user("a").await.id, users[0]["id"]);
 }
