@@ -16,8 +16,17 @@ use crate::runtime::change::Change;
 const IS_AWAITED: &str = "NOT EXISTS (SELECT 1 FROM accounts WHERE accounts.email = invitees.email)";
 const DISABLED: Error = Error::Refused(Refusal::InvitationDisabled);
 
-#[derive(FromRow, ToRow)]
-#[row(from = "invitees", into = "invitees", on_conflict = "(email) DO NOTHING")]
+#[derive(ToRow)]
+#[row(into = "invitees", on_conflict = "(email) DO NOTHING")]
+pub(crate) struct InviteeRow<'a> {
+    pub(crate) id: AccountId,
+    pub(crate) email: &'a Email,
+    pub(crate) created_at: Timestamp,
+    pub(crate) disabled: bool,
+}
+
+#[derive(FromRow)]
+#[row(from = "invitees")]
 pub(crate) struct Invitee {
     pub(crate) id: AccountId,
     pub(crate) email: Email,
@@ -44,8 +53,7 @@ impl Invitee {
 
 /// Someone who is invited again keeps their id.
 pub(crate) fn add(change: &Change<'_>, email: &Email) -> Result<()> {
-    let invitee = Invitee { id: AccountId::generate(), email: email.clone(), created_at: change.now, disabled: false };
-    change.insert(&invitee).map(drop)
+    change.insert(&InviteeRow { id: AccountId::generate(), email, created_at: change.now, disabled: false }).map(drop)
 }
 
 /// For the links of schema 7 and before. The engines share no way for a migration to make a random id.

@@ -18,7 +18,7 @@ use crate::base::time::days;
 use crate::identity::accounts;
 use crate::identity::tokens::{remembered_until, successor_of};
 use crate::subjects::domains::DomainSettings;
-use crate::subjects::invitees::{self, Invitee};
+use crate::subjects::invitees::{self, InviteeRow};
 use crate::subjects::second_factors::recovery;
 
 /// People who were invited and have not registered. Vaultwarden keeps an account without a password for each.
@@ -109,7 +109,7 @@ pub(super) fn load(from: &Reader, importer: &Importer<'_>) -> Result<Invited> {
                 // Tools that used Vaultwarden's admin routes know the person by this id, so it replaces any of ours.
                 invitees::remove(importer.db, &email)?;
                 let (created_at, disabled) = (user.created_at.get().unwrap_or(importer.now), !user.enabled);
-                importer.db.insert(&Invitee { id, email: email.clone(), created_at, disabled })?;
+                importer.db.insert(&InviteeRow { id, email: &email, created_at, disabled })?;
                 invited.insert(id, email);
             }
             return Ok(());
