@@ -1,5 +1,6 @@
 //! Vaultwarden's `/admin`, called as its tools call it.
 
+mod hashes;
 mod invitees;
 mod session;
 mod users;
