@@ -63,7 +63,7 @@ function PolicyDialog({
   onClose,
 }: {
   kind: PolicyDefinition;
-  policy?: Policy;
+  policy?: PolicyStatus;
   tab: OrganizationTab;
   onClose(): void;
 }) {
