@@ -54,6 +54,7 @@ impl Server {
         let (shutdown, tasks) = (CancellationToken::new(), TaskTracker::new());
         let bitwarden = strongroom_bitwarden::Options {
             legacy_casing: settings.legacy_casing,
+            feature_flags: settings.feature_flags,
             icons: settings.icons.then_some(icons),
             shutdown: shutdown.clone(),
             sockets: tasks.clone(),
@@ -61,7 +62,8 @@ impl Server {
         let doors = strongroom_bitwarden::router(core.clone(), bitwarden)
             .merge(strongroom_storedsafe::router(core.clone()))
             .merge(strongroom_admin::router(core.clone()))
-            .merge(strongroom_admin::console::router(core.clone(), outer_checks));
+            .merge(strongroom_admin::console::router(core.clone(), outer_checks))
+            .merge(strongroom_vaultwarden_admin::router(core.clone(), settings.vaultwarden_admin_token));
         let has_own_web_vault = site.is_ours();
         let doors = pages::around(doors, site, ca_file.clone());
         let doors = monitoring::around(doors, core.clone(), settings.metrics_token);
@@ -72,8 +74,9 @@ impl Server {
             tasks.spawn(shutdown.clone().run_until_cancelled_owned(core.clone().deliver_messages(mailer)));
         }
         if let Some(push) = settings.push {
-            let relay = strongroom_bitwarden::PushRelay::new(push)?;
-            tasks.spawn(shutdown.clone().run_until_cancelled_owned(core.clone().deliver_messages(relay)));
+            let installation = push.installation_id.clone();
+            let pushes = core.clone().deliver_pushes(strongroom_bitwarden::PushRelay::new(push)?, installation);
+            tasks.spawn(shutdown.clone().run_until_cancelled_owned(pushes));
         }
         tasks.spawn(listener.serve(tls, app, shutdown.clone()));
         tasks.spawn(shutdown.clone().run_until_cancelled_owned(run_housekeeping(core.clone())));

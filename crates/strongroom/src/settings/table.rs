@@ -22,7 +22,7 @@ impl Setting {
 
     /// Any user of a machine can read a command line, so a setting that is nothing but a secret has no flag.
     pub fn has_flag(&self) -> bool {
-        ![ADMIN_KEY, METRICS_TOKEN, PUSH_INSTALLATION_KEY, YUBICO_SECRET_KEY].contains(&self)
+        ![ADMIN_KEY, METRICS_TOKEN, PUSH_INSTALLATION_KEY, VAULTWARDEN_ADMIN_TOKEN, YUBICO_SECRET_KEY].contains(&self)
     }
 
     pub fn flag(&self) -> String {
@@ -70,12 +70,14 @@ settings! {
     ICONS: "icons", Some("on"), "Fetch site icons: on or off";
     RATE_LIMITS: "rate_limits", Some("on"), "on, or off for benchmarks";
     LEGACY_CASING: "legacy_casing", Some("on"), "Answer clients that send no Bitwarden-Client headers in PascalCase: on or off";
+    CLIENT_FEATURE_FLAGS: "client_feature_flags", None, "Feature flags to turn on in the Bitwarden apps, comma-separated";
     STOREDSAFE_IDLE_MINUTES: "storedsafe_idle_minutes", Some("60"), "Minutes that a token of the StoredSafe API lasts unused";
     STOREDSAFE_MAX_HOURS: "storedsafe_max_hours", Some("24"), "Hours that one lasts at most";
     STOREDSAFE_KDF_MEMORY: "storedsafe_kdf_memory", Some("256 MiB"), "Memory for deriving the master keys of that API's logins";
     LOG: "log", Some("info"), "off, error, warn, info, debug or trace";
     LOG_FORMAT: "log_format", Some("text"), "text or json";
     METRICS_TOKEN: "metrics_token", None, "The bearer token that opens /metrics";
+    VAULTWARDEN_ADMIN_TOKEN: "vaultwarden_admin_token", None, "The token that opens Vaultwarden's /admin routes, or an Argon2 hash of it";
     BACKUP_HOURS: "backup_hours", Some("0"), "Hours between scheduled backups; 0 makes none";
     BACKUP_KEEP: "backup_keep", Some("7"), "How many scheduled backups are kept, and how many requested ones";
     BACKUP_DIR: "backup_dir", None, "The folder for those backups [default: backups in the data folder]";
