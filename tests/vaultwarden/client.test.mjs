@@ -55,7 +55,7 @@ test("invite a Manager", async () => {
   const email = "manager@example.com";
   await python`get_organization(client, ${id}).invite(${email}, [${collection}], user_type=${MANAGER}).status_code`;
   assert.partialDeepStrictEqual(await memberAt(email), { status: 0, collections: [{ id: collection }] });
-  assert.ok([2, CUSTOM].includes((await memberAt(email)).type));
+  assert.equal((await memberAt(email)).type, CUSTOM);
 });
 
 test("set a collection's users", async () => {

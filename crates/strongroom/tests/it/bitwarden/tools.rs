@@ -37,7 +37,7 @@ async fn setting_a_collections_members_replaces_them_and_keeps_its_name_and_grou
     let grants = json!([grant(&json!(new.id), &["readOnly"])]);
     assert_eq!(old.put(&format!("{path}/users"), grants.clone()).await.status, 400);
     org.owner.put(&format!("{path}/users"), grants.clone()).await.ok();
-    assert_eq!(org.owner.put(&path, json!({})).await.ok(), before.with(json!({"users": grants})));
+    assert_eq!(org.owner.put(&path, json!({})).await.ok(), before.with(json!({"users": grants, "unmanaged": true})));
     assert!(old.sync().await["collections"].list().is_empty());
 }
 

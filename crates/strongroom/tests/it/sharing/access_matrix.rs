@@ -93,7 +93,7 @@ impl World {
             "users": [grant(&member, &[])], "collections": [grant(collection, &[])], "newMasterPasswordHash": "new",
         }));
         if route.path.starts_with("/api/organizations") {
-            body = body.with(json!({"type": if route.path.contains("policies") { 0 } else { USER }, "keys": [{"id": member, "key": wrapped_key()}]}));
+            body = body.with(json!({"type": if route.path.contains("policies") || route.path.ends_with("api-key") { 0 } else { USER }, "keys": [{"id": member, "key": wrapped_key()}]}));
             body["key"] = if route.path.ends_with("confirm") { wrapped_key() } else { json!(encrypt("key")) };
             if !route.path.contains("/collections") {
                 body = body.with(json!({"name": "Name", "users": [member]}));
@@ -102,7 +102,11 @@ impl World {
             body["collections"] = json!([{"id": collection, "name": encrypt("collection")}]);
             body["collectionRelationships"] = json!([{"key": 0, "value": 0}]);
         }
-        let body = if route.path.ends_with("{group}/users") { json!([member]) } else { body };
+        let body = match route.path {
+path if path.ends_with("{group}/users") => json!([member]),
+path if path.ends_with("{collection}/users") => json!([grant(&member, &[])]),
+_ => body,
+};
         (format!("{path}?organizationId={organization}"), body)
     }
 

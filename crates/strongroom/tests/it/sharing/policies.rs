@@ -93,7 +93,7 @@ async fn client_policies_are_checked_stored_and_delivered() {
         .await
         .ok();
     let rules = server.login(&member.email).await.tokens["MasterPasswordPolicy"].clone();
-    assert_eq!((&rules["minLength"], &rules["requireUpper"]), (&json!(14), &json!(true)));
+    assert_eq!((&rules["MinLength"], &rules["RequireUpper"]), (&json!(14), &json!(true)));
 
     first.set_policy(16, true, json!({"uriMatchDetection": 1})).await;
     first.set_policy(2, false, json!({"minLength": 20})).await;

@@ -146,7 +146,7 @@ async fn of_two_members_racing_edits_exactly_one_wins_and_the_rest_hear_of_it() 
             join_all([&org.owner, &member, &org.owner, &member].map(|user| user.put(&item, edit.clone()))).await;
         assert_eq!((count(&replies, 200), count(&replies, 400)), (1, 3));
         let payload = hub.next().await["Payload"].clone();
-        assert_eq!((&payload["UserId"], &payload["CollectionIds"]), (&Value::Null, &json!([org.collection])));
+        assert_eq!((&payload["UserId"], &payload["CollectionIds"]), (&json!(watcher.user.id), &json!([org.collection])));
     }
 }
 
