@@ -268,12 +268,12 @@ async fn an_organisations_key_grows_into_nothing() {
 #[tokio::test]
 async fn the_walk_finds_the_chains_that_are_open_to_a_fresh_login() {
     // One walk may lack a route of the chain, and each new route changes which walk that is.
-let mut found = String::new();
-for seed in 1..=8 {
-found += &gains(Credential::FreshLogin, json!({"type": OWNER}), seed).await.join("\n");
-if ["emergency contact", "credentials"].iter().all(|gain| found.contains(gain)) {
-return;
-}
-}
-panic!("eight walks found only this: {found}");
+    let mut found = String::new();
+    for seed in 1..=8 {
+        found += &gains(Credential::FreshLogin, json!({"type": OWNER}), seed).await.join("\n");
+        if ["emergency contact", "credentials"].iter().all(|gain| found.contains(gain)) {
+            return;
+        }
+    }
+    panic!("eight walks found only this: {found}");
 }

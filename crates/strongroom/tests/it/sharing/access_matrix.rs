@@ -103,10 +103,10 @@ impl World {
             body["collectionRelationships"] = json!([{"key": 0, "value": 0}]);
         }
         let body = match route.path {
-path if path.ends_with("{group}/users") => json!([member]),
-path if path.ends_with("{collection}/users") => json!([grant(&member, &[])]),
-_ => body,
-};
+            path if path.ends_with("{group}/users") => json!([member]),
+            path if path.ends_with("{collection}/users") => json!([grant(&member, &[])]),
+            _ => body,
+        };
         (format!("{path}?organizationId={organization}"), body)
     }
 

@@ -138,15 +138,15 @@ async fn of_two_members_racing_edits_exactly_one_wins_and_the_rest_hear_of_it() 
     let org = Org::of(server.user("owner").await).await;
     let member = org.member(server.user("member").await, org.granting(&[])).await;
     let item = org.item_in(&[&org.collection]).await;
-    let mut hub =
-        Hub::connect(&org.member(server.user("listener").await, org.granting(&["readOnly"])).await.user).await;
+    let listener = org.member(server.user("listener").await, org.granting(&["readOnly"])).await.user;
+    let mut hub = Hub::connect(&listener).await;
     for _ in 0..10 {
         let edit = org.item().with(json!({"lastKnownRevisionDate": member.get(&item).await.ok()["revisionDate"]}));
         let replies =
             join_all([&org.owner, &member, &org.owner, &member].map(|user| user.put(&item, edit.clone()))).await;
         assert_eq!((count(&replies, 200), count(&replies, 400)), (1, 3));
         let payload = hub.next().await["Payload"].clone();
-        assert_eq!((&payload["UserId"], &payload["CollectionIds"]), (&json!(watcher.user.id), &json!([org.collection])));
+        assert_eq!((&payload["UserId"], &payload["CollectionIds"]), (&json!(listener.id), &json!([org.collection])));
     }
 }
 

@@ -29,8 +29,8 @@ pub fn plausible_body(route: &Route, named: &Named<'_>) -> Value {
     let particular = if path.ends_with("{group}/users") {
         return json!([member]);
     } else if path.ends_with("{collection}/users") {
-return json!([grant(&member, &["manage"])]);
-} else if path == "/events/collect" {
+        return json!([grant(&member, &["manage"])]);
+    } else if path == "/events/collect" {
         return json!([{"type": 1107, "cipherId": item, "organizationId": organization}]);
     } else if is_under("/api/ciphers") {
         cipher.with(json!({
