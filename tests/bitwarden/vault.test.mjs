@@ -69,6 +69,16 @@ test("import every other type, and export them again", async () => {
   assert.equal(items.find((item) => item.id === login.id).login.password, "sécond 🔑");
 });
 
+test("an import that is refused names each bad item", async () => {
+  const note = (name, notes) => ({ type: 2, name, notes, secureNote: { type: 0 } });
+  const items = [note("Short", "text"), note("Long", "n".repeat(9000)), note("Longer", "n".repeat(20_000))];
+  writeFileSync(cli.path("long.json"), JSON.stringify({ encrypted: false, folders: [], items }));
+  await assert.rejects(
+    cli.run("import", "bitwardenjson", cli.path("long.json")),
+    /\[2\] \[SecureNote\] "Long": The field notes is longer than.*\[3\] \[SecureNote\] "Longer"/s,
+  );
+});
+
 for (const version of ["2024.12.0", "1.22.1"]) {
   test(`release ${version} reads what it wrote`, async () => {
     const old = await Cli.loggedIn(server, email, version);

@@ -6,13 +6,16 @@ use std::str::FromStr;
 /// Per-item keys are stored if sent, but not asked for: older clients cannot read them.
 const ALWAYS_ON: [&str; 2] = ["pm-19148-innovation-archive", "pm-32009-new-item-types"];
 
-/// With any of these, an app relies on a route or a rule that this server does not have.
-const NEED_THE_SERVER: [&str; 10] = [
+/// With any of these, an app relies on a route or a rule that this server does not have, or makes an account that
+/// the web vault cannot open.
+const NEED_THE_SERVER: [&str; 12] = [
+    "enroll-aead-on-key-rotation",
     "fill-assist-targeting-rules",
     "force-upgrade-v2-encryption",
     "pm-12241-private-key-regeneration",
     "pm-20558-migrate-myvault-to-myitems",
     "pm-23995-no-logout-on-kdf-change",
+    "pm-27278-v2-password-registration",
     "pm-30806-self-service-change-email-command",
     "pm-31050-no-logout-key-upgrade-rotation",
     "pm-31885-send-controls",

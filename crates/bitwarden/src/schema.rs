@@ -18,7 +18,6 @@ pub fn add_reply_schemas(generator: &mut SchemaGenerator) {
     generator.subschema_for::<accounts::passkeys::PasskeyReply>();
     generator.subschema_for::<accounts::profile::ProfileReply<'_>>();
     generator.subschema_for::<accounts::rotation::KeyHoldersReply>();
-
     generator.subschema_for::<accounts::two_factor::RecoveryCodeReply<'_>>();
     generator.subschema_for::<accounts::two_factor::TwoFactorStatusReply>();
     generator.subschema_for::<accounts::two_factor::authenticator::AuthenticatorReply>();

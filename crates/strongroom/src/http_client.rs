@@ -21,7 +21,7 @@ pub(crate) fn to(server: &PublicUrl, ca_file: Option<&Path>, timeout: Duration) 
         Some(path) => trust_in(path).with_context(|| format!("in {}", path.display()))?,
         None => Trust::system(),
     };
-    Ok(builder.tls_backend_preconfigured(trust.into_client_config()?).build()?)
+    Ok(builder.tls_backend_preconfigured(trust.into_http_config()?).build()?)
 }
 
 /// The certificates in a PEM file, and no others.

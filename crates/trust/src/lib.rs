@@ -26,20 +26,22 @@ pub struct Trust {
     roots: RootCertStore,
     /// The same ones, whole. A root keeps only a name and a key.
     certificates: Vec<CertificateDer<'static>>,
+    /// They were given for one server, so none of them is another's.
+    is_for_one_server: bool,
 }
 
 impl Trust {
-    /// The system's roots, or else those in `SSL_CERT_FILE` and `SSL_CERT_DIR`.
+    /// The roots in `SSL_CERT_FILE` and `SSL_CERT_DIR`, or else the system's.
     pub fn system() -> Self {
         let certificates = rustls_native_certs::load_native_certs().certs;
         let mut roots = RootCertStore::empty();
         roots.add_parsable_certificates(certificates.iter().cloned());
-        Self { roots, certificates }
+        Self { roots, certificates, is_for_one_server: false }
     }
 
     /// The certificates in `pem`, and no others.
     pub fn only(pem: &str) -> Result<Self, Error> {
-        let mut trust = Self { roots: RootCertStore::empty(), certificates: Vec::new() };
+        let mut trust = Self { roots: RootCertStore::empty(), certificates: Vec::new(), is_for_one_server: true };
         for certificate in CertificateDer::pem_slice_iter(pem.as_bytes()) {
             trust.add(certificate.map_err(|_| Error::Damaged)?)?;
         }
@@ -54,6 +56,13 @@ impl Trust {
 
     pub fn is_empty(&self) -> bool {
         self.roots.is_empty()
+    }
+
+    /// For reqwest, which offers no protocol of its own accord on a configuration that it is given.
+    pub fn into_http_config(self) -> Result<ClientConfig, rustls::Error> {
+        let mut config = self.into_client_config()?;
+        config.alpn_protocols = vec![b"h2".to_vec(), b"http/1.1".to_vec()];
+        Ok(config)
     }
 
     pub fn into_client_config(self) -> Result<ClientConfig, rustls::Error> {

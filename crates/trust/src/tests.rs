@@ -36,13 +36,17 @@ fn pass(from: &mut Connection, to: &mut Connection) -> Result<(), String> {
 
 /// A handshake in memory with a server at [`HOST`], which must end alike in both versions of TLS.
 fn connect(trusted: &Certificate, presented: &Certificate, key: &KeyPair) -> Result<(), String> {
+    connect_with(&Trust::only(&trusted.pem()).unwrap(), presented, key)
+}
+
+fn connect_with(trust: &Trust, presented: &Certificate, key: &KeyPair) -> Result<(), String> {
     let [old, new] = [&rustls::version::TLS12, &rustls::version::TLS13].map(|version| {
         let provider = rustls::crypto::aws_lc_rs::default_provider();
         let key = provider.key_provider.load_private_key(PrivateKeyDer::Pkcs8(key.serialize_der().into())).unwrap();
         let identity = SingleCertAndKey::from(CertifiedKey::new(vec![presented.der().clone()], key));
         let server = ServerConfig::builder_with_provider(provider.into()).with_protocol_versions(&[version]).unwrap();
         let server = server.with_no_client_auth().with_cert_resolver(Arc::new(identity));
-        let client = Trust::only(&trusted.pem()).unwrap().into_client_config().unwrap();
+        let client = trust.clone().into_client_config().unwrap();
         let mut server = Connection::from(ServerConnection::new(server.into()).unwrap());
         let mut client = Connection::from(ClientConnection::new(client.into(), HOST.try_into().unwrap()).unwrap());
         while client.is_handshaking() {
@@ -117,4 +121,15 @@ fn a_file_without_a_whole_certificate_is_refused() {
     assert!(matches!(Trust::only("text"), Err(Error::NoCertificate)));
     let damaged = "-----BEGIN CERTIFICATE-----\nAAAA\n-----END CERTIFICATE-----\n";
     assert!(matches!(Trust::only(damaged), Err(Error::Damaged)));
+}
+
+#[test]
+fn among_the_systems_roots_one_that_names_no_host_counts_only_for_its_common_name() {
+    for (name, is_accepted) in [(HOST, true), ("other.example", false)] {
+        let mut params = authority(&[]);
+        params.distinguished_name.push(DnType::CommonName, name);
+        let (certificate, key) = self_signed(&params);
+        let shared = Trust { is_for_one_server: false, ..Trust::only(&certificate.pem()).unwrap() };
+        assert_eq!(connect_with(&shared, &certificate, &key).is_ok(), is_accepted, "{name}");
+    }
 }

@@ -1,8 +1,9 @@
 //! The usual verification, with one addition.
 //!
 //! `openssl req -x509` marks its certificate as an authority's and by default names no host in it, and rustls refuses
-//! a server's certificate for either. Such a one is accepted here if it is trusted byte for byte. That gives its holder
-//! nothing new: as a root, its key could already issue a certificate for any host.
+//! a server's certificate for either. Such a one is accepted here if it is trusted byte for byte. One that names no host
+//! must have been given for this server, or have the host as its common name, or a connection could be led to any
+//! other machine whose certificate is trusted.
 
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use rustls::client::{verify_server_cert_signed_by_trust_anchor, verify_server_name};
@@ -41,6 +42,11 @@ fn check_dates_and_purpose(certificate: &X509Certificate<'_>, now: UnixTime) -> 
     }
 }
 
+fn has_common_name(certificate: &X509Certificate<'_>, host: &ServerName<'_>) -> bool {
+    let mut names = certificate.subject().iter_common_name().filter_map(|name| name.as_str().ok());
+    names.any(|name| name.eq_ignore_ascii_case(&host.to_str()))
+}
+
 impl ServerCertVerifier for Verifier {
     fn verify_server_cert(
         &self,
@@ -50,17 +56,22 @@ impl ServerCertVerifier for Verifier {
         _ocsp_response: &[u8],
         now: UnixTime,
     ) -> Result<ServerCertVerified, Error> {
-        let (parsed, Trust { roots, certificates }) = (ParsedCertificate::try_from(presented)?, &self.trust);
+        let (parsed, Trust { roots, certificates, is_for_one_server }) =
+            (ParsedCertificate::try_from(presented)?, &self.trust);
         let chain = verify_server_cert_signed_by_trust_anchor(&parsed, roots, intermediates, now, self.algorithms.all);
         match self_signed(presented) {
             Some(certificate) if certificates.contains(presented) => {
                 check_dates_and_purpose(&certificate, now)?;
                 if !matches!(certificate.subject_alternative_name(), Ok(None)) {
                     verify_server_name(&parsed, host)?;
+                } else if !is_for_one_server && !has_common_name(&certificate, host) {
+                    return Err(CertificateError::NotValidForName.into());
                 }
             }
             // rustls would blame the authority's mark, when what it lacks is trust.
-            Some(_) if chain.is_err() => return Err(CertificateError::UnknownIssuer.into()),
+            Some(certificate) if chain.is_err() && certificate.is_ca() => {
+                return Err(CertificateError::UnknownIssuer.into());
+            }
             _ => chain.and_then(|()| verify_server_name(&parsed, host))?,
         }
         Ok(ServerCertVerified::assertion())

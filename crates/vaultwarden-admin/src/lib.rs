@@ -58,7 +58,7 @@ async fn not_served() -> ApiError {
 }
 
 /// Vaultwarden keeps forms out by demanding a JSON content type, which some tools do not send. With no page here, every
-/// browser can be kept out instead: each sends one of these headers, and no tool does.
+/// browser can be kept out instead: each sends one of these headers with every POST, and no tool does.
 async fn refuse_browsers(request: Request, next: Next) -> Result<Response> {
     if request.headers().contains_key(ORIGIN) || request.headers().contains_key("sec-fetch-site") {
         let message = "These routes are for programs, and refuse browsers. The operator console is in the web vault.";

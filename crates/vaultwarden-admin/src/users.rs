@@ -79,7 +79,7 @@ pub(crate) async fn enable(State(door): State<Arc<Door>>, Admin(by): Admin, User
 }
 
 pub(crate) async fn log_out(State(door): State<Arc<Door>>, Admin(by): Admin, UserId(id): UserId) -> Result<()> {
-    Ok(door.core.log_out_account(&by, id).await?)
+    or_invitee(&door, &by, door.core.log_out_account(&by, id.clone()).await, id).await
 }
 
 pub(crate) async fn remove_second_factors(
@@ -87,5 +87,13 @@ pub(crate) async fn remove_second_factors(
     Admin(by): Admin,
     UserId(id): UserId,
 ) -> Result<()> {
-    Ok(door.core.remove_second_factors(&by, id).await?)
+    or_invitee(&door, &by, door.core.remove_second_factors(&by, id.clone()).await, id).await
+}
+
+/// An invitee has neither sessions nor factors, so what was asked for holds already.
+async fn or_invitee(door: &Door, by: &Operator, done: std::result::Result<(), Error>, id: AccountName) -> Result<()> {
+    match done {
+        Err(Error::NotFound(_)) => read(door, by, id).await.map(drop),
+        done => Ok(done?),
+    }
 }

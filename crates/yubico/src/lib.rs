@@ -40,7 +40,7 @@ impl Validator {
         let builder = reqwest::Client::builder().timeout(TIMEOUT).redirect(Policy::none());
         let builder = match self.url.scheme() {
             "http" => builder.tls_certs_only([]),
-            _ => builder.tls_backend_preconfigured(Trust::system().into_client_config()?),
+            _ => builder.tls_backend_preconfigured(Trust::system().into_http_config()?),
         };
         Ok(builder.build()?)
     }

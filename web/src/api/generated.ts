@@ -1000,16 +1000,6 @@ export interface PasskeyCeremony {
   token: string;
 }
 
-export interface PasswordRules {
-  enforceOnLogin: boolean | null;
-  minComplexity: number | null;
-  minLength: number | null;
-  requireLower: boolean | null;
-  requireNumbers: boolean | null;
-  requireSpecial: boolean | null;
-  requireUpper: boolean | null;
-}
-
 export interface Policy {
   data: {
     [k: string]: unknown;
@@ -1550,6 +1540,16 @@ export interface PasskeyUnlockRequest {
 
 export interface PasswordProof {
   masterPasswordHash: string;
+}
+
+export interface PasswordRules {
+  enforceOnLogin?: boolean | null;
+  minComplexity?: number | null;
+  minLength?: number | null;
+  requireLower?: boolean | null;
+  requireNumbers?: boolean | null;
+  requireSpecial?: boolean | null;
+  requireUpper?: boolean | null;
 }
 
 export interface PlacementRequest {

@@ -25,6 +25,9 @@ interface ErrorBody extends Partial<
   ErrorCode?: string;
 }
 
+/** The server's own sentence asks for an update, and there is none to make here. */
+const VERSION_2_ACCOUNT = 'This account has version 2 keys, which the web vault cannot open. Use a Bitwarden app.';
+
 export class ApiError extends Error {
   readonly status: number;
   readonly reply: ErrorBody;
@@ -32,7 +35,8 @@ export class ApiError extends Error {
   constructor(status: number, body: string) {
     const reply = parseError(body);
     super(
-      reply.ErrorModel?.Message ??
+      (reply.error === 'invalid_client_version' ? VERSION_2_ACCOUNT : undefined) ??
+        reply.ErrorModel?.Message ??
         reply.ErrorMessage ??
         reply.message ??
         `The server answered with status ${status}. Try again.`,

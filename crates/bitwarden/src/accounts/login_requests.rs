@@ -36,7 +36,6 @@ pub(super) fn routes(routes: &mut Routes) {
 pub(crate) struct LoginRequestReply {
     id: LoginRequestId,
     public_key: PublicKey,
-
     request_device_identifier: DeviceIdentifier,
     request_device_type: &'static str,
     request_device_type_value: u8,
@@ -64,7 +63,6 @@ impl LoginRequestReply {
         Self {
             id: request.id,
             public_key: request.public_key,
-
             request_device_identifier: request.device.identifier,
             request_device_type: PLATFORMS.get(usize::from(request.device.kind)).unwrap_or(&"Unknown"),
             request_device_type_value: request.device.kind,

@@ -9,7 +9,6 @@ use strongroom_core::base::ids::{AccountId, CollectionId, GroupId, MemberId, Org
 use strongroom_core::base::key_material::PublicKey;
 use strongroom_core::base::text::{Email, WrappedKey};
 use strongroom_core::identity::access::{self, Permissions};
-
 use strongroom_core::subjects::organizations::{MemberAction, MemberInvitation, MemberOutcome, MemberSettings};
 use strongroom_core::{Entity, Error};
 
@@ -17,7 +16,6 @@ use super::InOrganization;
 use super::member_reply::{ListedMemberReply, MemberDetailsReply, MemberSummaryReply};
 use super::rights::{GrantRequest, PermissionFlags, RequestedRole, Role, grants};
 use crate::http::body::{IdsRequest, required};
-
 use crate::http::{Body, DELETE, GET, Json, List, PATCH, POST, PUT, Path, Result, Routes, User};
 
 pub(super) type OneMember = Path<(OrganizationId, MemberId)>;

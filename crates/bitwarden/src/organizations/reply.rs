@@ -53,7 +53,6 @@ struct OrganizationFields {
     limit_collection_creation: bool,
     limit_collection_deletion: bool,
     limit_item_deletion: bool,
-
     max_storage_gb: i16,
     self_host: bool,
     users_get_premium: bool,
@@ -76,13 +75,11 @@ impl From<&Organization> for OrganizationFields {
         Self {
             id: organization.id,
             name: organization.name.clone(),
-
             has_public_and_private_keys: organization.key_pair.is_some(),
             allow_admin_access_to_all_collection_items: rules.admins_reach_all,
             limit_collection_creation: rules.limit_collection_creation,
             limit_collection_deletion: rules.limit_collection_deletion,
             limit_item_deletion: rules.limit_item_deletion,
-
             max_storage_gb: i16::MAX,
             self_host: true,
             users_get_premium: true,

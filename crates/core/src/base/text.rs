@@ -97,6 +97,14 @@ pub struct Email(String);
 
 checked_string!(Email);
 
+impl Email {
+    /// The same for all spellings of an international domain, since mail to each reaches one place.
+    pub(crate) fn mailbox(&self) -> String {
+        let (local, domain) = self.0.split_once('@').unwrap_or_default();
+        url::Host::parse(domain).map_or_else(|_| self.0.clone(), |domain| format!("{local}@{domain}"))
+    }
+}
+
 impl TryFrom<String> for Email {
     type Error = TextError;
 
@@ -191,6 +199,13 @@ mod tests {
         assert_eq!("  Zoë.O'Neil+x@Example.COM ".parse::<Email>().unwrap().as_str(), "zoë.o'neil+x@example.com");
         for text in ["", "a", "@b", "a@", "a@b@c", "a b@c", "a@b..c", "a@b\r\nBcc: c", "<a@b>", "a\0@b"] {
             assert!(text.parse::<Email>().is_err(), "{text:?}");
+        }
+    }
+
+    #[test]
+    fn all_spellings_of_a_domain_are_one_mailbox() {
+        for text in ["a@example.com", "a@ｅxample.com", "a@example。com", "a@exam\u{ad}ple.com"] {
+            assert_eq!(text.parse::<Email>().unwrap().mailbox(), "a@example.com");
         }
     }
 

@@ -21,7 +21,7 @@ pub(crate) enum Guesser {
     OfName(ClientAddress, String),
     /// A stranger at one Send. All the Sends of an account share a queue, since it can make any number.
     OfSend { from: ClientAddress, name: String, sender: AccountId },
-    /// A stranger at Vaultwarden's admin token. Each address has its own count, so that none can lock the tools out.
+    /// A stranger at Vaultwarden's admin token. Each address has its own count, so that no other address can spend it.
     OfAdminToken(ClientAddress),
     /// A device that has logged in before, with proofs as strong as the one that it tries now.
     KnownDevice(AccountId, String),

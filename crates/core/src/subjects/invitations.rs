@@ -15,7 +15,7 @@ use crate::identity::accounts::account_id_of;
 use crate::runtime::change::Change;
 use crate::runtime::handle::Core;
 use crate::runtime::messages::Letter;
-use crate::subjects::invitees;
+use crate::subjects::invitees::{self, Invitee};
 
 pub(crate) const INVITATION_LIFETIME: Duration = days(7);
 /// A link that an account made works only while that account is an operator.
@@ -29,11 +29,12 @@ pub struct Invitation {
 
 /// Replaces any earlier link to the same address, and keeps the invitee's id.
 pub(crate) fn invite(change: &Change<'_>, email: &Email, by: Option<AccountId>) -> Result<Invitation> {
+    // First, since it waits for a registration that is under way.
+    invitees::add(change, email)?;
+    invitees::require_not_disabled(change, email)?;
     if account_id_of(change, email)?.is_some() {
         return Err(Error::Refused(Refusal::AddressTaken));
     }
-    invitees::add(change, email)?;
-    invitees::require_not_disabled(change, email)?;
     let (token, expires_at) = (RandomToken::generate(), change.now + INVITATION_LIFETIME);
     change.execute(
         sql!(
@@ -47,9 +48,13 @@ pub(crate) fn invite(change: &Change<'_>, email: &Email, by: Option<AccountId>) 
     Ok(Invitation { link: link.into(), expires_at })
 }
 
+/// A disabled invitee stays, since that is what keeps them out.
 pub(crate) fn withdraw_invitation(change: &Change<'_>, email: &Email) -> Result<()> {
-    let (had_invitee, had_link) = (invitees::remove(change, email)?, remove(change, email)?);
-    (had_invitee || had_link).then_some(()).ok_or(Error::NotFound(Entity::Invitation))
+    let invitee = Invitee::lock(change, email.as_str())?;
+    if invitee.as_ref().is_some_and(|invitee| !invitee.disabled) {
+        invitees::remove(change, email)?;
+    }
+    (remove(change, email)? || invitee.is_some()).then_some(()).ok_or(Error::NotFound(Entity::Invitation))
 }
 
 pub(crate) fn signup_link(core: &Core, email: &Email, token: &str) -> String {

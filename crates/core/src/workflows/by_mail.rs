@@ -1,5 +1,6 @@
 //! What an account does through its mailbox: verifying and changing its address, its hint, and deleting itself.
 
+use crate::subjects::{invitations, invitees};
 use secrecy::{ExposeSecret, SecretString};
 use strongroom_db::{params, sql};
 
@@ -148,6 +149,8 @@ impl Core {
             if account_id_of(change, &new)?.is_some() {
                 return Err(Error::Refused(Refusal::AddressTaken));
             }
+            invitees::claim(change, &new)?;
+            invitations::remove(change, &new)?;
             attempt.succeed(change)?;
             accounts::set_email(change, before.id, &new, has_mail)?;
             store_password(change, before.id, &password, &hash)?;

@@ -2,6 +2,7 @@
 
 use crate::base::error::Result;
 use crate::base::ids::{AccountId, OrganizationId, Owner};
+use crate::base::text::Email;
 use crate::identity::access::audience;
 use crate::identity::accounts::{self, Account};
 use crate::identity::proofs::Confirmed;
@@ -11,7 +12,7 @@ use crate::runtime::messages::Letter;
 use crate::runtime::notices::Event;
 use crate::subjects::event_log::{EventKind, record};
 use crate::subjects::organizations::{self, leave_all};
-use crate::subjects::{attachments, devices, items, sends};
+use crate::subjects::{attachments, devices, emergency, invitations, invitees, items, sends};
 
 /// The last owner of an organisation cannot go.
 pub(crate) fn delete_account(change: &Change<'_>, account: AccountId) -> Result<()> {
@@ -23,6 +24,14 @@ pub(crate) fn delete_account(change: &Change<'_>, account: AccountId) -> Result<
     accounts::delete(change, account)?;
     change.announce(account, Event::SessionsEnded);
     Ok(())
+}
+
+/// With every other invitation to their address, each of which would still let them register.
+pub(crate) fn delete_invitee(change: &Change<'_>, email: &Email) -> Result<()> {
+    invitees::remove(change, email)?;
+    invitations::remove(change, email)?;
+    emergency::withdraw_invitations_to(change, email)?;
+    organizations::withdraw_invitations_to(change, email)
 }
 
 /// The caller holds the organisation's lock.

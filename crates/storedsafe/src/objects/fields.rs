@@ -4,32 +4,42 @@ use std::collections::BTreeMap;
 
 use strongroom_core::services::automation::{Edit, Shown, Template, Text};
 
-use crate::http::{OtherParameters, Repeated, members_of, repeatable};
+use crate::http::{Failure, OtherParameters, Repeated, Result, members_of, repeatable};
 
 /// The members of a shown object that only describe it.
 const DESCRIPTIVE: [&str; 6] = ["alarmed", "children", "fileinfo", "filename", "id", "status"];
+/// The one field that an object shows both by itself and among the public ones.
+const TAGS: &str = "tags";
 
 pub(super) fn read_edit(
     template: Option<&'static Template>,
     name: Option<Text>,
     OtherParameters(mut values): OtherParameters,
-) -> Edit {
+) -> Result<Edit> {
     let mut shown = BTreeMap::new();
     let mut is_sent_back = values.contains_key("id") && values.contains_key("alarmed");
     // A field that an app has hidden is in both, and blank in the first.
     for (group, is_secret) in [("public", false), ("crypted", true)] {
         if let Some(members) = values.get(group).and_then(|group| members_of(group)) {
-            shown.extend(members.into_iter().map(|(name, value)| (name, Shown { value, is_secret })));
+            for (name, value) in members {
+                // Choosing between two by what is stored would undo the edit when it is sent again.
+                let is_in_both = shown.get(&name).is_some_and(|public: &Shown| !public.value.is_empty());
+                let is_repeat = name == TAGS && !is_secret;
+                if is_in_both || (is_repeat && values.remove(TAGS).is_some_and(|tags| tags != value)) {
+                    return Err(Failure::bad_request(format!("The object has two values for {name}. Send only one.")));
+                }
+                shown.insert(name, Shown { value, is_secret });
+            }
             values.remove(group);
             is_sent_back = true;
         }
     }
     // Otherwise these may be an app's custom fields.
     if is_sent_back {
-        let tells_of_notes = |name: &str, value: &str| name == "notes" && value.parse::<bool>().is_ok();
-        values.retain(|name, value| !DESCRIPTIVE.contains(&name.as_str()) && !tells_of_notes(name, value));
+        let is_notes_flag = |name: &str, value: &str| name == "notes" && value.parse::<bool>().is_ok();
+        values.retain(|name, value| !DESCRIPTIVE.contains(&name.as_str()) && !is_notes_flag(name, value));
     }
-    Edit { template, name, values, shown }
+    Ok(Edit { template, name, values, shown })
 }
 
 /// Those that are no secret in a new object. Of one that exists only the core can tell, since an app may hide any.

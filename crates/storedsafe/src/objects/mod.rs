@@ -9,7 +9,9 @@ use std::collections::BTreeSet;
 use data_encoding::BASE64;
 use schemars::JsonSchema;
 use serde::Serialize;
-use strongroom_core::services::automation::{Detail, Number, Object, ObjectDetails, Position, Saved, Template, Text};
+use strongroom_core::services::automation::{
+    ALWAYS_IN_SEARCH_HITS, Detail, Number, Object, ObjectDetails, Position, Saved, Template, Text,
+};
 
 use self::fields::{public_in_new_object, read_edit};
 pub(crate) use self::reply::{ObjectReply, date_and_time};
@@ -123,7 +125,7 @@ request! {
 
 async fn create(call: Call, request: CreateRequest) -> Result<Reply<SavedObject>> {
     let position = Position { vault: request.groupid.checked_by_core().get()?, parent: request.parentid.get()? };
-    let mut edit = read_edit(request.templateid.checked_by_core().get()?, request.objectname.get()?, request.fields);
+    let mut edit = read_edit(request.templateid.checked_by_core().get()?, request.objectname.get()?, request.fields)?;
     let (file, data) = (request.upload.get(), public_in_new_object(&edit));
     if file.is_some() {
         // These come with the rest of `/filecollect`'s `DATA`: the file's name, and a token that may have been replaced.
@@ -159,7 +161,7 @@ async fn edit(call: Call, request: EditRequest) -> Result<Reply<SavedObject>> {
     }
     let number = call.object_id()?;
     let position = Position { vault: request.groupid.get()?, parent: request.parentid.get()? };
-    let edit = read_edit(request.templateid.get()?, request.objectname.get()?, request.fields);
+    let edit = read_edit(request.templateid.get()?, request.objectname.get()?, request.fields)?;
     let sent: BTreeSet<_> = edit.values.keys().cloned().collect();
     let saved = call.core.edit_object(&call.who, number, position, edit).await?;
     let public = saved.public.iter().filter(|(name, _)| sent.contains(name.as_str()));
@@ -180,7 +182,7 @@ struct SearchResults {
 
 /// Two scripts read these of every hit, and crash on one that lacks them.
 fn with_host_and_username(mut object: Object) -> Object {
-    for name in ["host", "username"] {
+    for name in ALWAYS_IN_SEARCH_HITS {
         if !object.public.iter().any(|(present, _)| present.as_str() == name) {
             object.public.push((name.to_owned().into(), Text::default()));
         }

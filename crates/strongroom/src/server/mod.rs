@@ -13,6 +13,7 @@ use anyhow::Result;
 use strongroom_core::Core;
 use strongroom_core::runtime::data_folder::ServeLock;
 use strongroom_core::runtime::open::IfAbsent;
+use strongroom_core::services::operator::AdminToken;
 use strongroom_https::{Listener, Tls, TlsMode};
 use strongroom_icons::Icons;
 use strongroom_storedsafe::Transport;
@@ -51,6 +52,11 @@ impl Server {
         let tls = Tls::prepare(settings.tls).await?;
         let ca_file = tls.ca_file().map(PathBuf::from);
 
+        if settings.vaultwarden_admin_token.as_ref().is_some_and(AdminToken::is_easily_guessed) {
+            tracing::warn!(
+                "STRONGROOM_VAULTWARDEN_ADMIN_TOKEN is short enough to be guessed, so replace it with a longer one"
+            );
+        }
         let (shutdown, tasks) = (CancellationToken::new(), TaskTracker::new());
         let bitwarden = strongroom_bitwarden::Options {
             legacy_casing: settings.legacy_casing,

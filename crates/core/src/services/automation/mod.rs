@@ -26,7 +26,9 @@ pub use self::files::{File, MAX_FILE_BYTES};
 pub use self::generator::Recipe;
 use self::keyring::Keyring;
 pub use self::login::ScriptLogin;
-pub use self::mapping::{Edit, Field, Input, MAX_CONTINUED_BYTES, MAX_CUSTOM_BYTES, Shown, Template, Values};
+pub use self::mapping::{
+    ALWAYS_IN_SEARCH_HITS, Edit, Field, Input, MAX_CONTINUED_BYTES, MAX_CUSTOM_BYTES, Shown, Template, Values,
+};
 pub use self::number::Number;
 pub use self::objects::{Detail, FileInfo, Listing, Object, ObjectDetails, Position, Saved};
 pub use self::policies::PasswordPolicy;

@@ -18,7 +18,7 @@ use crate::workflows::{deletion, logout, two_step};
 /// An account's id or its address.
 pub type AccountName = Line<256>;
 
-pub(super) fn as_stored(name: &AccountName) -> String {
+pub(super) fn normalized(name: &AccountName) -> String {
     name.as_str().trim().to_lowercase()
 }
 
@@ -84,24 +84,22 @@ impl Core {
     pub async fn delete_account(&self, operator: &Operator, name: AccountName) -> Result<()> {
         self.operate_on(operator, name, "account.delete", None, |change, target| match target {
             Target::Account(account) => deletion::delete_account(change, account),
-            Target::Invitee(invitee) => invitations::withdraw_invitation(change, &invitee.email),
+            Target::Invitee(invitee) => deletion::delete_invitee(change, &invitee.email),
         })
         .await
     }
 
     pub async fn log_out_account(&self, operator: &Operator, name: AccountName) -> Result<()> {
-        self.operate_on(operator, name, "account.logout", None, |change, target| match target {
-            Target::Account(account) => logout::renew_stamp(change, account),
-            Target::Invitee(_) => Ok(()),
+        self.operate_on(operator, name, "account.logout", None, |change, target| {
+            logout::renew_stamp(change, target.require_account()?)
         })
         .await
     }
 
     pub async fn remove_second_factors(&self, operator: &Operator, name: AccountName) -> Result<()> {
         operator.require_recent_password()?;
-        self.operate_on(operator, name, "account.remove-second-factors", None, |change, target| match target {
-            Target::Account(account) => two_step::remove_all_factors(change, account),
-            Target::Invitee(_) => Ok(()),
+        self.operate_on(operator, name, "account.remove-second-factors", None, |change, target| {
+            two_step::remove_all_factors(change, target.require_account()?)
         })
         .await
     }
@@ -137,9 +135,10 @@ impl Core {
     ) -> Result<()> {
         let operator = operator.clone();
         self.change(move |change| {
-            let (target, email) = Target::lock(change, &as_stored(&name))?;
+            let (target, email) = Target::lock(change, &normalized(&name))?;
+            let detail = if matches!(target, Target::Invitee(_)) { Some("invitee") } else { detail.as_deref() };
             work(change, target)?;
-            AuditRecord { detail: detail.as_deref(), ..operator.entry(action, Some(email.as_str())) }.record(change)
+            AuditRecord { detail, ..operator.entry(action, Some(email.as_str())) }.record(change)
         })
         .await
     }

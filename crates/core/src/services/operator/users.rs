@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use strongroom_db::{FromRow, params, select};
 
 use super::Operator;
-use super::accounts::{AccountName, as_stored};
+use super::accounts::{AccountName, normalized};
 use crate::base::db::Reader;
 use crate::base::error::{Entity, Error, Refusal, Result};
 use crate::base::ids::{AccountId, MemberId, OrganizationId};
@@ -15,7 +15,7 @@ use crate::identity::access::{CONFIRMED, Role};
 use crate::identity::accounts::HAS_SECOND_FACTOR;
 use crate::runtime::handle::Core;
 use crate::subjects::invitations;
-use crate::subjects::invitees::Invitee;
+use crate::subjects::invitees::{self, Invitee};
 
 #[derive(FromRow)]
 #[row(from = "accounts")]
@@ -100,7 +100,7 @@ impl Core {
     }
 
     pub async fn read_account_or_invitee(&self, operator: &Operator, name: AccountName) -> Result<User> {
-        let user = self.db().read(move |db| User::load(db, &as_stored(&name))).await?;
+        let user = self.db().read(move |db| User::load(db, &normalized(&name))).await?;
         self.operate(operator, "account.read", Some(user.email.to_string()), |_| Ok(user)).await
     }
 
@@ -108,6 +108,9 @@ impl Core {
     pub async fn invite_unless_invited(&self, operator: &Operator, email: Email) -> Result<User> {
         let (subject, by) = (Some(email.to_string()), operator.account);
         self.operate(operator, "account.invite", subject, move |change| {
+            // Of two that race, the second waits here and then finds the link.
+            invitees::add(change, &email)?;
+            Invitee::lock(change, email.as_str())?;
             if invitations::is_open(change, &email, change.now)? {
                 return Err(Error::Refused(Refusal::AlreadyInvited));
             }

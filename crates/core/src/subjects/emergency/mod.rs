@@ -13,7 +13,7 @@ pub use self::setup::{ContactInvitation, ContactSettings};
 pub(crate) use self::setup::{contact_invitation_is_valid, join_as_contact, unconfirm_as_contact};
 use self::states::Step;
 pub use self::states::{Party, State};
-pub(crate) use self::table::{ContactRow, unconfirm_contacts_since};
+pub(crate) use self::table::{ContactRow, unconfirm_contacts_since, withdraw_invitations_to};
 use crate::base::db::Reader;
 use crate::base::error::{Entity, Error, Refusal, Result};
 use crate::base::ids::{AccountId, ContactId};

@@ -80,6 +80,10 @@ pub(super) fn delete(change: &Change<'_>, id: ContactId, either_party: AccountId
     change.update(Entity::EmergencyContact, sql, params![id, either_party])
 }
 
+pub(crate) fn withdraw_invitations_to(db: &Writer, email: &Email) -> Result<()> {
+    db.execute(sql!("DELETE FROM emergency_contacts WHERE invited_email = $1"), params![email]).map(drop)
+}
+
 pub(super) fn bind(change: &Change<'_>, id: ContactId, grantee: AccountId) -> Result<()> {
     let sql = sql!(
         "UPDATE emergency_contacts

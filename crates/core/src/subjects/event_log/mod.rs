@@ -20,7 +20,6 @@ use crate::base::ids::{AccountId, OrganizationId};
 use crate::base::login_method::LoginMethod;
 use crate::base::time::Timestamp;
 use crate::identity::access::CONFIRMED;
-
 use crate::runtime::change::{Change, RateLimit};
 
 #[derive(ToRow)]

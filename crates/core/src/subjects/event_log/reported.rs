@@ -56,7 +56,8 @@ impl Core {
             let entries = believable(change, account, newest(&reported, REPORTED_EVENTS_A_DAY))?;
             // A token alone must not spend the allowance that logging in and changing the password need.
             let covered = RateLimit::ReportedEvents(account).covers_up_to(change, entries.len())?;
-            if covered < entries.len() {
+            // Only as it runs out, so that an account cannot fill the log.
+            if (1..entries.len()).contains(&covered) {
                 let dropped = entries.len() - covered;
                 tracing::warn!(%account, dropped, "an account's apps have reported more events than a day allows");
             }

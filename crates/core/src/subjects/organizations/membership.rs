@@ -1,5 +1,6 @@
 //! A membership as its own account sees it, and leaving.
 
+use crate::base::text::Email;
 use strongroom_db::{FromRow, params, select};
 
 use super::members::{Actor, Step, machine};
@@ -43,6 +44,11 @@ pub(crate) fn leave_all(change: &Change<'_>, account: AccountId) -> Result<()> {
 pub(crate) fn leave_unowned(change: &Change<'_>, account: AccountId) -> Result<()> {
     let mut unowned = roster::lock_all_of(change, account)?.into_iter().filter(|member| member.role != Role::Owner);
     unowned.try_for_each(|member| machine::apply(change, &Actor::Departure, &member, Step::Remove))
+}
+
+pub(crate) fn withdraw_invitations_to(change: &Change<'_>, email: &Email) -> Result<()> {
+    let invited = roster::lock_all_invited(change, email)?;
+    invited.iter().try_for_each(|member| machine::apply(change, &Actor::Departure, member, Step::Remove))
 }
 
 impl Core {

@@ -46,7 +46,7 @@ pub(crate) use self::lifecycle::{create_organization, rename};
 pub use self::members::{MemberAction, MemberOutcome, MemberSettings};
 pub(crate) use self::members::{MemberRow, set_role_or_remove};
 pub use self::membership::Membership;
-pub(crate) use self::membership::{leave_all, leave_unowned, load_memberships};
+pub(crate) use self::membership::{leave_all, leave_unowned, load_memberships, withdraw_invitations_to};
 pub use self::policies::{PasswordRules, Policy, PolicyKind};
 pub(crate) use self::policies::{
     PolicyRow, enforce_two_step_policies, normalize_policy_data, password_rules_for, policies_for,

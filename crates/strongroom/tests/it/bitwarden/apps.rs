@@ -87,7 +87,10 @@ async fn a_link_that_a_phone_could_not_decode_is_refused_and_a_null_entry_is_pas
     let user = server.user("a").await;
     let linked = |id: u16| login_item().with(json!({"fields": [{"type": 3, "name": encrypt("name"), "linkedId": id}]}));
     user.create(linked(418)).await;
-    user.post("/api/ciphers", linked(102)).await.refused(400, "fields[0].linkedId is not the number of a field");
+    user.create(linked(609).with(json!({"type": 6}))).await;
+    for refused in [linked(102), linked(600), linked(610).with(json!({"type": 6}))] {
+        user.post("/api/ciphers", refused).await.refused(400, "fields[0].linkedId is not the number of a field");
+    }
 
     let uri = encrypt("site");
     let login = user.create(login_item().with(json!({"login": {"uris": [null, {"uri": uri}]}}))).await["login"].clone();
@@ -106,4 +109,29 @@ async fn all_folders_are_deleted_at_once_and_their_items_stay() {
     let sync = user.sync().await;
     assert!(sync["folders"].list().is_empty() && sync["ciphers"].list()[0]["folderId"].is_null());
     assert_eq!(other.sync().await["folders"].list().len(), 1);
+}
+
+/// No other test has their replies, which the table of fields must see.
+#[tokio::test]
+async fn the_less_used_routes_answer_as_the_table_says() {
+    let server = TestServer::start().await;
+    let bare = registration("a@example.com").with(json!({"keys": null}));
+    server.post("/identity/accounts/register", bare).await.ok();
+    let (user, pair) = (server.login("a@example.com").await, key_pair());
+    assert_eq!(user.post("/api/accounts/keys", pair.clone()).await.ok()["publicKey"], pair["publicKey"]);
+    for factor in ["webauthn", "yubikey"] {
+        assert_eq!(user.post(&format!("/api/two-factor/get-{factor}"), proof()).await.ok()["enabled"], false);
+    }
+    let contact = Contact::invite(&user, "b@example.com").await;
+    let again = user.post(&format!("{}/reinvite", contact.path), json!({})).await.ok();
+    assert_ne!(again["link"], contact.link);
+
+    let created = user.post("/api/organizations", json!({"name": "Example", "key": wrapped_key()})).await.ok();
+    let keys = user.post(&format!("/api/organizations/{}/keys", created["id"].text()), pair.clone()).await.ok();
+    assert_eq!(keys["privateKey"], pair["encryptedPrivateKey"]);
+    let item = Org::of(user.clone()).await.item_in(&[]).await;
+    let attached = user.post_form_data(&format!("{item}/attachment-admin"), multipart(&encrypt("name"), b"file")).await;
+    assert_eq!(attached.ok()["attachments"][0]["size"], "4");
+    Totp::enable(&server, &user).await;
+    assert_eq!(user.call(Method::DELETE, "/api/two-factor/authenticator", proof()).await.ok()["enabled"], false);
 }

@@ -95,18 +95,32 @@ async fn an_object_that_an_app_moved_out_of_its_parents_vault_can_be_sent_back()
 }
 
 #[tokio::test]
-async fn tags_can_be_changed_in_either_place_that_shows_them() {
+async fn an_edit_that_is_sent_twice_holds_and_one_with_two_values_is_refused() {
     let safe = Safe::start().await;
     let (_, script) = safe.user("a").await;
     let id = script.create(server_object().with(json!({"tags": "first"}))).await;
-    for (place, tags) in [("/tags", "second"), ("/public/tags", "third"), ("/tags", "")] {
-        let mut object = script.decrypt(&id).await;
-        *object.pointer_mut(place).unwrap() = json!(tags);
-        script.edit(&id, object).await.ok();
-        assert_eq!(script.decrypt(&id).await["tags"], tags);
+    let mut object = script.decrypt(&id).await.with(json!({"password": "new", "tags": "second"}));
+    script.edit(&id, object.clone()).await.refused(400, "two values for tags");
+    object["public"]["tags"] = json!("second");
+    for _ in 0..2 {
+        script.edit(&id, object.clone()).await.ok();
+        let saved = script.decrypt(&id).await;
+        assert_eq!((saved["tags"].text(), saved["crypted"]["password"].text()), ("second", "new"));
     }
 }
 
+#[tokio::test]
+async fn an_object_that_is_sent_back_keeps_a_parent_that_is_in_the_trash() {
+    let safe = Safe::start().await;
+    let (person, script) = safe.user("a").await;
+    let parent = script.create(server_object()).await;
+    let child = script.create(server_object().with(json!({"parentid": parent}))).await;
+    let path = format!("/api/ciphers/{}", person.item(&parent).await["id"].text());
+    person.put(&format!("{path}/delete"), json!({})).await.ok();
+    script.edit(&child, script.decrypt(&child).await).await.ok();
+    person.put(&format!("{path}/restore"), json!({})).await.ok();
+    assert_eq!(script.decrypt(&child).await["parentid"], parent);
+}
 #[tokio::test]
 async fn vaults_members_and_users_can_be_sent_back_as_they_are_listed() {
     let safe = Safe::start().await;
@@ -135,6 +149,25 @@ async fn vaults_members_and_users_can_be_sent_back_as_they_are_listed() {
     }
     script.put("/vault/1", json!({"groupname": "Mine"})).await.refused(400, "personal vault");
     script.put(&format!("/vault/{vault}"), json!({"groupname": "n".repeat(101)})).await.refused(400, "longer than 100");
+}
+
+#[tokio::test]
+async fn an_admin_who_is_sent_back_as_listed_does_not_become_an_owner() {
+    let safe = Safe::start().await;
+    let (person, script) = safe.user("owner").await;
+    let (vault, user) = (script.create_vault("Servers").await, safe.person("admin").await.number());
+    let member = format!("/vault/{vault}/member/{user}");
+    script.post(&member, json!({"status": 1})).await.ok();
+    let members =
+        format!("/api/organizations/{}/users", person.sync().await["profile"]["organizations"][0]["id"].text());
+    let admin = async || {
+        let list = person.get(&members).await.ok();
+        list["data"].list().iter().find(|it| it["email"] != person.email.as_str()).unwrap().clone()
+    };
+    person.put(&format!("{members}/{}", admin().await["id"].text()), json!({"type": ADMIN})).await.ok();
+    let before = admin().await;
+    script.put(&member, json!({"status": 4})).await.ok();
+    assert_eq!(admin().await, before);
 }
 
 #[tokio::test]

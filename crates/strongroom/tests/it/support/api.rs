@@ -93,23 +93,11 @@ impl Api {
         let json = serde_json::from_slice(&bytes).unwrap_or_default();
         let reply = Reply { status, headers, bytes, json };
         if let Some(path) = url.path().strip_prefix(&self.target("")).filter(|_| names_itself) {
-            if let Ok(log) = std::env::var("SEEN")
-                && status == 200
-                && let Some(r) = fields::TABLE.route(method.as_str(), path)
-            {
-                use std::io::Write;
-                std::fs::OpenOptions::new()
-                    .append(true)
-                    .create(true)
-                    .open(log)
-                    .unwrap()
-                    .write_all(format!("{} {}\n", r.method, r.path).as_bytes())
-                    .unwrap();
-            } // TEMP
             let verdict = fields::judge(method.as_str(), path, &reply);
             verdict.unwrap_or_else(|problem| panic!("{method} {path}: the reply{problem}"));
         }
         strict::check(&reply.json);
+        strict::require_unique_keys(&reply.bytes);
         Some(reply)
     }
 

@@ -1,7 +1,10 @@
 //! What the apps require of a reply beyond its [fields](super::fields): a token's claims, and keys that go together.
 
+use std::collections::BTreeSet;
+
 use data_encoding::BASE64URL_NOPAD;
 use serde_json::Value;
+use strongroom_json::Node;
 
 use super::ValueExt;
 
@@ -23,6 +26,24 @@ pub fn check(reply: &Value) {
         Some(tag) if tag.starts_with("cipher") && reply["data"].is_null() => open_item(reply),
         _ if reply.get("access_token").is_some() => tokens(reply),
         _ => {}
+    }
+}
+
+/// An item's reply is joined from parts, and the SDK refuses a key that comes twice in any spelling.
+pub fn require_unique_keys(reply: &[u8]) {
+    fn walk(node: Node<'_>) {
+        if !node.as_json().contains("reprompt") {
+            return;
+        }
+        node.list(usize::MAX).into_iter().flatten().for_each(walk);
+        let mut seen = BTreeSet::new();
+        for (key, value) in node.object().map(strongroom_json::Object::into_members).unwrap_or_default() {
+            assert!(seen.insert(key.to_lowercase()), "{key} comes twice in {}", node.as_json());
+            walk(value);
+        }
+    }
+    if reply.len() < 100_000 {
+        Node::parse(reply).into_iter().for_each(walk);
     }
 }
 

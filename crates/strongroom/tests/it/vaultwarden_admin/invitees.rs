@@ -173,10 +173,32 @@ async fn disabling_someone_while_they_register_leaves_no_usable_account() {
 async fn an_address_that_an_account_has_moved_to_names_that_account() {
     let server = TestServer::with(&[ON]).await;
     let (user, tool) = (server.user("a").await, Tool::of(&server).await);
-    tool.invite("b@example.com").await;
+    let invitee = tool.invite("b@example.com").await;
     let change = json!({"newEmail": "b@example.com", "newMasterPasswordHash": PASSWORD, "key": encrypt("key")});
+    tool.act("disable", &invitee).await.ok();
+    user.post("/api/accounts/email", proof().with(change.clone())).await.refused(400, DISABLED);
+    tool.act("enable", &invitee).await.ok();
     user.post("/api/accounts/email", proof().with(change)).await.ok();
     server.installation.succeeds(&["account", "disable", "b@example.com"]);
     let users = tool.users().await;
     assert_eq!((users.len(), users[0]["id"].text(), &users[0]["userEnabled"]), (1, user.id.as_str(), &json!(false)));
+    tool.act("delete", &user.id).await.ok();
+    assert!(tool.users().await.is_empty());
+}
+
+#[tokio::test]
+async fn deleting_an_invitee_ends_every_link_to_them_and_withdrawing_one_lifts_no_disabling() {
+    let server = TestServer::with(&[ON, CLOSED]).await;
+    register_by(&server, &new_link(&server, "owner@example.com").await).await.ok();
+    let (org, tool) = (Org::of(server.login("owner@example.com").await).await, Tool::of(&server).await);
+    let email = "ann@example.com";
+    let (id, (_, link)) = (tool.invite(email).await, org.invite(email, json!({})).await);
+    Contact::invite(&org.owner, email).await;
+
+    tool.act("disable", &id).await.ok();
+    server.installation.succeeds(&["account", "uninvite", email]);
+    server.register_by(&link, PASSWORD).await.refused(400, DISABLED);
+    tool.act("delete", &id).await.ok();
+    server.register_by(&link, PASSWORD).await.refused(400, "by invitation");
+    assert!(org.owner.get("/api/emergency-access/trusted").await.ok()["data"].list().is_empty());
 }

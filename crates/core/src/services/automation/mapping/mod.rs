@@ -11,4 +11,4 @@ mod writing;
 pub(crate) use self::reading::OpenItem;
 pub use self::reading::Values;
 pub use self::template::{Field, Input, Template};
-pub use self::writing::{Edit, MAX_CONTINUED_BYTES, MAX_CUSTOM_BYTES, Shown};
+pub use self::writing::{ALWAYS_IN_SEARCH_HITS, Edit, MAX_CONTINUED_BYTES, MAX_CUSTOM_BYTES, Shown};

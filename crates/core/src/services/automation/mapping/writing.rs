@@ -22,6 +22,8 @@ const LONG: usize = 7_439;
 pub const MAX_CUSTOM_BYTES: usize = MEDIUM;
 /// Of a field that goes on in further custom fields, as a certificate's names do.
 pub const MAX_CONTINUED_BYTES: usize = 64 * 1024;
+/// A search shows these among the public values of every object, blank where it has none.
+pub const ALWAYS_IN_SEARCH_HITS: [&str; 2] = ["host", "username"];
 /// Beyond this the oldest gives way, so that a password can be rotated for ever.
 const MAX_OLD_PASSWORDS: usize = 100;
 
@@ -78,7 +80,7 @@ impl OpenItem<'_> {
         if template.kind != self.kind {
             return Err(Error::invalid("templateid", "is for another kind of item. Make a new object instead"));
         }
-        let wanted = self.wanted(edit, template)?;
+        let wanted = self.wanted(edit, template);
         // Refused whatever the value, or the answer would tell a right guess from a wrong one.
         if !may_see_secrets && (is_reshaped || wanted.keys().any(|name| self.is_secret(template, name))) {
             return Err(Error::Refused(Refusal::CannotChangeHiddenPasswords));
@@ -109,26 +111,19 @@ impl OpenItem<'_> {
         template.field(name).map_or_else(|| self.hides(name), |field| self.conceals(field))
     }
 
-    /// Of two values for one name, the one that changes something counts. A blank that only stood in for a hidden value
-    /// among the public ones does not count, or sending an object back would erase that value.
-    fn wanted<'e>(&self, edit: &'e Edit, template: &Template) -> Result<Wanted<'e>> {
-        let mut wanted = Wanted::new();
-        for (name, Shown { value, is_secret }) in &edit.shown {
-            if *is_secret || !value.is_empty() || !self.is_secret(template, name) {
-                wanted.insert(name, value);
-            }
-        }
-        for (name, value) in &edit.values {
-            let field = template.field(name);
-            let stands_in = value.is_empty() && field.is_some_and(|field| !field.is_secret && self.conceals(field));
-            let present =
-                || field.map_or_else(|| self.custom_named(name).map(Option::unwrap_or_default), |it| self.get(it));
-            let yields = wanted.contains_key(name.as_str()) && present()? == *value;
-            if !stands_in && !yields {
-                wanted.insert(name, value);
-            }
-        }
-        Ok(wanted)
+    /// A value that is given by name wins over one in the object as it was shown. A blank that was shown among the public
+    /// values in place of a hidden one does not count, or sending an object back would erase that value.
+    fn wanted<'e>(&self, edit: &'e Edit, template: &Template) -> Wanted<'e> {
+        let shown = edit
+            .shown
+            .iter()
+            .filter(|(name, it)| it.is_secret || !it.value.is_empty() || !self.is_secret(template, name));
+        let is_blanked_out = |name: &str| match template.field(name) {
+            Some(field) => !field.is_secret && self.conceals(field),
+            None => ALWAYS_IN_SEARCH_HITS.contains(&name) && self.hides(name),
+        };
+        let named = edit.values.iter().filter(|(name, value)| !(value.is_empty() && is_blanked_out(name)));
+        shown.map(|(name, it)| (name, &it.value)).chain(named).map(|(name, value)| (name.as_str(), value)).collect()
     }
 
     /// Gives a new item the custom fields that an app added to its original, and hides what was hidden there.
@@ -160,7 +155,7 @@ impl OpenItem<'_> {
     }
 
     fn assign(&mut self, template: &Template, name: &str, value: &str, now: Timestamp) -> Result<()> {
-        let Some(field) = template.field(name) else { return self.assign_own_field(template, name, value, now) };
+        let Some(field) = template.field(name) else { return self.assign_custom_field(template, name, value, now) };
         let old = self.get(field)?;
         if *old == value {
             return Ok(());
@@ -189,7 +184,7 @@ impl OpenItem<'_> {
     }
 
     /// A custom field that someone made in an app. Any other name is likely a slip, which must not pass for a save.
-    fn assign_own_field(&mut self, template: &Template, name: &str, value: &str, now: Timestamp) -> Result<()> {
+    fn assign_custom_field(&mut self, template: &Template, name: &str, value: &str, now: Timestamp) -> Result<()> {
         match self.custom(name).map(|(position, custom)| (position, custom.is_hidden)) {
             Some((position, is_hidden)) => match self.custom_value(position)? {
                 old if *old == value => Ok(()),

@@ -47,6 +47,8 @@ fn set_level(change: &Change<'_>, script: &Script, ids: [Number; 2], is_new: boo
     match (held, is_new) {
         (Some(_), true) => return Err(Error::Refused(Refusal::AlreadyInVault)),
         (None, false) => return Err(Error::NotFound(Entity::VaultMember)),
+        // A member who is sent back as listed must not gain a grant of their own, or another role.
+        (Some(held), false) if level == Some(Level::of(held)) => return Ok(()),
         _ => {}
     }
     let key = keyring.key_of(Owner::Organization(collection.organization))?;

@@ -111,7 +111,7 @@ impl Content {
                 out.member(field.name).push_str("null");
             }
         } else {
-            out.known(schema::COMMON, &mut item)?;
+            out.known(if kind > Kind::SshKey { schema::NEWER_COMMON } else { schema::COMMON }, &mut item)?;
             let section = sections.into_iter().find_map(|(other, section)| section.filter(|_| other == kind));
             write_section(kind, section, out.member(kind.section())).map_err(|error| error.in_field(kind.section()))?;
         }

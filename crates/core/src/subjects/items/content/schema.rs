@@ -11,7 +11,7 @@ pub(super) enum Shape {
     Flag,
     Number(RangeInclusive<i64>),
     /// The number of one of an item's own fields.
-    Link,
+    Link(&'static [RangeInclusive<i64>]),
     /// At most this many objects.
     List(&'static [Field], usize),
 }
@@ -40,9 +40,6 @@ const fn zero_by_default(name: &'static str, highest: i64) -> Field {
     Field { name, shape: Number(0..=highest), if_absent: IfAbsent::Use("0") }
 }
 
-/// Those of a login, a card, an identity, and the three newest types. Any other fails the whole sync on a phone.
-pub(super) const LINKS: [RangeInclusive<i64>; 4] = [100..=101, 300..=305, 400..=418, 600..=812];
-
 const SHORT: Shape = Encrypted(1_000);
 const MEDIUM: Shape = Encrypted(5_000);
 const LONG: Shape = Encrypted(10_000);
@@ -53,14 +50,28 @@ macro_rules! short_texts {
 
 /// What even a sealed item has in the open.
 pub(super) const OUTER: &[Field] = &[optional("key", SHORT), zero_by_default("reprompt", 1)];
-pub(super) const COMMON: &[Field] = &[
-    required("name", SHORT),
-    optional("notes", LONG),
-    optional("fields", List(CUSTOM_FIELD, 1_000)),
-    optional("passwordHistory", List(OLD_PASSWORD, 1_000)),
-];
-const CUSTOM_FIELD: &[Field] =
-    &[zero_by_default("type", 3), optional("name", SHORT), optional("value", MEDIUM), optional("linkedId", Link)];
+pub(super) const COMMON: &[Field] = &common(&CUSTOM_FIELD);
+/// For the types from 6 on, which go only to apps that also know their links.
+pub(super) const NEWER_COMMON: &[Field] = &common(&NEWER_CUSTOM_FIELD);
+
+const fn common(custom_field: &'static [Field]) -> [Field; 4] {
+    [
+        required("name", SHORT),
+        optional("notes", LONG),
+        optional("fields", List(custom_field, 1_000)),
+        optional("passwordHistory", List(OLD_PASSWORD, 1_000)),
+    ]
+}
+
+// A link to a field that a phone does not know fails its whole sync.
+const CUSTOM_FIELD: [Field; 4] = custom_field(&[100..=101, 300..=305, 400..=418]);
+const NEWER_CUSTOM_FIELD: [Field; 4] =
+    custom_field(&[100..=101, 300..=305, 400..=418, 600..=609, 700..=708, 800..=812]);
+
+const fn custom_field(links: &'static [RangeInclusive<i64>]) -> [Field; 4] {
+    [zero_by_default("type", 3), optional("name", SHORT), optional("value", MEDIUM), optional("linkedId", Link(links))]
+}
+
 const OLD_PASSWORD: &[Field] = &[required("password", MEDIUM), required("lastUsedDate", Date)];
 pub(super) const LOGIN: &[Field] = &[
     optional("username", SHORT),

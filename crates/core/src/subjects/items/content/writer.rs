@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use strongroom_json::{Error, Node, Object, check_key};
 
-use super::schema::{Field, IfAbsent, LINKS, Shape};
+use super::schema::{Field, IfAbsent, Shape};
 use crate::base::error::Result;
 use crate::base::text::check_encrypted;
 use crate::base::time::Timestamp;
@@ -82,8 +82,8 @@ fn write_value(shape: &Shape, value: Node<'_>, json: &mut String) -> Result<(), 
             number if range.contains(&number) => json.push_str(&number.to_string()),
             _ => return Err(Error::new(format_args!("must be from {} to {}", range.start(), range.end()))),
         },
-        Shape::Link => match value.read::<i64>()? {
-            number if LINKS.iter().any(|range| range.contains(&number)) => json.push_str(&number.to_string()),
+        Shape::Link(links) => match value.read::<i64>()? {
+            number if links.iter().any(|range| range.contains(&number)) => json.push_str(&number.to_string()),
             _ => return Err(Error::new("is not the number of a field that the apps can link to")),
         },
         Shape::List(fields, limit) => {
