@@ -18,20 +18,19 @@ pub(super) fn read_edit(
 ) -> Result<Edit> {
     let mut shown = BTreeMap::new();
     let mut is_sent_back = values.contains_key("id") && values.contains_key("alarmed");
-    // A field that an app has hidden is in both, and blank in the first.
     for (group, is_secret) in [("public", false), ("crypted", true)] {
-        if let Some(members) = values.get(group).and_then(|group| members_of(group)) {
-            for (name, value) in members {
-                // Choosing between two by what is stored would undo the edit when it is sent again.
-                let is_in_both = shown.get(&name).is_some_and(|public: &Shown| !public.value.is_empty());
-                let is_repeat = name == TAGS && !is_secret;
-                if is_in_both || (is_repeat && values.remove(TAGS).is_some_and(|tags| tags != value)) {
-                    return Err(Failure::bad_request(format!("The object has two values for {name}. Send only one.")));
-                }
-                shown.insert(name, Shown { value, is_secret });
+        let Some(members) = values.get(group).and_then(|group| members_of(group)) else { continue };
+        values.remove(group);
+        is_sent_back = true;
+        for (name, value) in members {
+            let outside = if name == TAGS { values.remove(TAGS) } else { None };
+            let other = outside.or_else(|| shown.remove(&name).map(|public: Shown| public.value));
+            // A field that an app has hidden is blank elsewhere. To choose between two values by what is stored would undo
+            // the edit when it is sent again.
+            if other.is_some_and(|other| other != value && !(is_secret && other.is_empty())) {
+                return Err(Failure::bad_request(format!("The object has two values for {name}. Send only one.")));
             }
-            values.remove(group);
-            is_sent_back = true;
+            shown.insert(name, Shown { value, is_secret });
         }
     }
     // Otherwise these may be an app's custom fields.
