@@ -5,6 +5,9 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use strongroom_core::subjects::webauthn::{Assertion, Attestation};
 
+/// An attestation with a chain of certificates is a few kilobytes.
+const MAX_BASE64_LENGTH: usize = 64 * 1024;
+
 // Clients use both alphabets, with and without padding.
 #[derive(Deserialize, JsonSchema)]
 #[serde(try_from = "String")]
@@ -15,6 +18,9 @@ impl TryFrom<String> for Base64 {
     type Error = &'static str;
 
     fn try_from(text: String) -> Result<Self, Self::Error> {
+        if text.len() > MAX_BASE64_LENGTH {
+            return Err("is longer than 64 KiB");
+        }
         let url_safe = text.trim_end_matches('=').replace('+', "-").replace('/', "_");
         BASE64URL_NOPAD.decode(url_safe.as_bytes()).map(Self).map_err(|_| "must be Base64")
     }

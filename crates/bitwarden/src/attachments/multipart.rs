@@ -42,7 +42,8 @@ impl Form {
                 let upload = upload.take().ok_or_else(|| ApiError::invalid("data", "was sent twice"))?;
                 file = Some((part.file_name().unwrap_or_default().to_owned(), copy(part, upload, &unwritten).await?));
             } else {
-                fields.push((name, part.text().await.map_err(malformed)?));
+                // Not in whatever character set the part names: these fields are ASCII.
+                fields.push((name, String::from_utf8_lossy(&part.bytes().await.map_err(malformed)?).into_owned()));
             }
         }
         let (file_name, file) = file.ok_or_else(|| ApiError::missing("data"))?;

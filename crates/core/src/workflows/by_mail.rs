@@ -1,6 +1,5 @@
 //! What an account does through its mailbox: verifying and changing its address, its hint, and deleting itself.
 
-use crate::subjects::{invitations, invitees};
 use secrecy::{ExposeSecret, SecretString};
 use strongroom_db::{params, sql};
 
@@ -18,6 +17,7 @@ use crate::runtime::change::{Change, NO_MAIL, RateLimit};
 use crate::runtime::handle::Core;
 use crate::runtime::messages::Letter;
 use crate::runtime::notices::Event;
+use crate::subjects::{invitations, invitees};
 use crate::workflows::deletion::delete_account;
 use crate::workflows::logout::renew_stamp;
 

@@ -30,8 +30,9 @@ pub(crate) fn delete_account(change: &Change<'_>, account: AccountId) -> Result<
 pub(crate) fn delete_invitee(change: &Change<'_>, email: &Email) -> Result<()> {
     invitees::remove(change, email)?;
     invitations::remove(change, email)?;
-    emergency::withdraw_invitations_to(change, email)?;
-    organizations::withdraw_invitations_to(change, email)
+    // In this order, as when an account is deleted, or the two could deadlock.
+    organizations::withdraw_invitations_to(change, email)?;
+    emergency::withdraw_invitations_to(change, email)
 }
 
 /// The caller holds the organisation's lock.

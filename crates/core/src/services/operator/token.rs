@@ -24,7 +24,7 @@ pub struct AdminToken {
     /// Every session is bound to it.
     text: SecretString,
     hash: Option<Argon2Hash>,
-    /// The digest of a token that has matched the hash. Tools that log in again then wait behind no stranger's guesses.
+    /// The digest of the token, once one has matched the hash. From then on no login waits behind a stranger's guesses.
     proven: OnceLock<[u8; 32]>,
 }
 
@@ -104,8 +104,8 @@ impl Core {
         let Some(hash) = token.hash.clone() else {
             return Ok(secrets_equal(&sha256(token.text.expose_secret().as_bytes()), &digest));
         };
-        if token.proven.get().is_some_and(|proven| secrets_equal(proven, &digest)) {
-            return Ok(true);
+        if let Some(proven) = token.proven.get() {
+            return Ok(secrets_equal(proven, &digest));
         }
         // All callers are one payer, so that together they take a single share from the scripts' logins.
         let (payer, cost) = (Payer::Target(ACTOR.to_owned()), hash.cost());

@@ -1,6 +1,5 @@
 //! A membership as its own account sees it, and leaving.
 
-use crate::base::text::Email;
 use strongroom_db::{FromRow, params, select};
 
 use super::members::{Actor, Step, machine};
@@ -8,11 +7,13 @@ use super::{Organization, roster};
 use crate::base::db::Reader;
 use crate::base::error::Result;
 use crate::base::ids::{AccountId, MemberId, OrganizationId};
+use crate::base::text::Email;
 use crate::base::text::WrappedKey;
 use crate::identity::access::{IN_GOOD_STANDING, Permissions, Role};
 use crate::identity::caller::Caller;
 use crate::runtime::change::Change;
 use crate::runtime::handle::Core;
+use crate::subjects::event_log::EventKind;
 
 /// A membership in good standing. No other kind reaches a client.
 #[derive(FromRow)]
@@ -48,7 +49,10 @@ pub(crate) fn leave_unowned(change: &Change<'_>, account: AccountId) -> Result<(
 
 pub(crate) fn withdraw_invitations_to(change: &Change<'_>, email: &Email) -> Result<()> {
     let invited = roster::lock_all_invited(change, email)?;
-    invited.iter().try_for_each(|member| machine::apply(change, &Actor::Departure, member, Step::Remove))
+    let logged_as = Some(EventKind::MEMBER_REMOVED);
+    invited
+        .iter()
+        .try_for_each(|member| machine::apply_logging(change, &Actor::Departure, member, Step::Remove, logged_as))
 }
 
 impl Core {

@@ -123,7 +123,6 @@ pub(super) fn lock_all_of(change: &Change<'_>, account: AccountId) -> Result<Vec
     change.all(select!(Member, "WHERE account_id = $1"), params![account])
 }
 
-/// Its confirmed owners and admins.
 /// Those of an address that no account has taken up.
 pub(super) fn lock_all_invited(change: &Change<'_>, email: &Email) -> Result<Vec<Member>> {
     let sql = sql!("SELECT organization_id FROM members WHERE invited_email = $1");
@@ -131,6 +130,7 @@ pub(super) fn lock_all_invited(change: &Change<'_>, email: &Email) -> Result<Vec
     change.all(select!(Member, "WHERE invited_email = $1"), params![email])
 }
 
+/// Its confirmed owners and admins.
 pub(super) fn load_admins(db: &Reader, organization: OrganizationId) -> Result<Vec<Member>> {
     db.all(
         select!(Member, "WHERE organization_id = $1 AND role <= $2 AND {CONFIRMED}"),

@@ -121,6 +121,7 @@ async fn an_object_that_is_sent_back_keeps_a_parent_that_is_in_the_trash() {
     person.put(&format!("{path}/restore"), json!({})).await.ok();
     assert_eq!(script.decrypt(&child).await["parentid"], parent);
 }
+
 #[tokio::test]
 async fn vaults_members_and_users_can_be_sent_back_as_they_are_listed() {
     let safe = Safe::start().await;

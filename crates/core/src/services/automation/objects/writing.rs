@@ -158,14 +158,16 @@ impl Core {
             let template = edit.template.unwrap_or(before);
             require_file_for(template, has_file)?;
             content.apply(&edit, (Some(before), template), item.rights.view_password, change.now)?;
-            // A parent that is in the trash or out of sight is shown as none, and sending that back must not unlink it.
-            let is_shown_at_top = ParentLinks::load(change, &keyring.viewer, &[id].into())?.parent_of(id).is_none();
-            let new_parent = to.parent.filter(|&parent| !(is_shown_at_top && parent == Number::NONE));
+            let was_shown_at_top = ParentLinks::load(change, &keyring.viewer, &[id].into())?.parent_of(id).is_none();
             to.vault.map(|vault| move_to(change, &keyring, &item, vault)).transpose()?;
             let draft = draft(item.owner.organization(), content.into_content()?, item.placement);
-            let item = items::update(change, account, id, &draft, Reach::Vault)?;
+            let (collections_before, item) =
+                (item.collections, items::update(change, account, id, &draft, Reach::Vault)?);
 
-            let parent = match new_parent {
+            // A parent that is in the trash or out of sight is shown as none, and sending that back must not unlink it.
+            let is_as_shown =
+                |parent| parent == Number::NONE && was_shown_at_top && item.collections == collections_before;
+            let parent = match to.parent.filter(|&parent| !is_as_shown(parent)) {
                 Some(parent) => parent_for(change, &keyring, &item, parent)?,
                 None => metadata.and_then(|metadata| metadata.parent),
             };

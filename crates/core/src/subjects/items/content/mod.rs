@@ -51,6 +51,10 @@ impl Kind {
         self.layout().0
     }
 
+    fn common_fields(self) -> &'static [Field] {
+        if self > Self::SshKey { schema::NEWER_COMMON } else { schema::COMMON }
+    }
+
     fn layout(self) -> (&'static str, &'static [Field]) {
         match self {
             Self::Login => ("login", schema::LOGIN),
@@ -111,7 +115,7 @@ impl Content {
                 out.member(field.name).push_str("null");
             }
         } else {
-            out.known(if kind > Kind::SshKey { schema::NEWER_COMMON } else { schema::COMMON }, &mut item)?;
+            out.known(kind.common_fields(), &mut item)?;
             let section = sections.into_iter().find_map(|(other, section)| section.filter(|_| other == kind));
             write_section(kind, section, out.member(kind.section())).map_err(|error| error.in_field(kind.section()))?;
         }

@@ -108,7 +108,8 @@ impl Repairer {
             outer.insert("name".to_owned(), stand_in.cloned().unwrap_or_else(|| UNREADABLE.into()));
         }
         let mut item = Members::new();
-        for field in schema::OUTER.iter().chain(schema::COMMON) {
+        let common = mended.as_ref().map_or(schema::COMMON, |(kind, _)| kind.common_fields());
+        for field in schema::OUTER.iter().chain(common) {
             item.insert(field.name.to_owned(), self.field("", field, &mut outer).unwrap_or_default());
         }
         let (kind, section) = mended.unwrap_or_else(|| self.make_note(&mut item, section));
