@@ -42,18 +42,21 @@ impl FromStr for FeatureFlags {
     fn from_str(list: &str) -> Result<Self, String> {
         let names = list.split(|c: char| c == ',' || c.is_whitespace()).filter(|name| !name.is_empty());
         let names: BTreeSet<_> = names.map(str::to_owned).collect();
-        let is_name = |name: &String| {
-            name.len() <= MAX_NAME_LENGTH
-                && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(&byte))
+        let is_name = |name: &str| {
+            let is_plain = name.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'-' | b'_' | b'.'));
+            is_plain && name.len() <= MAX_NAME_LENGTH && !["on", "off", "true", "false"].contains(&name)
         };
         if names.len() > MAX_FLAGS {
             return Err(format!("has more than {MAX_FLAGS} flags"));
         }
-        if !names.iter().all(is_name) {
-            return Err("must be names such as pm-34171-card-scanner, separated by commas".to_owned());
+        if let Some(other) = names.iter().find(|name| !is_name(name)) {
+            let start: String = other.chars().take(40).collect();
+            return Err(format!(
+                "must be lower-case names such as pm-34171-card-scanner, with commas between, not {start:?}"
+            ));
         }
-        match names.iter().find(|name| NEED_THE_SERVER.iter().any(|known| known.eq_ignore_ascii_case(name))) {
-            Some(name) => Err(format!("has {name}, which needs a feature that this server does not have")),
+        match names.iter().find(|name| NEED_THE_SERVER.contains(&name.as_str())) {
+            Some(name) => Err(format!("has {name}, which needs a feature that this server or its web vault lacks")),
             None => Ok(Self(names)),
         }
     }

@@ -27,7 +27,7 @@ pub(crate) enum ConnectError {
     Network(#[from] io::Error),
     #[error("the relay does not offer STARTTLS")]
     NoStartTls,
-    #[error("TLS failed: {0}. If the relay's certificate is self-signed or private, name it in STRONGROOM_SMTP_CA")]
+    #[error("TLS failed: {0}. A self-signed or private certificate must be in the file STRONGROOM_SMTP_CA")]
     Tls(io::Error),
     #[error(transparent)]
     Smtp(#[from] lettre::transport::smtp::Error),

@@ -1,6 +1,7 @@
 import type * as server from './generated';
 
-export const CLIENT_HEADERS = { 'Bitwarden-Client-Name': 'web', 'Bitwarden-Client-Version': '2026.8.0' };
+/** The last release that cannot open version 2 accounts, which this app cannot either. */
+export const CLIENT_HEADERS = { 'Bitwarden-Client-Name': 'web', 'Bitwarden-Client-Version': '2026.7.0' };
 
 export type Method = 'GET' | 'POST' | 'PUT' | 'DELETE';
 

@@ -70,8 +70,8 @@ impl Client {
     pub(crate) fn limitations(self) -> Limitations {
         Limitations {
             waits_for_mailed_code: self.release < (2025, 5),
-            // Releases from 2025.11 take such an account's token, and then lack the cipher of its key.
-            lacks_version_2_keys: self.release < if self.platform == Platform::Android { (2026, 8) } else { (2026, 9) },
+            // Releases from 2025.11 to 2026.7 take such an account's token, and then lack the cipher of its key.
+            lacks_version_2_keys: self.release < (2026, 8),
         }
     }
 

@@ -179,12 +179,21 @@ impl Sources {
     }
 }
 
+/// Those that are too far from ours to be taken for a slip of the fingers.
+const VAULTWARDENS_NAMES: [(&str, &Setting); 2] = [
+    ("admin_token", super::table::VAULTWARDEN_ADMIN_TOKEN),
+    ("experimental_client_feature_flags", super::table::CLIENT_FEATURE_FLAGS),
+];
+
 fn find(name: &str, spelling: fn(&Setting) -> String) -> Result<&'static Setting> {
     if let Some(setting) = ALL.iter().find(|setting| spelling(setting) == name) {
         return Ok(setting);
     }
     let distance = |known: &String| strsim::damerau_levenshtein(&known.to_lowercase(), &name.to_lowercase());
-    match ALL.iter().map(|setting| spelling(setting)).min_by_key(distance).filter(|known| distance(known) <= 3) {
+    let mistyped =
+        ALL.iter().map(|setting| spelling(setting)).min_by_key(distance).filter(|known| distance(known) <= 3);
+    let by_vaultwardens_name = VAULTWARDENS_NAMES.iter().find(|(theirs, _)| name.to_lowercase().ends_with(theirs));
+    match by_vaultwardens_name.map(|(_, ours)| spelling(ours)).or(mistyped) {
         Some(near) => bail!("{name} is not a setting; did you mean {near}?"),
         None => bail!("{name} is not a setting; `strongroom --help` lists them"),
     }

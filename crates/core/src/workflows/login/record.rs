@@ -2,7 +2,7 @@
 
 use super::pipeline::{FirstProof, Login};
 use crate::base::address::Origin;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Refusal, Result};
 use crate::base::ids::AccountId;
 use crate::base::text::Email;
 use crate::identity::accounts::Account;
@@ -44,6 +44,10 @@ impl Failure {
             Error::WrongCredentials => "wrong credentials",
             Error::WrongSecondFactor => "wrong second factor",
             Error::WrongDeviceCode => "wrong device code",
+            // The proof was right, so it must not get the address banned.
+            Error::Refused(Refusal::AppTooOld) => {
+                return tracing::info!("an app at {} is too old for its account's keys", self.origin.address);
+            }
             Error::Refused(_) => "refused",
             Error::Throttled { .. } => "throttled",
             _ => return,

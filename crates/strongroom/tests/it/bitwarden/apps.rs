@@ -74,9 +74,11 @@ async fn the_operator_turns_on_feature_flags_but_none_that_the_server_cannot_ser
     for flag in ["pm-34171-card-scanner", "ssh-agent-v2", "pm-32009-new-item-types"] {
         assert_eq!(flags[flag], true, "{flag}");
     }
-    for (list, problem) in
-        [("a=true", "must be names"), ("a,pm-31885-send-controls", "has pm-31885-send-controls, which")]
-    {
+    for (list, problem) in [
+        ("a=true", "must be lower-case names"),
+        ("on", "must be lower-case names"),
+        ("a,pm-31885-send-controls", "has pm-31885-send-controls, which"),
+    ] {
         assert!(list.parse::<strongroom_bitwarden::FeatureFlags>().unwrap_err().starts_with(problem));
     }
 }

@@ -65,9 +65,8 @@ async fn every_part_is_stored_and_returned_whole() {
     let expected = json!({"object": "publicKeys", "publicKey": pair["publicKey"], "signedPublicKey": pair["signedPublicKey"],
                           "verifyingKey": keys["signatureKeyPair"]["verifyingKey"]});
     assert_eq!(public, expected);
-    let android = server.with_header("device-type", "0").with_header("bitwarden-client-version", "2026.8.0");
-    android.try_login(&user.email, json!({})).await.ok();
-    for version in ["2025.10.1", "2026.3.0", "2026.6.0"] {
+    server.with_header("bitwarden-client-version", "2026.8.0").try_login(&user.email, json!({})).await.ok();
+    for version in ["2025.10.1", "2026.3.0", "2026.7.0"] {
         let refusal = server.with_header("bitwarden-client-version", version).try_login(&user.email, json!({})).await;
         assert_eq!(refusal.refused(400, "Update the app")["error"], "invalid_client_version");
     }

@@ -97,7 +97,7 @@ fn each_fault_is_named() {
         ("/type", json!(5), "sshKey.privateKey is required"),
         ("/login", json!([]), "login must be an object"),
         ("/login/uris/0/match", json!("0"), "login.uris[0].match must be a whole number"),
-        ("/fields/0", Value::Null, "fields[0] must be an object"),
+        ("/fields/0", json!(7), "fields[0] must be an object"),
         ("/fields/0/type", json!(4), "fields[0].type must be from 0 to 3"),
         ("/passwordHistory/0/password", Value::Null, "passwordHistory[0].password is required"),
         (
