@@ -71,7 +71,8 @@ test("a self-signed certificate is accepted once it is trusted, and no other in 
       await send(forLoopback, forLoopback);
       const before = logins;
       await assert.rejects(send(forLoopback, bare), /UnknownIssuer.*STRONGROOM_SMTP_CA/);
-      await assert.rejects(send(named, bare), /UnknownIssuer/);
+      // It has the trusted one's name, and another key.
+      await assert.rejects(send(named, bare), /BadSignature/);
       await assert.rejects(send(forAnother, forAnother), /not valid for name/);
       assert.equal(logins, before);
     }
