@@ -67,7 +67,9 @@ test("a self-signed certificate is accepted once it is trusted, and no other in 
   ]) {
     for (const trusting of [({ file }) => ({ smtp_ca: file }), ({ file }) => ({ environment: { SSL_CERT_FILE: file } })]) {
       const send = async (presented, trusted) => attempt({ ...settings(url(await relay(secure, presented))), ...trusting(trusted) });
-      await send(bare, bare);
+      // A file for mail alone vouches for the host. The shared one does not, and this common name is not the host.
+      if (trusting(bare).smtp_ca) await send(bare, bare);
+      else await assert.rejects(send(bare, bare), /NotValidForName/);
       await send(forLoopback, forLoopback);
       const before = logins;
       await assert.rejects(send(forLoopback, bare), /UnknownIssuer.*STRONGROOM_SMTP_CA/);
