@@ -6,7 +6,6 @@ use std::collections::BTreeMap;
 
 use bytes::Bytes;
 use serde::Deserialize;
-use serde::de::IgnoredAny;
 use strongroom_bitwarden::fuzzing::{answer, invocation};
 use strongroom_core::runtime::notices::{Event, Notice};
 
@@ -27,8 +26,7 @@ struct Notification {
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]
 struct Payload {
-    user_id: Option<String>,
-    organization_id: Option<IgnoredAny>,
+    user_id: String,
     #[serde(alias = "RevisionDate")]
     date: Option<Extension>,
 }
@@ -57,7 +55,7 @@ fn assert_frame_tells(notice: &Notice) {
     let (kind, _, (), target, [Notification { context_id, payload }]): Invocation =
         rmp_serde::from_slice(message).unwrap();
     assert_eq!((kind, target.as_str(), &context_id), (1, "ReceiveMessage", &notice.device));
-    assert_eq!(payload.user_id, payload.organization_id.is_none().then(|| notice.account.to_string()));
+    assert_eq!(payload.user_id, notice.account.to_string());
 
     let millis = payload.date.map(|Extension((kind, bytes))| {
         assert_eq!(kind, -1);
