@@ -18,4 +18,6 @@ pub(crate) const MIGRATIONS: Migrations = Migrations(&[
     include_str!("../../migrations/0006_moving_in.sql"),
     include_str!("../../migrations/0007_authority.sql"),
     include_str!("../../migrations/0008_outside_tools.sql"),
+    include_str!("../../migrations/0009_access_to_all.sql"),
+    include_str!("../../migrations/0010_safeguards.sql"),
 ]);

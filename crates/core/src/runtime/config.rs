@@ -28,6 +28,8 @@ pub struct Config {
     pub otp_validator: Option<Arc<dyn OtpValidator>>,
     /// Bytes of files for each account, with the organisations that are charged to it.
     pub storage_quota: u64,
+    /// Whether an item's notes may be longer than the official server allows.
+    pub long_notes: bool,
     /// How long an item stays in the trash. `None` keeps it for ever.
     pub trash_retention: Option<Duration>,
     /// How long the audit log and the organisations' event logs keep an entry.

@@ -4,6 +4,7 @@ mod account;
 mod admin_key;
 mod api_key;
 mod backup;
+mod commands;
 mod doctor;
 mod import;
 mod mail;
@@ -20,12 +21,12 @@ use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches, Parser};
 use strongroom_core::Error;
 use strongroom_core::services::backup::BackupError;
 use strongroom_core::services::move_in::MoveError;
 
-use self::output::Format;
+use self::commands::Command;
 use crate::settings::table::{ALL, Setting};
 use crate::settings::{Settings, Sources};
 
@@ -39,64 +40,6 @@ struct Arguments {
 
 const SETTINGS_HELP: &str = "Each setting is also a variable (STRONGROOM_DATA_DIR) and a key in strongroom.toml \
                              (data_dir). A flag beats a variable, and a variable beats the file.";
-
-#[derive(Subcommand)]
-enum Command {
-    /// Run the server
-    Serve,
-    /// Manage accounts
-    #[command(subcommand)]
-    Account(account::Command),
-    /// List and delete organisations
-    #[command(subcommand, alias = "org", alias = "organisation")]
-    Organization(organization::Command),
-    /// Check that mail can be sent
-    #[command(subcommand)]
-    Mail(mail::Command),
-    /// Show or replace the keys that sign admin requests
-    #[command(subcommand)]
-    AdminKey(admin_key::Command),
-    /// Open the StoredSafe API to an application, or shut it again
-    #[command(subcommand)]
-    ApiKey(api_key::Command),
-    /// Count what the server holds
-    Stats(Format),
-    /// Read the audit log, newest first
-    Audit(reports::Audit),
-    /// Write a verified archive of the database, files and keys
-    Backup(backup::Backup),
-    /// List the archives in the server's backup folder
-    Backups(Format),
-    /// Fill an empty data folder and database from an archive
-    Restore(backup::Restore),
-    /// Move a whole Vaultwarden or rubywarden server into an empty installation
-    #[command(subcommand)]
-    Import(import::Command),
-    /// Check the installation, and say how to mend what is wrong
-    Doctor(Format),
-    /// Show each setting and where it came from
-    Config(Format),
-    /// Print an API's OpenAPI document
-    Openapi {
-        /// Which API to describe
-        #[arg(long, value_enum, default_value_t = Api::Admin)]
-        api: Api,
-    },
-    /// Print the JSON schema that the web vault's types are generated from
-    #[command(hide = true)]
-    WebSchema,
-    /// Print a shell's completion script
-    Completions { shell: clap_complete::Shell },
-    /// Print the manual page, in roff
-    #[command(hide = true)]
-    ManPage,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Api {
-    Admin,
-    Storedsafe,
-}
 
 fn flag_for(setting: &Setting) -> Arg {
     let help =
@@ -146,34 +89,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let settings = Settings::from_sources(Sources::gather(flags, std::env::vars_os())?)?;
     crate::logging::start(settings.log, settings.log_format);
     let command = Arguments::from_arg_matches(matches)?.command;
-    tokio::runtime::Runtime::new()?.block_on(async {
-        match command {
-            Command::Serve => serve::run(settings).await,
-            Command::Account(command) => account::run(command, &settings).await,
-            Command::Organization(command) => organization::run(command, &settings).await,
-            Command::Mail(command) => mail::run(command, &settings).await,
-            Command::AdminKey(command) => admin_key::run(command, &settings).await,
-            Command::ApiKey(command) => api_key::run(command, &settings).await,
-            Command::Stats(format) => reports::statistics(format, &settings).await,
-            Command::Audit(arguments) => reports::audit(arguments, &settings).await,
-            Command::Backup(arguments) => backup::back_up(arguments, &settings).await,
-            Command::Backups(format) => backup::list(format, &settings).await,
-            Command::Restore(arguments) => backup::restore(arguments, &settings).await,
-            Command::Import(command) => import::run(command, &settings).await,
-            Command::Doctor(format) => doctor::run(format, &settings).await,
-            Command::Config(format) => reports::config(format, &settings),
-            Command::Openapi { api: Api::Admin } => output::json(&strongroom_admin::openapi()),
-            Command::Openapi { api: Api::Storedsafe } => output::json(&strongroom_storedsafe::openapi()),
-            Command::WebSchema => output::json(&crate::api_schema::for_the_web_vault()),
-            Command::Completions { shell } => {
-                // The generator panics if a write fails, which one to memory cannot.
-                let mut script = Vec::new();
-                clap_complete::generate(shell, &mut command_line(), "strongroom", &mut script);
-                Ok(io::stdout().write_all(&script)?)
-            }
-            Command::ManPage => Ok(write_man_page(&mut io::stdout())?),
-        }
-    })
+    tokio::runtime::Runtime::new()?.block_on(commands::run(command, settings))
 }
 
 /// One page. The generator's own list of commands would refer to a page for each.

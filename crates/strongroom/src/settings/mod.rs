@@ -1,10 +1,12 @@
 //! The operator's settings, checked as a whole before anything starts.
 
 mod automation;
+mod backups;
 mod operation;
 mod outbound;
 mod sources;
 pub mod table;
+mod tls;
 
 use std::net::{IpAddr, SocketAddr};
 use std::path::PathBuf;
@@ -27,6 +29,7 @@ use tracing::level_filters::LevelFilter;
 pub use self::operation::{LogFormat, Remote};
 pub use self::sources::{Origin, Sources};
 use self::table::Setting;
+use self::tls::TlsKind;
 
 pub struct Settings {
     pub sources: Sources,
@@ -50,33 +53,23 @@ pub struct Settings {
     pub core: Config,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum TlsKind {
-    Auto,
-    Files,
-    Acme,
-    Off,
-}
-
 impl Settings {
     pub fn from_sources(sources: Sources) -> Result<Self> {
         let listen: SocketAddr = sources.parse(table::LISTEN, "an address and port such as 0.0.0.0:8443", |text| {
             text.replacen("localhost:", "127.0.0.1:", 1).parse().ok()
         })?;
-        let kinds =
-            [("auto", TlsKind::Auto), ("files", TlsKind::Files), ("acme", TlsKind::Acme), ("off", TlsKind::Off)];
-        let tls = sources.choice(table::TLS, &kinds)?;
+        let tls = tls::kind(&sources)?;
         let public_url = match sources.optional(table::PUBLIC_URL)? {
             Some(given) => given,
             None => local_url(tls != TlsKind::Off, listen.port())?,
         };
         let folder = DataFolder::new(sources.data_dir()?);
         let (mail, push) = (outbound::mail(&sources)?, outbound::push(&sources)?);
-        let backups = operation::backups(&sources, &folder)?;
+        let backups = backups::plan(&sources, &folder)?;
         let automation = automation::limits(&sources)?;
         Ok(Self {
             listen,
-            tls: tls_mode(&sources, tls, &public_url, &folder)?,
+            tls: tls::mode(&sources, tls, &public_url, &folder)?,
             web_vault: web_vault(&sources, &folder)?,
             location: Location { folder, postgres_url: postgres_url(&sources)?, bucket: bucket(&sources)? },
             trusted_proxies: trusted_proxies(&sources)?,
@@ -95,6 +88,7 @@ impl Settings {
                 storage_quota: sources.parse(table::STORAGE_QUOTA, "a size such as 500 MiB or 10 GB", |text| {
                     text.parse::<ByteSize>().ok().map(|size| size.as_u64())
                 })?,
+                long_notes: sources.switch(table::LONG_NOTES)?,
                 trash_retention: days(&sources, table::TRASH_DAYS)?,
                 log_retention: days(&sources, table::AUDIT_DAYS)?,
                 mail: mail.is_some(),
@@ -166,45 +160,5 @@ fn trusted_proxies(sources: &Sources) -> Result<Vec<IpNet>> {
         entries
             .map(|entry| entry.parse().ok().or_else(|| Some(entry.parse::<IpAddr>().ok()?.to_canonical().into())))
             .collect()
-    })
-}
-
-fn tls_mode(sources: &Sources, kind: TlsKind, url: &PublicUrl, folder: &DataFolder) -> Result<TlsMode> {
-    for (setting, needs, name) in [
-        (table::TLS_CERT, TlsKind::Files, "files"),
-        (table::TLS_KEY, TlsKind::Files, "files"),
-        (table::ACME_DIRECTORY, TlsKind::Acme, "acme"),
-        (table::ACME_CONTACT, TlsKind::Acme, "acme"),
-        (table::ACME_CA, TlsKind::Acme, "acme"),
-    ] {
-        if sources.is_given(setting) && kind != needs {
-            return Err(sources.problem(setting, format_args!("has no effect unless STRONGROOM_TLS is {name}")));
-        }
-    }
-    if kind != TlsKind::Off && !url.is_https() {
-        return Err(sources.problem(table::PUBLIC_URL, "must start with https:// unless STRONGROOM_TLS is off"));
-    }
-    let file = |setting| {
-        sources.path(setting)?.ok_or_else(|| sources.problem(setting, "must be set when STRONGROOM_TLS is files"))
-    };
-    let host = url.host().to_owned();
-    Ok(match kind {
-        TlsKind::Auto => TlsMode::Auto { directory: folder.path().join("tls"), host },
-        TlsKind::Files => TlsMode::Files { certificate: file(table::TLS_CERT)?, key: file(table::TLS_KEY)? },
-        TlsKind::Acme if !sources.is_given(table::PUBLIC_URL) => {
-            return Err(sources.problem(table::PUBLIC_URL, "must be set when STRONGROOM_TLS is acme"));
-        }
-        TlsKind::Acme => TlsMode::Acme {
-            directory: folder.path().join("acme"),
-            host,
-            server: sources.parse(table::ACME_DIRECTORY, "an https:// URL", |text| {
-                text.starts_with("https://").then(|| text.to_owned())
-            })?,
-            contact: sources
-                .optional::<strongroom_core::base::text::Email>(table::ACME_CONTACT)?
-                .map(|email| email.to_string()),
-            server_ca: sources.path(table::ACME_CA)?,
-        },
-        TlsKind::Off => TlsMode::Off,
     })
 }

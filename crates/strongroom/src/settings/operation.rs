@@ -1,13 +1,10 @@
 //! The settings of the operator's tools.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use anyhow::Result;
 use secrecy::SecretString;
 use strongroom_core::PublicUrl;
-use strongroom_core::runtime::config::BackupPlan;
-use strongroom_core::runtime::data_folder::DataFolder;
 use strongroom_core::services::operator::{AdminToken, TenantId};
 use strongroom_crypto::AdminKey;
 
@@ -58,17 +55,4 @@ pub(super) fn vaultwarden_admin_token(sources: &Sources, kdf_memory_mib: u32) ->
         }
         token => Ok(token),
     }
-}
-
-pub(super) fn backups(sources: &Sources, data: &DataFolder) -> Result<BackupPlan> {
-    let hours: u16 = sources.parse(table::BACKUP_HOURS, "a number of hours", |text| text.parse().ok())?;
-    let recipients = sources.text(table::BACKUP_RECIPIENTS).unwrap_or_default().split([',', ' ']);
-    let recipients = recipients.filter(|key| !key.is_empty()).map(str::parse).collect::<Result<_, _>>();
-    Ok(BackupPlan {
-        folder: sources.path(table::BACKUP_DIR)?.unwrap_or_else(|| data.path().join("backups")),
-        every: (hours > 0).then(|| Duration::from_hours(hours.into())),
-        keep: sources
-            .parse(table::BACKUP_KEEP, "a number above 0", |text| text.parse().ok().filter(|&keep| keep > 0))?,
-        recipients: recipients.map_err(|problem| sources.problem(table::BACKUP_RECIPIENTS, problem))?,
-    })
 }

@@ -50,6 +50,7 @@ settings! {
     ACME_DIRECTORY: "acme_directory", Some("https://acme-v02.api.letsencrypt.org/directory"), "With tls = acme: the certificate authority";
     ACME_CONTACT: "acme_contact", None, "With tls = acme: an e-mail address for the authority";
     ACME_CA: "acme_ca", None, "With tls = acme: the root certificate of a private authority's own server";
+    ACME_DNS_HOOK: "acme_dns_hook", None, "With tls = acme: a program that sets and clears DNS records, so that the internet need not reach the server";
     TRUSTED_PROXIES: "trusted_proxies", None, "Addresses or networks whose X-Forwarded-For and -Proto count, comma-separated";
     SMTP_URL: "smtp_url", None, "The mail relay: smtps://user:password@host, or smtp://… for STARTTLS";
     SMTP_CA: "smtp_ca", None, "The relay's self-signed certificate or its authority's, in PEM [default: the system's roots]";
@@ -65,6 +66,7 @@ settings! {
     YUBICO_URL: "yubico_url", Some("https://api.yubico.com/wsapi/2.0/verify"), "The validation server";
     SIGNUPS: "signups", Some("invite"), "invite or open";
     STORAGE_QUOTA: "storage_quota", Some("10 GiB"), "Attachments per account";
+    LONG_NOTES: "long_notes", Some("off"), "Let the notes of an item be ten times as long: on or off";
     TRASH_DAYS: "trash_days", Some("30"), "Days until the trash is purged; 0 keeps it";
     AUDIT_DAYS: "audit_days", Some("365"), "Days that the audit log and event logs keep an entry; 0 keeps it";
     ICONS: "icons", Some("on"), "Fetch site icons: on or off";
@@ -80,7 +82,7 @@ settings! {
     VAULTWARDEN_ADMIN_TOKEN: "vaultwarden_admin_token", None, "The token that opens Vaultwarden's /admin routes, or an Argon2 hash of it";
     BACKUP_HOURS: "backup_hours", Some("0"), "Hours between scheduled backups; 0 makes none";
     BACKUP_KEEP: "backup_keep", Some("7"), "How many scheduled backups are kept, and how many requested ones";
-    BACKUP_DIR: "backup_dir", None, "The folder for those backups [default: backups in the data folder]";
+    BACKUP_DIR: "backup_dir", None, "The folder for those backups, or an s3://bucket/prefix URL [default: backups in the data folder]";
     BACKUP_RECIPIENTS: "backup_recipients", None, "The age public keys that backups are encrypted for, comma-separated";
     SERVER: "server", None, "Act on the server at this URL, by requests signed with STRONGROOM_ADMIN_KEY";
     SERVER_CA: "server_ca", None, "With server: the certificate to trust, in PEM [default: the system's roots]";

@@ -1,0 +1,1 @@
+-- Members and groups that reach every collection, those made later too.

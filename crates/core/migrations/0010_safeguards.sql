@@ -1,0 +1,1 @@
+-- What lets damage be noticed.
