@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { createHash, createHmac, randomBytes, randomUUID } from "node:crypto";
 import { on } from "node:events";
-import { globSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, globSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -18,6 +18,7 @@ const { postgres, nodes, front, doors } = await startCluster();
 setDefaultCACertificates([front.ca]);
 await eventually(() => fetch(`${front.url}/alive`));
 
+const bucketAccess = Object.fromEntries(Object.entries(nodes[0].environment).filter(([variable]) => variable.startsWith("AWS_")));
 const newUser = async (name) => Api.loggedIn(front, await nodes[0].createAccount(name));
 /** The same session, on one node. */
 const through = (door, api) => Object.assign(new Api(), api, { server: door });
@@ -114,11 +115,10 @@ test("a file goes through the bucket, survives a move to a disk and back, and on
   assert.equal(await fileChecks(nodes[1]), 2);
 
   let source = nodes[2];
-  for (const [name, settings] of [["disk", {}], ["bucket", { file_store: "s3://vault/copy", environment: nodes[0].environment }]]) {
+  for (const [name, settings] of [["disk", {}], ["bucket", { file_store: "s3://vault/copy", environment: bucketAccess }]]) {
     const archive = cli.path(`${name}.tar`);
     await source.command(["backup", archive]);
-    const aws = Object.entries(settings.environment ?? {}).filter(([variable]) => variable.startsWith("AWS_"));
-    source = await Server.prepare({ ...settings, environment: Object.fromEntries(aws) });
+    source = await Server.prepare(settings);
     await source.command(["restore", archive]);
     assert.equal(await fileChecks(source), 2);
   }
@@ -129,6 +129,38 @@ test("a file goes through the bucket, survives a move to a disk and back, and on
     return Buffer.from(await (await fetch(url)).arrayBuffer());
   };
   assert.ok((await download(source)).equals(await download(front)));
+});
+
+test("a node that cannot see the others' files is refused, and the key is not replaced under running nodes", async () => {
+  for (const store of ["", "s3://vault/elsewhere"]) {
+    const node = await Server.prepare({ database_url: postgres.url, file_store: store, environment: bucketAccess });
+    cpSync(join(nodes[0].folder, "instance.key"), join(node.folder, "instance.key"));
+    await assert.rejects(node.command(["serve"]), /cannot see the files that this one stores/);
+    await assert.rejects(node.command(["instance-key", "rotate"]), /stop every node/);
+  }
+});
+
+test("backups go to a bucket, are pruned there, and restore and repair from it", async () => {
+  const settings = { backup_dir: "s3://vault/backups", backup_keep: "2", environment: bucketAccess };
+  const server = await Server.start({ ...settings, backup_hours: "24" });
+  const listed = async () => JSON.parse(await server.command(["backups", "--json"]));
+  await eventually(async () => assert.equal((await listed()).length, 1));
+  setDefaultCACertificates([front.ca, server.ca]);
+  const api = await Api.loggedIn(server, await server.createAccount("bucket"));
+  const { id } = await api.call("POST", "/api/ciphers", note(api));
+  const { url } = await api.call("POST", `/api/ciphers/${id}/attachment/v2`, { fileName: api.encrypt("f"), key: api.encrypt("k"), fileSize: 6 << 20 });
+  const body = new FormData();
+  body.append("data", new Blob([randomBytes(6 << 20)]), "f");
+  assert.ok((await post(server, `/api${url}`, { body, headers: { authorization: `Bearer ${api.token}` } })).ok);
+
+  const backUp = async () => JSON.parse(await server.command(["backup", "--json"])).Archive;
+  const [, , whole] = [await backUp(), await backUp(), await backUp()];
+  rmSync(join(server.folder, "files"), { recursive: true });
+  for (let round = 0; round < 3; round++) await backUp();
+  assert.deepEqual((await listed()).map(({ Lacks }) => Lacks), [1, 1, 0, 0, 0]);
+  assert.deepEqual(globSync(join(server.folder, "backups/{*,.*}")), []);
+  assert.match(await server.command(["repair", whole]), /Files put back: 1/);
+  assert.equal(JSON.parse(await (await Server.prepare(settings)).command(["restore", whole, "--json"])).Files, 1);
 });
 
 test("under load a node is killed and PostgreSQL crashes: nothing acknowledged is lost, and all recover", async () => {

@@ -30,7 +30,7 @@ impl RootKey {
     }
 
     pub fn mac_key(&self, purpose: &str) -> MacKey {
-        MacKey(hmac::Key::new(hmac::HMAC_SHA256, &*self.derive(purpose)))
+        MacKey::from_bytes(&*self.derive(purpose))
     }
 
     pub fn sealing_key(&self, purpose: &str) -> Result<SealingKey, Error> {
@@ -48,6 +48,10 @@ pub(crate) fn hkdf_expand(key: &[u8; 32], info: &str) -> Zeroizing<[u8; 32]> {
 pub struct MacKey(hmac::Key);
 
 impl MacKey {
+    pub fn from_bytes(key: &[u8]) -> Self {
+        Self(hmac::Key::new(hmac::HMAC_SHA256, key))
+    }
+
     /// Each part is tagged with its length, so no two lists have the same input.
     pub fn sign(&self, parts: &[&[u8]]) -> [u8; 32] {
         let mut context = hmac::Context::with_key(&self.0);

@@ -1,5 +1,7 @@
 //! What the database says of itself, so that backups and checks cover every table without naming one.
 
+use std::cell::LazyCell;
+
 use crate::error::{Error, TransactionError};
 use crate::statement::{Rows, Sql, Statement, insert_sql};
 use crate::transaction::{Reader, Writer};
@@ -25,18 +27,27 @@ pub struct Table {
     parents: Vec<String>,
 }
 
+/// How closely a SQLite file is examined.
+#[derive(Clone, Copy)]
+pub enum Depth {
+    /// That every page is well formed, and every row keeps its table's rules.
+    Pages,
+    /// Also that every index agrees with its table, which takes several times as long.
+    Indexes,
+}
+
 #[derive(FromRow)]
 struct DeclaredColumn {
     name: String,
     declared_type: String,
 }
 
-fn quoted(name: &str) -> String {
+pub(crate) fn quoted(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
 }
 
 impl Table {
-    fn quoted_columns(&self) -> Vec<String> {
+    pub(crate) fn quoted_columns(&self) -> Vec<String> {
         self.columns.iter().map(|column| quoted(&column.name)).collect()
     }
 
@@ -47,7 +58,7 @@ impl Table {
 
 impl ColumnType {
     /// SQLite would hand out a value of any type, and keeps a flag as a number.
-    fn check(self, value: Value<'_>) -> Option<Value<'_>> {
+    pub(crate) fn check(self, value: Value<'_>) -> Option<Value<'_>> {
         match (self, value) {
             (_, value @ Value::Null)
             | (Self::Text, value @ Value::Text(_))
@@ -125,13 +136,14 @@ impl<E: TransactionError> Reader<E> {
         Ok(Table { columns, parents: self.column(parents, params![table])?, name: table })
     }
 
-    /// Visits every row of a table, as one value for each of its columns.
-    pub fn each_row_of(&self, table: &Table, mut visit: impl FnMut(&[Value<'_>]) -> Result<(), E>) -> Result<(), E> {
+    /// Visits every row of a table, as one value for each of its columns. `None` is one that cannot be read.
+    pub fn each_row_of(
+        &self,
+        table: &Table,
+        mut visit: impl FnMut(Vec<Option<Value<'_>>>) -> Result<(), E>,
+    ) -> Result<(), E> {
         self.each_row(&table.select_all(), &[], &mut |row| {
-            let read = |column: &Column| {
-                row.next_value().and_then(|value| column.kind.check(value)).ok_or_else(|| row.unreadable())
-            };
-            visit(&table.columns.iter().map(read).collect::<Result<Vec<_>, _>>()?)
+            visit(table.columns.iter().map(|column| column.kind.check(row.next_value()?)).collect())
         })
     }
 
@@ -141,25 +153,35 @@ impl<E: TransactionError> Reader<E> {
         self.column_of(&Sql::new(format!("SELECT {column} FROM {table} WHERE {column} IS NOT NULL")), &[])
     }
 
-    /// Reads every row, and on SQLite every index and foreign key too. Returns the first flaw.
-    pub fn find_flaw(&self) -> Result<Option<String>, E> {
-        if !self.is_sqlite() {
-            self.tables()?.iter().try_for_each(|table| self.each_row(&table.select_all(), &[], &mut |_| Ok(())))?;
-            return Ok(None);
-        }
-        if let Some(damage) = self.find_damaged_page()? {
-            return Ok(Some(damage));
+    /// The first fault in a SQLite file's pages or foreign keys. PostgreSQL looks after both itself.
+    pub fn find_flaw(&self, depth: Depth) -> Result<Option<String>, E> {
+        let damage = self.find_damaged_page(depth)?;
+        if damage.is_some() || !self.is_sqlite() {
+            return Ok(damage);
         }
         let table = self.value::<String>(sql!(r#"SELECT "table" FROM pragma_foreign_key_check LIMIT 1"#), &[])?;
         Ok(table.map(|table| format!("a row of {table} refers to one that does not exist")))
     }
 
-    /// SQLite's own words for the first one. PostgreSQL looks after its pages itself.
-    pub fn find_damaged_page(&self) -> Result<Option<String>, E> {
+    /// SQLite's own words for the first one.
+    pub fn find_damaged_page(&self, depth: Depth) -> Result<Option<String>, E> {
         if !self.is_sqlite() {
             return Ok(None);
         }
-        Ok(Some(self.one::<String>(sql!("PRAGMA integrity_check(1)"), &[])?).filter(|verdict| verdict != "ok"))
+        let sql = match depth {
+            Depth::Pages => sql!("PRAGMA quick_check(1)"),
+            Depth::Indexes => sql!("PRAGMA integrity_check(1)"),
+        };
+        // The line before the last only names the file.
+        let verdict = self.one::<String>(sql, &[])?;
+        Ok(verdict.lines().last().filter(|line| *line != "ok").map(|line| format!("SQLite: {line}")))
+    }
+
+    /// How many connections to this PostgreSQL database listen on a channel. SQLite has none.
+    pub fn count_listeners(&self, channel: &str) -> Result<usize, E> {
+        // A subscription sends no other statement than this one.
+        let sql = sql!("SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND query = $1");
+        if self.is_sqlite() { Ok(0) } else { self.one(sql, params![format!("LISTEN {channel}")]) }
     }
 
     /// The time on the database's machine, in milliseconds since 1970. SQLite has no other than ours.
@@ -175,9 +197,21 @@ impl<E: TransactionError> Writer<E> {
     /// Adds rows to a table. `values` has one for each of its columns, row after row.
     pub fn insert_into(&self, table: &Table, values: &[Value<'_>]) -> Result<(), E> {
         let insert = |rows| Sql::new(insert_sql(&quoted(&table.name), &table.quoted_columns(), rows, None));
-        let (batch, one, width) = (insert(Rows::Batch), insert(Rows::One), table.columns.len().max(1));
+        let (batch, one) = (LazyCell::new(|| insert(Rows::Batch)), insert(Rows::One));
+        let width = table.columns.len().max(1);
         let mut batches = values.chunks_exact(Rows::Batch as usize * width);
         batches.try_for_each(|rows| self.execute_sql(&batch, rows).map(drop))?;
         batches.remainder().chunks(width).try_for_each(|row| self.execute_sql(&one, row).map(drop))
+    }
+
+    /// On SQLite only: deletes the rows that break a foreign key which waits for the commit. Returns each one's table.
+    pub fn delete_orphans(&self) -> Result<Vec<String>, E> {
+        let sql = select!(
+            { name: String, row_id: i64 },
+            r#"FROM (SELECT DISTINCT "table" AS name, rowid AS row_id FROM pragma_foreign_key_check)"#
+        );
+        let delete = |name: &str| Sql::new(format!("DELETE FROM {} WHERE rowid = $1", quoted(name)));
+        let orphans = self.all(sql, &[])?.into_iter();
+        orphans.map(|it| self.execute_sql(&delete(&it.name), params![it.row_id]).map(|_| it.name)).collect()
     }
 }

@@ -9,11 +9,12 @@ use tokio::sync::oneshot;
 use tokio_util::task::TaskTracker;
 
 use crate::batch::{Queue, Work};
+use crate::catalog::Depth;
 use crate::driver::{Driver, Mode};
 use crate::error::{Error, TransactionError};
 use crate::subscription::Subscription;
 use crate::transaction::{Reader, Writer};
-use crate::{postgres, sql, sqlite};
+use crate::{postgres, sqlite};
 
 enum Engine {
     Sqlite(sqlite::Pools),
@@ -140,14 +141,8 @@ impl<E: TransactionError> Database<E> {
 
     /// Reads every page of a SQLite file. PostgreSQL looks after its own.
     pub async fn check_integrity(&self) -> Result<(), E> {
-        if self.is_postgres() {
-            return Ok(());
-        }
-        self.look_up(|db| match db.one::<String>(sql!("PRAGMA quick_check(1)"), &[])?.as_str() {
-            "ok" => Ok(()),
-            finding => Err(Error::Damaged(format!("the database is damaged: {finding}")).into()),
-        })
-        .await
+        self.look_up(|db| db.find_damaged_page(Depth::Pages)?.map_or(Ok(()), |flaw| Err(Error::Damaged(flaw).into())))
+            .await
     }
 
     /// Copies a SQLite file to one with this extension beside it. `None` on PostgreSQL.
@@ -177,8 +172,7 @@ impl<E: TransactionError> Database<E> {
 
     fn refuse_if_damaged(&self) -> Result<(), Error> {
         if self.status.damaged.load(Ordering::Relaxed) {
-            let detail = "the database is damaged, so writes have stopped: restore a backup and restart";
-            return Err(Error::Damaged(detail.to_owned()));
+            return Err(Error::Damaged("writes have stopped because of that".to_owned()));
         }
         Ok(())
     }

@@ -20,6 +20,7 @@ mod postgres;
 #[cfg(feature = "registry")]
 pub mod registry;
 mod row;
+mod salvage;
 mod sqlite;
 mod statement;
 mod subscription;
@@ -28,12 +29,13 @@ mod value;
 
 pub use strongroom_db_derive::{FromRow, ToRow};
 
-pub use crate::catalog::{Column, ColumnType, Table};
+pub use crate::catalog::{Column, ColumnType, Depth, Table};
 pub use crate::database::Database;
 pub use crate::error::{Error, TransactionError};
 pub use crate::migrations::Migrations;
 pub use crate::row::{FromRow, Insert, Row, ToRow, convert};
+pub use crate::salvage::{DamagedFile, Extent};
 pub use crate::statement::{Query, Rows, Statement, assignments, insert_sql, select_sql};
 pub use crate::subscription::Subscription;
 pub use crate::transaction::{Meter, Reader, Writer};
-pub use crate::value::{FromSql, ToSql, Value};
+pub use crate::value::{FromSql, MaybeDamaged, ToSql, Value};

@@ -69,7 +69,7 @@ impl<'a> Row<'a> {
 
     #[doc(hidden)]
     pub fn read<T: FromSql>(&mut self) -> Result<T> {
-        self.next_value().and_then(T::from_sql).ok_or_else(|| self.unreadable())
+        self.next_value().map_or_else(T::from_unreadable, T::from_sql).ok_or_else(|| self.unreadable())
     }
 
     pub(crate) fn next_value(&mut self) -> Option<Value<'a>> {

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+#[derive(Clone, PartialEq, Eq)]
 pub enum Value<'a> {
     Null,
     Bool(bool),
@@ -33,6 +34,24 @@ pub trait ToSql {
 
 pub trait FromSql: Sized {
     fn from_sql(value: Value<'_>) -> Option<Self>;
+
+    /// For what is no value at all, such as a text that is not UTF-8.
+    fn from_unreadable() -> Option<Self> {
+        None
+    }
+}
+
+/// A column whose damage must not fail the whole query. It holds `None` if the value is no `T`.
+pub struct MaybeDamaged<T>(pub Option<T>);
+
+impl<T: FromSql> FromSql for MaybeDamaged<T> {
+    fn from_sql(value: Value<'_>) -> Option<Self> {
+        Some(Self(T::from_sql(value)))
+    }
+
+    fn from_unreadable() -> Option<Self> {
+        Some(Self(None))
+    }
 }
 
 impl<T: ToSql + ?Sized> ToSql for &T {

@@ -8,8 +8,9 @@ use anyhow::{Result, ensure};
 use reqwest::header::DATE;
 use strongroom_admin::console::OuterChecks;
 use strongroom_core::base::time::Timestamp;
+use strongroom_core::runtime::data_folder::{DataFolder, OpenError};
 use strongroom_core::runtime::open::IfAbsent;
-use strongroom_core::services::doctor::{Check, Finding};
+use strongroom_core::services::doctor::{Check, Finding, Severity, examine_space};
 use strongroom_core::services::operator::Operator;
 use strongroom_core::{Config, Core, PublicUrl};
 use strongroom_https::{TlsMode, certificate_expiry};
@@ -20,10 +21,23 @@ use crate::settings::Settings;
 const PROBE_TIMEOUT: Duration = Duration::from_secs(10);
 const EXPIRY_NOTICE: Duration = Duration::from_hours(14 * 24);
 
-/// The checks that need no database.
-async fn examine_surroundings(config: &Config, tls: &TlsMode) -> Vec<Finding> {
+const NOT_STARTED: &str = "Run `strongroom serve`, and then this again.";
+
+/// The checks that need no database. Before a first start nothing answers, and no certificate has been made.
+async fn examine_surroundings(config: &Config, tls: &TlsMode, data: &DataFolder, has_served: bool) -> Vec<Finding> {
     let mut findings = public_url(config, tls).await;
     findings.push(certificate(tls, config.clock.now()));
+    let waits_for_a_start = |finding: &Finding| match finding.check {
+        Check::PublicUrl => true,
+        Check::Certificate => !matches!(tls, TlsMode::Files { .. }),
+        _ => false,
+    };
+    for finding in
+        findings.iter_mut().filter(|it| !has_served && it.severity == Severity::Failure && waits_for_a_start(it))
+    {
+        *finding = finding.check.warning("This cannot be checked until the server has started.", NOT_STARTED);
+    }
+    findings.push(examine_space(data, &config.backups));
     findings
 }
 
@@ -31,19 +45,26 @@ async fn examine_surroundings(config: &Config, tls: &TlsMode) -> Vec<Finding> {
 pub(crate) fn outer_checks(core: Core, tls: TlsMode) -> OuterChecks {
     Arc::new(move || {
         let (core, tls) = (core.clone(), tls.clone());
-        Box::pin(async move { examine_surroundings(core.config(), &tls).await })
+        Box::pin(async move { examine_surroundings(core.config(), &tls, core.data_folder(), true).await })
     })
 }
 
 pub(crate) async fn examine(settings: &Settings) -> Vec<Finding> {
-    let mut findings = examine_surroundings(&settings.core, &settings.tls).await;
-    match Core::open(&settings.location, settings.core.clone(), IfAbsent::Fail).await {
-        Ok(core) => findings.extend(core.examine(&Operator::local()).await),
-        Err(error) => findings.push(Check::Database.failure(
-            format!("The vault does not open: {error}."),
-            "Compare `strongroom config` with the server's settings. If the data is damaged, restore the last backup.",
-        )),
-    }
+    let (has_served, of_the_vault) = match Core::open(&settings.location, settings.core.clone(), IfAbsent::Fail).await {
+        Ok(core) => (core.has_served().await.unwrap_or(true), core.examine(&Operator::local()).await),
+        Err(OpenError::NoInstallation(folder)) => {
+            let remedy = "`strongroom serve` makes one. If there should be one already, compare `strongroom config` \
+                          with the server's settings.";
+            (false, vec![Check::Database.warning(format!("There is no vault in {} yet.", folder.display()), remedy)])
+        }
+        Err(OpenError::Database(error)) => (true, vec![Check::Database.unfinished(&error)]),
+        Err(error) => {
+            let remedy = "Mend that cause. If the server itself runs, compare `strongroom config` with its settings.";
+            (true, vec![Check::Database.failure(format!("The vault does not open: {error}."), remedy)])
+        }
+    };
+    let mut findings = examine_surroundings(&settings.core, &settings.tls, &settings.location.folder, has_served).await;
+    findings.extend(of_the_vault);
     findings
 }
 
@@ -118,8 +139,6 @@ fn newest_certificate_in(folder: &Path) -> Option<PathBuf> {
 
 #[cfg(test)]
 mod tests {
-    use strongroom_core::services::doctor::Severity;
-
     use super::*;
 
     #[test]

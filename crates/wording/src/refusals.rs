@@ -38,6 +38,7 @@ pub fn refusal(refusal: Refusal) -> &'static str {
         Refusal::AccountHasKeyPair => "This account already has a key pair.",
         Refusal::UserKeyHasId => "This account's user key already has an id.",
         Refusal::KeysChangedSinceFetched => "That account's keys may have changed since you fetched them. Start again.",
+        Refusal::ItemDamaged => "An item is damaged on the server. Ask its operator to run `strongroom doctor`.",
         Refusal::ItemAlreadyShared => "The item already belongs to an organization.",
         Refusal::PersonalItemHasNoCollections => "A personal item has no collections.",
         Refusal::PersonalItemHasNoEvents => "A personal item has no event log.",

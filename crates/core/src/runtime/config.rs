@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::runtime::file_store::Bucket;
 use futures_util::future::BoxFuture;
 use strongroom_crypto::HashCost;
 use strongroom_crypto::yubico::{Otp, Usage};
@@ -48,7 +49,9 @@ pub enum Signups {
 
 #[derive(Clone)]
 pub struct BackupPlan {
+    /// With a bucket, an archive is only made here.
     pub folder: PathBuf,
+    pub bucket: Option<Bucket>,
     /// `None` turns the schedule off.
     pub every: Option<Duration>,
     /// Of each series.

@@ -42,14 +42,19 @@ impl Core {
         &self.0.config
     }
 
+    pub fn data_folder(&self) -> &DataFolder {
+        &self.0.folder
+    }
+
     pub fn now(&self) -> Timestamp {
         self.0.config.clock.now()
     }
 
-    /// Fails while the database cannot be read, and for good once it has reported damage.
+    /// Fails while the database cannot be read, and for good once it has reported damage or has another key.
     pub async fn check_health(&self) -> Result<()> {
         self.db().require_usable()?;
-        self.db().look_up(|db| db.one::<i64>(sql!("SELECT created_at FROM instance"), &[])).await.map(drop)
+        let stored: Vec<u8> = self.db().look_up(|db| db.one(sql!("SELECT key_fingerprint FROM instance"), &[])).await?;
+        if stored == self.keys().fingerprint { Ok(()) } else { Err(keys::key_was_replaced()) }
     }
 
     pub async fn check_integrity(&self) -> Result<()> {

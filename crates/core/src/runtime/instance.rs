@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use strongroom_db::{params, sql};
+use crate::runtime::keys::key_was_replaced;
+use strongroom_db::{FromRow, params, select, sql};
 
 use crate::base::db::{Reader, Writer};
 use crate::base::error::Result;
@@ -14,7 +15,8 @@ use crate::runtime::handle::Core;
 const FORMER_TOKEN_LIFETIME: Duration = days(90);
 
 pub(crate) fn insert(db: &Writer, key_fingerprint: &Vec<u8>, now: Timestamp) -> Result<()> {
-    let sql = sql!("INSERT INTO instance (singleton, key_fingerprint, created_at) VALUES (1, $1, $2)");
+    let sql =
+        sql!("INSERT INTO instance (singleton, key_fingerprint, created_at, has_served) VALUES (1, $1, $2, FALSE)");
     db.execute(sql, params![key_fingerprint, now]).map(drop)
 }
 
@@ -23,12 +25,42 @@ pub(crate) fn key_fingerprint(db: &Reader) -> Result<Option<Vec<u8>>> {
     if db.has_table("instance")? { db.value(sql!("SELECT key_fingerprint FROM instance"), &[]) } else { Ok(None) }
 }
 
-pub(crate) fn backed_up_at(db: &Reader) -> Result<Option<Timestamp>> {
-    db.one(sql!("SELECT backed_up_at FROM instance"), &[])
+pub(crate) fn set_key_fingerprint(db: &Writer, old: &Vec<u8>, new: &Vec<u8>) -> Result<()> {
+    let sql = sql!("UPDATE instance SET key_fingerprint = $2 WHERE key_fingerprint = $1");
+    if db.execute(sql, params![old, new])? == 1 { Ok(()) } else { Err(key_was_replaced()) }
 }
 
-pub(crate) fn set_backed_up_at(db: &Writer, at: Timestamp) -> Result<()> {
-    db.execute(sql!("UPDATE instance SET backed_up_at = $1"), params![at]).map(drop)
+pub(crate) fn has_served(db: &Reader) -> Result<bool> {
+    db.one(sql!("SELECT has_served FROM instance"), &[])
+}
+
+pub(crate) fn set_has_served(db: &Writer, has_served: bool) -> Result<()> {
+    db.execute(sql!("UPDATE instance SET has_served = $1"), params![has_served]).map(drop)
+}
+
+#[derive(FromRow)]
+#[row(from = "instance")]
+pub(crate) struct LastBackup {
+    /// Of the last one that lacked nothing.
+    #[column("backed_up_at")]
+    pub(crate) whole_at: Option<Timestamp>,
+    #[column("backup_missing_files")]
+    pub(crate) missing_files: u64,
+    #[column("backup_damaged_items")]
+    pub(crate) damaged_items: u64,
+}
+
+pub(crate) fn last_backup(db: &Reader) -> Result<LastBackup> {
+    db.row(select!(LastBackup), &[])
+}
+
+pub(crate) fn record_backup(db: &Writer, at: Timestamp, missing_files: u64, damaged_items: u64) -> Result<()> {
+    let sql = sql!(
+        "UPDATE instance SET backed_up_at = coalesce($1, backed_up_at), backup_missing_files = $2,
+         backup_damaged_items = $3"
+    );
+    let whole_at = (missing_files == 0 && damaged_items == 0).then_some(at);
+    db.execute(sql, params![whole_at, missing_files, damaged_items]).map(drop)
 }
 
 pub(crate) fn set_first_account_link(db: &Writer, token: &RandomToken, expires_at: Timestamp) -> Result<()> {

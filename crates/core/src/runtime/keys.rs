@@ -5,14 +5,15 @@ use secrecy::SecretString;
 use strongroom_crypto::{MacKey, RootKey, SealingKey};
 use zeroize::Zeroizing;
 
-use crate::base::error::{Fault, Result};
-use crate::base::ids::{AccountId, MessageId, OrganizationId};
+use crate::base::error::{Error, Fault, Result};
+use crate::base::ids::{AccountId, ApiKeyId, MessageId, OrganizationId};
 
 /// Where a sealed secret belongs. Copied to any other row or column, it does not open.
 #[derive(Clone, Copy)]
 pub(crate) enum Sealed<'a> {
     AdminKey(KeySlot),
     ApiKey(AccountId),
+    HashingKey(ApiKeyId),
     Message(MessageId),
     OrganizationApiKey(OrganizationId),
     PasskeyChallenge(&'a str),
@@ -26,6 +27,7 @@ impl Sealed<'_> {
         match self {
             Self::AdminKey(slot) => format!("{} admin key", slot.name()),
             Self::ApiKey(account) => format!("api key of {account}"),
+            Self::HashingKey(id) => format!("hashing key of application key {id}"),
             Self::Message(id) => format!("queued message {id}"),
             Self::OrganizationApiKey(id) => format!("api key of organization {id}"),
             Self::PasskeyChallenge(purpose) => format!("passkey challenge for {purpose}"),
@@ -37,8 +39,10 @@ impl Sealed<'_> {
 }
 
 pub(crate) struct InstanceKeys {
+    pub(crate) fingerprint: Vec<u8>,
     sealing: SealingKey,
-    pub(crate) api_keys: MacKey,
+    /// Kept as bytes, since it may have to outlive the instance key.
+    pub(crate) api_keys: Zeroizing<[u8; 32]>,
     pub(crate) script_tokens: MacKey,
     pub(crate) script_devices: MacKey,
     pub(crate) token_signing: EncodingKey,
@@ -60,8 +64,9 @@ impl InstanceKeys {
     pub(crate) fn derive(root: &RootKey) -> Result<Self> {
         let (tokens, scoped) = (root.derive("access tokens"), root.derive("passes"));
         Ok(Self {
+            fingerprint: fingerprint(root),
             sealing: root.sealing_key("sealed columns")?,
-            api_keys: root.mac_key("api keys of applications"),
+            api_keys: root.derive("api keys of applications"),
             script_tokens: root.mac_key("script tokens"),
             script_devices: root.mac_key("script devices"),
             token_signing: EncodingKey::from_secret(&*tokens).map_err(Fault::internal)?,
@@ -88,6 +93,11 @@ impl InstanceKeys {
         Ok(self.sealing.open(sealed, &place).map_err(|error| Fault::internal(format_args!("the {place}: {error}")))?)
     }
 
+    /// The same secret, sealed under `new`.
+    pub(crate) fn reseal(&self, what: Sealed<'_>, sealed: &[u8], new: &Self) -> Result<Vec<u8>> {
+        new.seal(what, &self.open(what, sealed)?)
+    }
+
     pub(crate) fn open_text(&self, what: Sealed<'_>, sealed: &[u8]) -> Result<SecretString> {
         Ok(str::from_utf8(&self.open(what, sealed)?).map_err(Fault::internal)?.into())
     }
@@ -95,6 +105,10 @@ impl InstanceKeys {
 
 pub(crate) fn fingerprint(root: &RootKey) -> Vec<u8> {
     root.derive("fingerprint").to_vec()
+}
+
+pub(super) fn key_was_replaced() -> Error {
+    Fault::unavailable("the instance key has been replaced: put the new one in the data folder, and start again").into()
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

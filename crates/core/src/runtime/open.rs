@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use secrecy::SecretString;
+use strongroom_crypto::RootKey;
 
 use crate::base::db::{Database, MIGRATIONS};
 use crate::base::error::{Error, Result};
@@ -44,39 +45,50 @@ pub enum IfAbsent {
 impl Core {
     /// Opens an installation and brings its schema up to date.
     ///
-    /// A first set-up writes the key under a provisional name, then the database, then renames the key. So a folder
-    /// with a settled key has had a database, and a set-up that was cut short can simply run again.
+    /// A first set-up writes the key under a provisional name, then the database, then renames the key, so one that was
+    /// cut short can simply run again. It takes the key that it finds, if the operator has supplied one.
     pub async fn open(location: &Location, config: Config, if_absent: IfAbsent) -> Result<Self, OpenError> {
         let folder = &location.folder;
+        let no_installation = || OpenError::NoInstallation(folder.path().to_owned());
         if if_absent == IfAbsent::Fail && !folder.has_been_used() {
-            return Err(OpenError::NoInstallation(folder.path().to_owned()));
+            return Err(no_installation());
         }
         let _only_opener = folder.lock_for_opening().await?;
-        let key = folder.read_key()?;
-        let may_create = !matches!(key, KeyState::Settled(_)) && !folder.holds_files();
+        let (key, is_new) = (folder.read_key()?, folder.has_never_held_a_vault());
+        let may_create = is_new && if_absent == IfAbsent::Create;
+        let absent = || if is_new { no_installation() } else { OpenError::DatabaseVanished(folder.path().to_owned()) };
 
         let db = match &location.postgres_url {
             Some(url) => Database::postgres(url)?,
-            None => Database::sqlite(&folder.require_database(may_create)?)?,
+            None => Database::sqlite(&folder.database_file(may_create)?.ok_or_else(absent)?)?,
         };
         let root = match (key, db.read(instance::key_fingerprint).await?) {
             (KeyState::Absent, Some(_)) => return Err(OpenError::KeyVanished(folder.key_file())),
             (KeyState::Settled(root) | KeyState::Provisional(root), Some(stored)) if stored == fingerprint(&root) => {
                 root
             }
-            (_, Some(_)) => return Err(OpenError::WrongKey(folder.key_file())),
+            // A rotation has committed, and was cut short before it could put its key in place.
+            (_, Some(stored)) => match folder.read_next_key()?.filter(|next| fingerprint(next) == stored) {
+                Some(next) => folder.adopt_next_key().map(|()| next)?,
+                None => return Err(OpenError::WrongKey(folder.key_file())),
+            },
+            (KeyState::Settled(supplied), None) if may_create => supplied,
             (_, None) if may_create => folder.create_provisional_key()?,
-            (_, None) => return Err(OpenError::DatabaseVanished(folder.path().to_owned())),
+            (_, None) => return Err(absent()),
         };
         MIGRATIONS.keep_a_copy(&db).await?;
         if !bring_up_to_date(&db, fingerprint(&root), config.clock.now()).await? {
             return Err(OpenError::WrongKey(folder.key_file()));
         }
-        folder.settle_key()?;
+        folder.settle()?;
+        Ok(Self::assemble(location, config, &root, db)?)
+    }
 
+    /// For a database that is up to date, and belongs to `root`.
+    pub(crate) fn assemble(location: &Location, config: Config, root: &RootKey, db: Database) -> Result<Self> {
         Ok(Self(Arc::new(Parts {
-            folder: folder.clone(),
-            keys: InstanceKeys::derive(&root)?,
+            folder: location.folder.clone(),
+            keys: InstanceKeys::derive(root)?,
             files: location.file_store(),
             budget: Budget::new(!db.is_postgres(), config.automation.kdf_memory_mib),
             commits: OpenCommits::default(),

@@ -10,7 +10,7 @@ use crate::runtime::change::{rate_limits, relay};
 use crate::runtime::handle::Core;
 use crate::runtime::{audit, instance};
 use crate::services::automation;
-use crate::subjects::{event_log, invitations, login_requests, passkeys, second_factors};
+use crate::subjects::{event_log, file_checksums, invitations, login_requests, passkeys, second_factors};
 
 /// Deletes a table's rows that have expired by the given time.
 type Deletion = fn(&Writer, Timestamp) -> Result<()>;
@@ -18,6 +18,7 @@ type Deletion = fn(&Writer, Timestamp) -> Result<()>;
 impl Core {
     /// As [`run_housekeeping`](Self::run_housekeeping), unless another node has done so within `every`.
     pub async fn run_housekeeping_if_due(&self, every: Duration) -> Result<()> {
+        self.warn_of_a_filling_disk();
         self.once_every("housekeeping", every, self.run_housekeeping()).await.map(drop)
     }
 
@@ -30,12 +31,13 @@ impl Core {
             self.follow_up_emergency_requests().await,
             self.sweep_loose_files().await,
             self.forget_expired().await,
+            self.add_missing_checksums().await,
         ];
         outcomes.into_iter().collect()
     }
 
     async fn forget_expired(&self) -> Result<()> {
-        let expirations: [Deletion; 10] = [
+        let expirations: [Deletion; 11] = [
             sessions::delete_expired,
             automation::delete_expired_tokens,
             invitations::delete_expired,
@@ -46,6 +48,7 @@ impl Core {
             rate_limits::delete_expired,
             relay::delete_old_notices,
             instance::forget_expired_token_key,
+            |db, _| file_checksums::forget_unused(db),
         ];
         for delete in expirations {
             self.change(move |change| delete(change, change.now)).await?;

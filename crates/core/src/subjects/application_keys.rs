@@ -1,7 +1,8 @@
 //! The `api_keys` table: the keys that let an application use the StoredSafe API. One logs nobody in.
 
+use crate::runtime::keys::{InstanceKeys, Sealed};
 use secrecy::{ExposeSecret, SecretString};
-use strongroom_crypto::random;
+use strongroom_crypto::{MacKey, random, secrets_equal};
 use strongroom_db::{FromRow, params, select, sql};
 
 use crate::base::db::Reader;
@@ -26,7 +27,11 @@ pub(crate) struct ApplicationKey {
 
 /// Keyed, since ten characters are too few for a plain hash.
 fn hash_of(change: &Change<'_>, key: &str) -> [u8; 32] {
-    change.core.keys().api_keys.sign(&[key.as_bytes()])
+    hash_with(&*change.core.keys().api_keys, key)
+}
+
+fn hash_with(hashing_key: &[u8], key: &str) -> [u8; 32] {
+    MacKey::from_bytes(hashing_key).sign(&[key.as_bytes()])
 }
 
 /// Only the key's hash is kept, so it cannot be shown again.
@@ -49,7 +54,38 @@ pub(crate) fn any_exist(db: &Reader) -> Result<bool> {
 }
 
 pub(crate) fn recognize(change: &Change<'_>, key: &SecretString) -> Result<Option<ApplicationKey>> {
-    change.optional(select!(ApplicationKey, "WHERE key_hash = $1"), params![hash_of(change, key.expose_secret())])
+    let hash = hash_of(change, key.expose_secret());
+    let find = || change.optional(select!(ApplicationKey, "WHERE key_hash = $1"), params![hash]);
+    if let Some(found) = find()? {
+        return Ok(Some(found));
+    }
+    let sql = select!(
+        { id: ApiKeyId, key_hash: Vec<u8>, sealed_hashing_key: Vec<u8> },
+        "FROM api_keys WHERE sealed_hashing_key IS NOT NULL"
+    );
+    for older in change.all(sql, &[])? {
+        let hashing_key = change.core.keys().open(Sealed::HashingKey(older.id), &older.sealed_hashing_key)?;
+        if secrets_equal(&hash_with(&hashing_key, key.expose_secret()), &older.key_hash) {
+            let sql = sql!("UPDATE api_keys SET key_hash = $2, sealed_hashing_key = NULL WHERE id = $1");
+            change.execute(sql, params![older.id, hash])?;
+        }
+    }
+    // Another login may have hashed it anew meanwhile.
+    find()
+}
+
+/// A hash cannot be made anew without the key itself, so each keeps its hashing key until it is next used.
+pub(crate) fn reseal(change: &Change<'_>, new: &InstanceKeys) -> Result<usize> {
+    let keys = change.all(select!({ id: ApiKeyId, sealed_hashing_key: Option<Vec<u8>> }, "FROM api_keys"), &[])?;
+    for key in &keys {
+        let (old, what) = (change.core.keys(), Sealed::HashingKey(key.id));
+        let sealed = match &key.sealed_hashing_key {
+            Some(sealed) => old.reseal(what, sealed, new)?,
+            None => new.seal(what, &*old.api_keys)?,
+        };
+        change.execute(sql!("UPDATE api_keys SET sealed_hashing_key = $2 WHERE id = $1"), params![key.id, sealed])?;
+    }
+    Ok(keys.len())
 }
 
 /// Returns false if the key has been revoked.

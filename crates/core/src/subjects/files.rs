@@ -14,6 +14,7 @@ use crate::runtime::budget::Reservation;
 use crate::runtime::change::{Change, loose_files};
 use crate::runtime::file_store::{FileStore, NewFile};
 use crate::runtime::handle::Core;
+use crate::subjects::file_checksums;
 use crate::subjects::storage::FileUsage;
 
 /// The official clients' own limit.
@@ -34,6 +35,7 @@ pub(crate) enum Bound {
 pub struct Upload {
     file: NewFile,
     size: u64,
+    crc: crc32fast::Hasher,
     bound: Bound,
     arrived: Reservation,
     _slot: Reservation,
@@ -43,6 +45,7 @@ pub struct Upload {
 pub struct Received {
     file: NewFile,
     pub(crate) size: u64,
+    checksum: u32,
     _arrived: Reservation,
 }
 
@@ -59,6 +62,7 @@ impl Upload {
                 require_room(self.size, room.saturating_sub(of_others))?;
             }
         }
+        self.crc.update(bytes);
         self.file.write(bytes).await
     }
 
@@ -68,7 +72,7 @@ impl Upload {
             _ if self.size == 0 => return Err(Error::invalid("data", "is empty")),
             _ => self.file.finish().await?,
         }
-        Ok(Received { file: self.file, size: self.size, _arrived: self.arrived })
+        Ok(Received { file: self.file, size: self.size, checksum: self.crc.finalize(), _arrived: self.arrived })
     }
 }
 
@@ -85,6 +89,7 @@ impl Received {
     /// because a commit that reports failure may still have happened.
     pub(crate) fn claim(self, change: &Change<'_>) -> Result<()> {
         loose_files::claim(change, self.name(), change.now)?;
+        file_checksums::record(change, self.name(), self.checksum)?;
         self.file.keep();
         Ok(())
     }
@@ -134,7 +139,14 @@ impl Core {
             Ok((name, bound))
         });
         let (name, bound) = recorded.await?;
-        Ok(Upload { file: self.0.files.create(name).await?, size: 0, bound, arrived, _slot: slot })
+        Ok(Upload {
+            file: self.0.files.create(name).await?,
+            size: 0,
+            crc: crc32fast::Hasher::new(),
+            bound,
+            arrived,
+            _slot: slot,
+        })
     }
 
     pub(crate) async fn sweep_loose_files(&self) -> Result<()> {

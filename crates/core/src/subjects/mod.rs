@@ -8,6 +8,7 @@ pub mod devices;
 pub mod domains;
 pub mod emergency;
 pub mod event_log;
+pub(crate) mod file_checksums;
 pub mod files;
 pub mod folders;
 pub mod invitations;

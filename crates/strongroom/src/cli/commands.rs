@@ -7,8 +7,8 @@ use clap::{Subcommand, ValueEnum};
 
 use super::output::{self, Format};
 use super::{
-    account, admin_key, api_key, backup, command_line, doctor, import, mail, organization, reports, serve,
-    write_man_page,
+    account, admin_key, api_key, backup, command_line, damage, doctor, import, instance_key, mail, organization,
+    reports, serve, write_man_page,
 };
 use crate::settings::Settings;
 
@@ -41,6 +41,13 @@ pub(super) enum Command {
     Backups(Format),
     /// Fill an empty data folder and database from an archive
     Restore(backup::Restore),
+    /// Put back damaged items and lost files from an archive, and change nothing else
+    Repair(damage::Repair),
+    /// Make an archive of all that can be read from a damaged SQLite database, and list what is lost
+    Salvage(damage::Salvage),
+    /// Replace the key that seals the server's secrets
+    #[command(subcommand)]
+    InstanceKey(instance_key::Command),
     /// Move a whole Vaultwarden or rubywarden server into an empty installation
     #[command(subcommand)]
     Import(import::Command),
@@ -83,6 +90,9 @@ pub(super) async fn run(command: Command, settings: Settings) -> Result<()> {
         Command::Backup(arguments) => backup::back_up(arguments, &settings).await,
         Command::Backups(format) => backup::list(format, &settings).await,
         Command::Restore(arguments) => backup::restore(arguments, &settings).await,
+        Command::Repair(arguments) => damage::repair(arguments, &settings).await,
+        Command::Salvage(arguments) => damage::salvage(arguments, &settings).await,
+        Command::InstanceKey(command) => instance_key::run(command, &settings).await,
         Command::Import(command) => import::run(command, &settings).await,
         Command::Doctor(format) => doctor::run(format, &settings).await,
         Command::Config(format) => reports::config(format, &settings),

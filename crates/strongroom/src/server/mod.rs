@@ -75,6 +75,7 @@ impl Server {
         let doors = monitoring::around(doors, core.clone(), settings.metrics_token);
         let app = edge::around(doors, &core.config().public_url, transport, settings.trusted_proxies);
         tasks.spawn(shutdown.clone().run_until_cancelled_owned(core.relay_notices().await));
+        core.begin_serving().await?;
         if let Some((relay, sender)) = settings.mail {
             let mailer = strongroom_mail::Mailer::new(&relay, sender, core.config().public_url.clone())?;
             tasks.spawn(shutdown.clone().run_until_cancelled_owned(core.clone().deliver_messages(mailer)));

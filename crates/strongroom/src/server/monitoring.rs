@@ -18,6 +18,7 @@ use prometheus_client::metrics::histogram::Histogram;
 use prometheus_client::registry::Registry;
 use secrecy::{ExposeSecret, SecretString};
 use strongroom_core::Core;
+use strongroom_core::runtime::data_folder::Space;
 use strongroom_core::services::operator::Statistics;
 use strongroom_crypto::{secrets_equal, sha256};
 
@@ -98,6 +99,14 @@ impl Metrics {
         registry.register("http_request_duration_seconds", "Time until the reply began", self.durations.clone());
         registry.register("database_statements", "SQL statements run", ConstCounter::new(self.core.statements_run()));
         registry.register("database_up", "Whether the database answered", ConstGauge::new(u64::from(totals.is_some())));
+        if let Ok(Some(space)) = Space::at(self.core.data_folder().path()) {
+            registry.register(
+                "disk_free_bytes",
+                "Room left on the data folder's disk",
+                ConstGauge::new(space.free_bytes),
+            );
+            registry.register("disk_size_bytes", "The size of that disk", ConstGauge::new(space.total_bytes));
+        }
         let Some(totals) = totals else { return registry };
         let last_backup = totals.last_backup_at.map_or(0, |at| at.seconds().unsigned_abs());
         for (name, help, value) in [
@@ -105,7 +114,9 @@ impl Metrics {
             ("sessions", "Sessions that have not expired", totals.sessions),
             ("items", "Items in all vaults", totals.items),
             ("attachment_bytes", "The size of all attachments", totals.attachment_bytes),
-            ("last_backup_timestamp_seconds", "When the last backup was made, or 0", last_backup),
+            ("last_backup_timestamp_seconds", "When the last whole backup was made, or 0", last_backup),
+            ("last_backup_missing_files", "Stored files that the last backup lacked", totals.last_backup_missing_files),
+            ("last_backup_damaged_items", "Damaged items in the last backup", totals.last_backup_damaged_items),
         ] {
             registry.register(name, help, ConstGauge::new(value));
         }

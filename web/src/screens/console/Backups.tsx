@@ -11,11 +11,14 @@ import { Section } from '../../ui/layout';
 import { ListRow } from '../../ui/lists';
 import { Rows, ValueRow } from '../../ui/values';
 
-function Outcome({ made: { Rows, Files, MissingFiles } }: { made: Summary }) {
-  return (
-    <Notice tone={MissingFiles > 0 ? 'warning' : 'info'}>
-      The backup is made and verified: {countOf(Rows, 'row')} and {countOf(Files, 'file')}.
-      {MissingFiles > 0 && ` It lacks ${countOf(MissingFiles, 'file')} that the server had already lost.`}
+function Outcome({ made: { Rows, Files, MissingFiles, DamagedItems } }: { made: Summary }) {
+  const contents = `${countOf(Rows, 'row')} and ${countOf(Files, 'file')}`;
+  return MissingFiles + DamagedItems === 0 ? (
+    <Notice tone="info">The backup is made and verified: {contents}.</Notice>
+  ) : (
+    <Notice tone="warning">
+      The backup is partial. It has {contents}, but lacks {countOf(MissingFiles, 'file')} and{' '}
+      {countOf(DamagedItems, 'item')} that were already lost or damaged. The overview says what to do.
     </Notice>
   );
 }
@@ -30,7 +33,7 @@ function Archives({ archives }: { archives: Stored['Archives'] }) {
   }
   return (
     <ul className="card rows listing" aria-label="Backups">
-      {archives.map(({ Name, CreatedAt, Bytes, Scheduled, Encrypted }) => (
+      {archives.map(({ Name, CreatedAt, Bytes, Scheduled, Encrypted, Lacks }) => (
         <ListRow
           key={Name}
           icon={Archive}
@@ -39,6 +42,7 @@ function Archives({ archives }: { archives: Stored['Archives'] }) {
             <>
               {Scheduled && <Badge tone="neutral">Scheduled</Badge>}
               {Encrypted && <Badge>Encrypted</Badge>}
+              {Lacks > 0 && <Badge tone="warning">Partial</Badge>}
             </>
           }
           detail={`${formatBytes(Bytes)} · ${Name}`}

@@ -11,6 +11,8 @@ const CHECKS: Record<Check, string> = {
   Certificate: 'Certificate',
   Clock: 'Clock',
   Database: 'Database',
+  DamagedItems: 'Damaged items',
+  DiskSpace: 'Disk space',
   MissingFiles: 'Missing files',
   OrphanedFiles: 'Orphaned files',
   Permissions: 'Permissions',

@@ -60,11 +60,23 @@ impl Error {
 
 /// A failure of the server's own. Its text is for the operator, never for a client.
 #[derive(Debug, Clone, thiserror::Error)]
-#[error("{detail}")]
 pub struct Fault {
     pub kind: FaultKind,
     detail: String,
 }
+
+impl Display for Fault {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.kind {
+            FaultKind::Damaged => write!(f, "the database is damaged ({}). {SALVAGE}", self.detail),
+            _ => self.detail.fmt(f),
+        }
+    }
+}
+
+/// What to do about a damaged database.
+pub const SALVAGE: &str = "Stop the server and run `strongroom salvage FILE`, which saves all that can still be read \
+                           and lists what is lost.";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum FaultKind {
@@ -80,6 +92,10 @@ pub enum FaultKind {
 impl Fault {
     pub fn new(kind: FaultKind, detail: impl Display) -> Self {
         Self { kind, detail: detail.to_string() }
+    }
+
+    pub(crate) fn detail(&self) -> &str {
+        &self.detail
     }
 
     pub fn internal(detail: impl Display) -> Self {

@@ -39,6 +39,7 @@ pub enum Refusal {
 
     // Items, files and Sends
     ItemAlreadyShared,
+    ItemDamaged,
     PersonalItemHasNoCollections,
     PersonalItemHasNoEvents,
     WouldGainItemRights,

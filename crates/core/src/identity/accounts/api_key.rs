@@ -2,7 +2,7 @@
 
 use secrecy::{ExposeSecret, SecretString};
 use strongroom_crypto::{random, secrets_equal};
-use strongroom_db::{params, sql};
+use strongroom_db::{params, select, sql};
 
 use super::table;
 use crate::base::db::{Reader, Writer};
@@ -38,4 +38,14 @@ pub(crate) fn store_api_key(db: &Writer, keys: &InstanceKeys, account: AccountId
 /// Says whether there was one.
 pub(crate) fn remove_api_key(db: &Writer, account: AccountId) -> Result<bool> {
     table::set_sealed_api_key(db, account, None)
+}
+
+pub(crate) fn reseal_api_keys(change: &Change<'_>, new: &InstanceKeys) -> Result<usize> {
+    let sql = select!({ id: AccountId, sealed_api_key: Vec<u8> }, "FROM accounts WHERE sealed_api_key IS NOT NULL");
+    let rows = change.all(sql, &[])?;
+    for row in &rows {
+        let sealed = change.core.keys().reseal(Sealed::ApiKey(row.id), &row.sealed_api_key, new)?;
+        table::set_sealed_api_key(change, row.id, Some(&sealed))?;
+    }
+    Ok(rows.len())
 }

@@ -8,7 +8,9 @@ mod table;
 use strongroom_crypto::{EncString, Kdf};
 use strongroom_db::{FromRow, params, select, sql};
 
-pub(crate) use self::api_key::{api_key_matches, remove_api_key, replace_api_key, store_api_key, stored_api_key};
+pub(crate) use self::api_key::{
+    api_key_matches, remove_api_key, replace_api_key, reseal_api_keys, store_api_key, stored_api_key,
+};
 pub use self::keys::AccountKeys;
 pub(crate) use self::password::store_password;
 pub use self::password::{KdfSettings, KeyMinimum, NewPassword, Prelogin};

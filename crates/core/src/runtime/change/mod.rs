@@ -122,6 +122,13 @@ impl Change<'_> {
         if ids.is_empty() { Ok(()) } else { self.waiting(|| self.run(sql, params![ids])) }
     }
 
+    pub(crate) fn lock_owner(&self, owner: Owner) -> Result<()> {
+        match owner {
+            Owner::Account(account) => self.lock_account(account).map(drop),
+            Owner::Organization(organization) => self.lock_organizations(&[organization].into()),
+        }
+    }
+
     fn waiting<T>(&self, lock: impl FnOnce() -> T) -> T {
         let started = Instant::now();
         let outcome = lock();

@@ -5,7 +5,7 @@
 
 use std::time::Duration;
 
-use strongroom_db::{FromRow, params, returning, sql};
+use strongroom_db::{FromRow, params, returning, select, sql};
 
 use super::Change;
 use super::rate_limits::RateLimit;
@@ -15,7 +15,7 @@ use crate::base::text::Email;
 use crate::base::time::Timestamp;
 use crate::runtime::budget::Payer;
 use crate::runtime::handle::Core;
-use crate::runtime::keys::Sealed;
+use crate::runtime::keys::{InstanceKeys, Sealed};
 use crate::runtime::messages::{Letter, Mail, Message, Push, Transport, Undelivered};
 
 pub(crate) const NO_MAIL: Error = Error::Refused(Refusal::NoMail);
@@ -89,6 +89,15 @@ impl Change<'_> {
         self.note_queued();
         Ok(())
     }
+}
+
+pub(crate) fn reseal(change: &Change<'_>, new: &InstanceKeys) -> Result<usize> {
+    let rows = change.all(select!({ id: MessageId, sealed_message: Vec<u8> }, "FROM outbox"), &[])?;
+    for row in &rows {
+        let sealed = change.core.keys().reseal(Sealed::Message(row.id), &row.sealed_message, new)?;
+        change.execute(sql!("UPDATE outbox SET sealed_message = $2 WHERE id = $1"), params![row.id, sealed])?;
+    }
+    Ok(rows.len())
 }
 
 impl Core {

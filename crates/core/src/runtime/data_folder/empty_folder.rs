@@ -5,14 +5,17 @@ use std::io::{self, ErrorKind};
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 
-use super::{DataFolder, OpenError, ServeLock, failure_at, private_file};
+use super::{
+    DataFolder, LOST_AND_FOUND, NO_VAULT_YET, OPEN_LOCK, OpenError, RESTORE_UNFINISHED, SERVE_LOCK, ServeLock,
+    failure_at, holds_files, private_file,
+};
 use crate::base::error::Result;
 
-/// What a folder may hold and still count as empty.
-const HARMLESS: [&str; 5] = ["strongroom.toml", "backups", "lost+found", "serve.lock", "open.lock"];
-/// Says that what a restore makes was left by one that was killed.
-const MARKER: &str = "restore.unfinished";
-const MADE_BY_RESTORE: [&str; 9] = [
+/// What a folder may hold and still count as empty. A restore compares the key with the archive's.
+const HARMLESS: [&str; 7] =
+    ["strongroom.toml", "instance.key", "backups", LOST_AND_FOUND, SERVE_LOCK, OPEN_LOCK, NO_VAULT_YET];
+/// Beside the stored files.
+const MADE_BY_RESTORE: [&str; 8] = [
     "instance.key.new",
     "strongroom.db",
     "strongroom.db-journal",
@@ -20,8 +23,7 @@ const MADE_BY_RESTORE: [&str; 9] = [
     "strongroom.db-shm",
     "tls",
     "acme",
-    "files",
-    MARKER,
+    RESTORE_UNFINISHED,
 ];
 
 /// Keeps other processes out. Dropped before it is [settled](Self::settle), it puts the folder back as it was.
@@ -40,11 +42,15 @@ impl EmptyFolder {
             Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(()),
             entries => entries.map_err(failure_at(path))?,
         };
-        let leftovers: &[&str] = if path.join(MARKER).exists() { &MADE_BY_RESTORE } else { &[] };
+        // The first release left the marker in a vault whose restore was killed just after its commit.
+        let is_a_vault = folder.key_file().exists() && !path.join(NO_VAULT_YET).exists();
+        let was_killed = path.join(RESTORE_UNFINISHED).exists() && !is_a_vault;
+        let leftovers: &[&str] = if was_killed { &MADE_BY_RESTORE } else { &[] };
         for entry in entries {
-            let name = entry.map_err(failure_at(path))?.file_name();
-            if !HARMLESS.iter().chain(leftovers).any(|known| name == *known) {
-                return Err(OpenError::Occupied(path.join(name)));
+            let entry = entry.map_err(failure_at(path))?;
+            let is_free_store = entry.path() == folder.files() && (was_killed || !holds_files(&entry.path()));
+            if !is_free_store && !HARMLESS.iter().chain(leftovers).any(|known| entry.file_name() == *known) {
+                return Err(OpenError::Occupied(entry.path()));
             }
         }
         Ok(())
@@ -52,7 +58,7 @@ impl EmptyFolder {
 
     pub(crate) async fn claim(folder: &DataFolder) -> Result<Self, OpenError> {
         let path = folder.path();
-        let needed = [path.join("serve.lock"), path.join("open.lock")].into_iter();
+        let needed = [SERVE_LOCK, OPEN_LOCK, NO_VAULT_YET, "files"].map(|name| path.join(name)).into_iter();
         let made = needed.chain(path.ancestors().map(PathBuf::from)).filter(|path| !path.exists()).collect();
         let locks = (folder.lock_for_serving()?, folder.lock_for_opening().await?);
         Self::check(folder)?;
@@ -60,9 +66,8 @@ impl EmptyFolder {
         let empty_folder = Self { folder: folder.clone(), made, settled: false, _locks: locks };
         let prepare = || {
             empty_folder.clear()?;
-            private_file().open(path.join(MARKER))?;
-            // No server starts a fresh vault in a folder that has this.
-            DirBuilder::new().mode(0o700).create(folder.files())
+            private_file().open(path.join(RESTORE_UNFINISHED))?;
+            DirBuilder::new().recursive(true).mode(0o700).create(folder.files())
         };
         prepare().map_err(failure_at(path))?;
         Ok(empty_folder)
@@ -71,12 +76,13 @@ impl EmptyFolder {
     /// Call it once the database has committed. From then on the folder is a vault, even if this fails.
     pub(crate) fn settle(mut self) -> Result<(), OpenError> {
         self.settled = true;
-        self.folder.settle_key()?;
-        let marker = self.folder.path().join(MARKER);
-        fs::remove_file(&marker).map_err(failure_at(&marker))
+        self.folder.settle()
     }
 
+    /// The folder of files itself stays, since it may be a mount.
     fn clear(&self) -> io::Result<()> {
+        let stored = fs::read_dir(self.folder.files()).into_iter().flatten().flatten();
+        stored.filter(|entry| entry.file_name() != LOST_AND_FOUND).try_for_each(|entry| remove(&entry.path()))?;
         MADE_BY_RESTORE.iter().try_for_each(|name| remove(&self.folder.path().join(name)))
     }
 }
@@ -93,7 +99,7 @@ impl Drop for EmptyFolder {
         if self.settled {
             return;
         }
-        let unmake = |path: &PathBuf| if path.is_dir() { fs::remove_dir(path) } else { fs::remove_file(path) };
+        let unmake = |path: &PathBuf| if path.is_dir() { fs::remove_dir(path) } else { remove(path) };
         if let Err(error) = self.clear().and_then(|()| self.made.iter().try_for_each(unmake)) {
             tracing::warn!(%error, "cannot clear away a failed restore");
         }

@@ -1,17 +1,27 @@
 //! The layout of the data folder.
 
 mod empty_folder;
+mod key_file;
+mod space;
 
 use std::fs::{self, DirBuilder, File, Metadata, OpenOptions, Permissions, TryLockError};
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind};
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
-use strongroom_crypto::RootKey;
-use zeroize::Zeroizing;
-
 pub(crate) use self::empty_folder::EmptyFolder;
+pub(crate) use self::key_file::KeyState;
+pub use self::space::Space;
 use crate::base::error::{Error, Result};
+
+const SERVE_LOCK: &str = "serve.lock";
+/// Every opening leaves this behind, so it also tells a key that has had a vault from one that was supplied for a new one.
+const OPEN_LOCK: &str = "open.lock";
+/// Is made before the folder is first opened, and says that no opening has got as far as a vault.
+const NO_VAULT_YET: &str = "setup.unfinished";
+/// Says that what a restore makes was left by one that was killed.
+const RESTORE_UNFINISHED: &str = "restore.unfinished";
+const LOST_AND_FOUND: &str = "lost+found";
 
 #[derive(Debug, Clone)]
 pub struct DataFolder(PathBuf);
@@ -24,12 +34,6 @@ impl Drop for ServeLock {
     fn drop(&mut self) {
         let _ = self.0.unlock();
     }
-}
-
-pub(crate) enum KeyState {
-    Absent,
-    Provisional(RootKey),
-    Settled(RootKey),
 }
 
 impl DataFolder {
@@ -53,13 +57,9 @@ impl DataFolder {
         self.0.join("files")
     }
 
-    fn provisional_key_file(&self) -> PathBuf {
-        self.0.join("instance.key.new")
-    }
-
     /// Two servers on one SQLite file would not hear of each other's changes.
     pub fn lock_for_serving(&self) -> Result<ServeLock, OpenError> {
-        let (path, file) = self.lock_file("serve.lock")?;
+        let (path, file) = self.lock_file(SERVE_LOCK)?;
         match file.try_lock() {
             Ok(()) => Ok(ServeLock(file)),
             Err(TryLockError::WouldBlock) => Err(OpenError::AlreadyServing(self.0.clone())),
@@ -67,8 +67,8 @@ impl DataFolder {
         }
     }
 
-    pub(super) async fn lock_for_opening(&self) -> Result<File, OpenError> {
-        let (path, file) = self.lock_file("open.lock")?;
+    pub(crate) async fn lock_for_opening(&self) -> Result<File, OpenError> {
+        let (path, file) = self.lock_file(OPEN_LOCK)?;
         let waited = tokio::task::spawn_blocking(move || file.lock().map(|()| file).map_err(failure_at(&path)));
         waited.await.map_err(Error::from)?
     }
@@ -80,68 +80,69 @@ impl DataFolder {
         }
         DirBuilder::new().recursive(true).mode(0o700).create(&self.0).map_err(failure_at(&self.0))?;
         let path = self.0.join(name);
+        if name == OPEN_LOCK && !path.exists() && !self.database().exists() {
+            let marker = self.0.join(NO_VAULT_YET);
+            private_file().open(&marker).and_then(|_| self.sync()).map_err(failure_at(&marker))?;
+        }
         let file = private_file().open(&path).map_err(failure_at(&path))?;
         Ok((path, file))
     }
 
     pub(super) fn has_been_used(&self) -> bool {
-        self.key_file().exists() || self.database().exists() || self.holds_files()
+        self.key_file().exists() || self.database().exists() || self.holds_part_of_a_vault()
     }
 
-    pub(super) fn holds_files(&self) -> bool {
-        self.files().exists()
+    /// Ask it under the lock for opening.
+    pub(super) fn has_never_held_a_vault(&self) -> bool {
+        (!self.key_file().exists() || self.0.join(NO_VAULT_YET).exists()) && !self.holds_part_of_a_vault()
+    }
+
+    fn holds_part_of_a_vault(&self) -> bool {
+        holds_files(&self.files()) || self.0.join(RESTORE_UNFINISHED).exists()
+    }
+
+    pub(crate) fn require_database(&self, may_create: bool) -> Result<PathBuf, OpenError> {
+        self.database_file(may_create)?.ok_or_else(|| OpenError::DatabaseVanished(self.0.clone()))
     }
 
     /// SQLite gives its log files the database's permissions, so the file is made here.
-    pub(crate) fn require_database(&self, may_create: bool) -> Result<PathBuf, OpenError> {
+    pub(super) fn database_file(&self, may_create: bool) -> Result<Option<PathBuf>, OpenError> {
         let path = self.database();
         match fs::metadata(&path) {
-            Ok(metadata) if metadata.len() > 0 => Ok(path),
+            Ok(metadata) if metadata.len() > 0 => Ok(Some(path)),
             Err(cause) if cause.kind() != ErrorKind::NotFound => Err(OpenError::File { path, cause }),
-            _ if may_create => private_file().open(&path).map(|_| path.clone()).map_err(failure_at(&path)),
-            _ => Err(OpenError::DatabaseVanished(self.0.clone())),
+            _ if may_create => private_file().open(&path).map(|_| Some(path.clone())).map_err(failure_at(&path)),
+            _ => Ok(None),
         }
     }
 
-    pub(crate) fn read_key(&self) -> Result<KeyState, OpenError> {
-        let path = self.key_file();
-        if let Some(text) = read_secret(&path)? {
-            let key = RootKey::from_hex(text.trim_start_matches('\u{feff}').trim());
-            let malformed = || failure_at(&path)(io::Error::other("it must hold 64 hex digits"));
-            return key.map(KeyState::Settled).ok_or_else(malformed);
+    /// Call it once the database has committed. From then on, neither a fresh vault nor a restore is made here.
+    pub(crate) fn settle(&self) -> Result<(), OpenError> {
+        self.settle_key()?;
+        for marker in [NO_VAULT_YET, RESTORE_UNFINISHED].map(|name| self.0.join(name)).iter().filter(|it| it.exists()) {
+            self.make_private();
+            fs::remove_file(marker).and_then(|()| self.sync()).map_err(failure_at(marker))?;
         }
-        let provisional = read_secret(&self.provisional_key_file())?.and_then(|text| RootKey::from_hex(text.trim()));
-        Ok(provisional.map_or(KeyState::Absent, KeyState::Provisional))
+        Ok(())
     }
 
-    pub(super) fn create_provisional_key(&self) -> Result<RootKey, OpenError> {
-        let key = RootKey::generate();
-        self.store_provisional_key(&key).map(|()| key)
-    }
-
-    pub(crate) fn store_provisional_key(&self, key: &RootKey) -> Result<(), OpenError> {
-        // A folder that someone else owns, such as a mounted volume, keeps its mode; the files are private anyway.
+    /// A folder that someone else owns, such as a mounted volume, keeps its mode. The files are private anyway.
+    fn make_private(&self) {
         if let Err(error) = fs::set_permissions(&self.0, Permissions::from_mode(0o700)) {
-            tracing::warn!(%error, "cannot make the data folder private");
+            tracing::debug!(%error, "cannot make the data folder private");
         }
-        let path = self.provisional_key_file();
-        let write = || {
-            let mut file = private_file().truncate(true).open(&path)?;
-            writeln!(file, "{}", *key.to_hex())?;
-            file.sync_all()?;
-            File::open(&self.0)?.sync_all()
-        };
-        write().map_err(failure_at(&path))
     }
 
-    pub(crate) fn settle_key(&self) -> Result<(), OpenError> {
-        let path = self.key_file();
-        if path.exists() {
-            return Ok(());
-        }
-        let renamed = fs::rename(self.provisional_key_file(), &path);
-        renamed.and_then(|()| File::open(&self.0)?.sync_all()).map_err(failure_at(&path))
+    fn sync(&self) -> io::Result<()> {
+        File::open(&self.0)?.sync_all()
     }
+}
+
+/// Whether there is a file anywhere in it. A volume that has just been mounted has none, nor may it be listed.
+fn holds_files(folder: &Path) -> bool {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut ours = entries.filter(|entry| entry.file_name() != LOST_AND_FOUND);
+    ours.any(|entry| !entry.file_type().is_ok_and(|kind| kind.is_dir()) || holds_files(&entry.path()))
 }
 
 /// A folder and all that is in it. Links inside it are not followed.
@@ -155,7 +156,7 @@ pub(crate) async fn walk(root: &Path) -> io::Result<Vec<(PathBuf, Metadata)>> {
         if metadata.is_dir() {
             for entry in fs::read_dir(&path).map_err(named)? {
                 let entry = entry.map_err(named)?;
-                if entry.file_name() != "lost+found" {
+                if entry.file_name() != LOST_AND_FOUND {
                     visit(entry.path(), entry.metadata(), found)?;
                 }
             }
@@ -171,14 +172,6 @@ fn private_file() -> OpenOptions {
     let mut options = OpenOptions::new();
     options.write(true).create(true).truncate(false).mode(0o600);
     options
-}
-
-fn read_secret(path: &Path) -> Result<Option<Zeroizing<String>>, OpenError> {
-    match fs::read_to_string(path) {
-        Ok(text) => Ok(Some(Zeroizing::new(text))),
-        Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(None),
-        Err(cause) => Err(failure_at(path)(cause)),
-    }
 }
 
 fn failure_at(path: &Path) -> impl FnOnce(io::Error) -> OpenError + '_ {
@@ -198,10 +191,18 @@ pub enum OpenError {
         "the instance key {0} is missing, and this vault cannot open without it: copy it from another node, or from a backup"
     )]
     KeyVanished(PathBuf),
-    #[error("{0} is not this database's instance key: check STRONGROOM_DATA_DIR and STRONGROOM_DATABASE_URL")]
+    #[error(
+        "{0} is not this database's instance key: check STRONGROOM_DATA_DIR and STRONGROOM_DATABASE_URL or, if the key \
+         has been rotated, put the new one there"
+    )]
     WrongKey(PathBuf),
     #[error("another `strongroom serve` is already running on {0}")]
     AlreadyServing(PathBuf),
+    #[error(
+        "a node that is running on this database cannot see the files that this one stores in {0}: give every node the \
+         same bucket in STRONGROOM_FILE_STORE, or mount one folder as files/ on all"
+    )]
+    FilesNotShared(String),
     #[error(
         "{0} is in the way, and a restore never overwrites data: name an empty or missing folder in STRONGROOM_DATA_DIR"
     )]

@@ -1,9 +1,9 @@
 //! Files in an S3-compatible bucket.
 
 use std::collections::BTreeMap;
-use std::io;
 use std::sync::Arc;
 use std::time::Duration;
+use std::{fmt, io};
 
 use bytes::Bytes;
 use futures_util::{StreamExt, TryStreamExt, stream};
@@ -11,7 +11,7 @@ use object_store::aws::AmazonS3Builder;
 use object_store::buffered::BufWriter;
 use object_store::path::Path;
 use object_store::{ClientConfigKey, ObjectStore, ObjectStoreExt, RetryConfig};
-use tokio::io::{AsyncRead, AsyncWriteExt};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt};
 use tokio_util::io::StreamReader;
 
 use super::Opened;
@@ -19,12 +19,20 @@ use crate::base::error::Result;
 
 /// The least that S3 takes. An upload holds one part that is on its way, and one that is filling.
 const PART_BYTES: usize = 5 * 1024 * 1024;
+const MAX_PARTS: usize = 10_000;
 const REMOVALS_AT_ONCE: usize = 8;
 
 #[derive(Clone)]
 pub struct Bucket {
     store: Arc<dyn ObjectStore>,
+    name: String,
     prefix: Path,
+}
+
+impl fmt::Display for Bucket {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "s3://{}", format!("{}/{}", self.name, self.prefix).trim_end_matches('/'))
+    }
 }
 
 pub(crate) struct NewFile {
@@ -52,6 +60,7 @@ impl Bucket {
         let unusable = |error: &dyn std::fmt::Display| format!("cannot be used: {error}");
         Ok(Self {
             store: Arc::new(store.build().map_err(|error| unusable(&error))?),
+            name: name.to_owned(),
             prefix: Path::parse(prefix).map_err(|error| unusable(&error))?,
         })
     }
@@ -61,27 +70,46 @@ impl Bucket {
     }
 
     pub(super) fn create(&self, name: String) -> NewFile {
-        let writer = BufWriter::with_capacity(Arc::clone(&self.store), self.path_of(&name), PART_BYTES);
+        self.create_in_parts(name, PART_BYTES)
+    }
+
+    /// For a file of any size. It has its name only once it is whole.
+    pub(crate) async fn upload(&self, name: &str, mut content: tokio::fs::File) -> io::Result<()> {
+        let size = usize::try_from(content.metadata().await?.len()).map_err(io::Error::other)?;
+        let mut file = self.create_in_parts(name.to_owned(), size.div_ceil(MAX_PARTS).max(PART_BYTES));
+        let mut buffer = vec![0; PART_BYTES / 4];
+        while let length @ 1.. = content.read(&mut buffer).await? {
+            file.write(buffer.get(..length).unwrap_or_default()).await?;
+        }
+        file.finish().await
+    }
+
+    fn create_in_parts(&self, name: String, part_bytes: usize) -> NewFile {
+        let writer = BufWriter::with_capacity(Arc::clone(&self.store), self.path_of(&name), part_bytes);
         NewFile { name, writer: Some(writer.with_max_concurrency(1)) }
     }
 
-    pub(super) async fn open(&self, name: &str) -> io::Result<Opened<dyn AsyncRead + Send + Unpin>> {
+    pub(crate) async fn open(&self, name: &str) -> io::Result<Opened<dyn AsyncRead + Send + Unpin>> {
         let found = self.store.get(&self.path_of(name)).await?;
         Ok((found.meta.size, Box::new(StreamReader::new(found.into_stream()))))
     }
 
-    pub(super) async fn inventory(&self) -> io::Result<BTreeMap<String, u64>> {
+    pub(crate) async fn inventory(&self) -> io::Result<BTreeMap<String, u64>> {
         let listed = self.store.list_with_delimiter(Some(&self.prefix)).await?.objects;
         Ok(listed.iter().filter_map(|object| Some((object.location.filename()?.to_owned(), object.size))).collect())
     }
 
+    pub(crate) async fn remove(&self, name: &str) -> io::Result<()> {
+        match self.store.delete(&self.path_of(name)).await {
+            Err(object_store::Error::NotFound { .. }) => Ok(()),
+            outcome => Ok(outcome?),
+        }
+    }
+
     pub(super) async fn remove_all(&self, names: Vec<String>) -> Vec<String> {
-        let remove = async |name: String| match self.store.delete(&self.path_of(&name)).await {
-            Ok(()) | Err(object_store::Error::NotFound { .. }) => Ok(name),
-            Err(error) => Err(error),
-        };
+        let remove = async |name: String| self.remove(&name).await.map(|()| name);
         let (mut removals, mut gone) = (stream::iter(names).map(remove).buffer_unordered(REMOVALS_AT_ONCE), Vec::new());
-        let warn = |error: &object_store::Error| tracing::warn!(%error, "cannot remove a stored file");
+        let warn = |error: &io::Error| tracing::warn!(%error, "cannot remove a stored file");
         while let Ok(Some(name)) = removals.try_next().await.inspect_err(warn) {
             gone.push(name);
         }

@@ -16,7 +16,7 @@ const WRITE_BUFFER_BYTES: usize = 256 * 1024;
 
 #[derive(Clone)]
 pub(crate) struct Disk {
-    root: PathBuf,
+    pub(super) root: PathBuf,
 }
 
 pub(crate) struct NewFile {

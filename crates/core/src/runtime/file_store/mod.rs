@@ -5,6 +5,7 @@ mod claims;
 mod disk;
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::io::{self, Read};
 use std::time::Duration;
 
@@ -31,13 +32,27 @@ pub(crate) enum NewFile {
 /// A stored file's length and content.
 pub(crate) type Opened<Content> = (u64, Box<Content>);
 
-fn storage_fault(error: impl std::fmt::Display) -> Error {
+fn storage_fault(error: impl fmt::Display) -> Error {
     Fault::unavailable(format_args!("the file store: {error}")).into()
+}
+
+impl fmt::Display for FileStore {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Disk(disk) => disk.root.display().fmt(f),
+            Self::Bucket(bucket) => bucket.fmt(f),
+        }
+    }
 }
 
 impl FileStore {
     pub(crate) fn on_disk(folder: std::path::PathBuf) -> Self {
         Self::Disk(Disk::new(folder))
+    }
+
+    /// A bucket keeps checksums of its own, and reading it through costs money.
+    pub(crate) fn is_on_disk(&self) -> bool {
+        matches!(self, Self::Disk(_))
     }
 
     pub(crate) fn new_name() -> String {

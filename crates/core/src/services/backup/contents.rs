@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{BufReader, Read, Seek};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use strongroom_crypto::RootKey;
@@ -10,7 +10,7 @@ use zeroize::Zeroizing;
 
 use super::archive::{self, Observed, Observer};
 use super::rows::Batch;
-use super::{BackupError, Result, Summary, encryption};
+use super::{BackupError, Result, Summary, blocking, encryption, shelf};
 use crate::base::age_keys::Identities;
 use crate::base::db::MIGRATIONS;
 use crate::base::progress::{Progress, Stage};
@@ -33,6 +33,8 @@ pub(super) struct Manifest {
     pub(super) created_at: Timestamp,
     /// How many stored files the rows refer to.
     pub(super) files: u64,
+    #[serde(default)]
+    pub(super) damaged_items: u64,
 }
 
 pub(super) enum Part<'a> {
@@ -72,6 +74,12 @@ pub(super) struct Source {
 }
 
 impl Source {
+    /// Opens a path or an `s3://` URL, and checks the archive to its last byte.
+    pub(super) async fn open(path: &Path, identities: Identities, progress: Progress) -> Result<Self> {
+        let source = Self { file: shelf::fetch(path).await?, path: path.to_owned(), identities, progress };
+        blocking(move || source.verify().map(|_| source)).await
+    }
+
     pub(super) fn verify(&self) -> Result<Summary> {
         self.read(Stage::Verifying, |_| Ok(()))
     }
@@ -118,6 +126,7 @@ impl Source {
             rows,
             files,
             missing_files: manifest.files.saturating_sub(files),
+            damaged_items: manifest.damaged_items,
         })
     }
 }

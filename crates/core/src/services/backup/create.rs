@@ -1,10 +1,14 @@
 //! Writing an archive while the server takes writes.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, BufReader, BufWriter};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use crate::subjects::file_checksums::{self, Expected};
+use crate::subjects::items::damage;
+use strongroom_db::Depth;
+use tempfile::TempPath;
 use tokio::runtime::Handle;
 use tokio_util::io::SyncIoBridge;
 
@@ -20,7 +24,7 @@ use crate::base::error::Error;
 use crate::base::progress::{Progress, Stage};
 use crate::base::time::Timestamp;
 use crate::runtime::data_folder::{KeyState, OpenError};
-use crate::runtime::file_store::claimed_files;
+
 use crate::runtime::handle::Core;
 use crate::runtime::instance;
 use crate::runtime::keys::fingerprint;
@@ -28,9 +32,53 @@ use crate::services::operator::Operator;
 use crate::subjects::attachments;
 
 /// Begins the name of an archive that is still being written.
-pub(super) const PARTIAL_PREFIX: &str = ".strongroom-partial-";
+pub(super) const UNFINISHED_PREFIX: &str = ".strongroom-partial-";
 
 type Output = ArchiveWriter<Sink<BufWriter<Observed<File, ProgressMeter>>>>;
+
+/// An archive that is on disk and has been read back, but has no name yet.
+pub(super) struct Verified {
+    pub(super) temporary: TempPath,
+    pub(super) summary: Summary,
+    /// Of the stored files that had none.
+    new_checksums: Vec<(String, u32)>,
+}
+
+/// The snapshot's files, as the database describes them.
+type Files = BTreeMap<String, Expected>;
+
+impl Verified {
+    /// Never overwrites a file.
+    pub(super) async fn keep_as(mut self, path: PathBuf) -> Result<Kept> {
+        self.summary.archive = path.display().to_string();
+        blocking(move || {
+            let named = self.temporary.persist_noclobber(&path).map_err(io::Error::from);
+            named
+                .and_then(|()| File::open(path.parent().unwrap_or(&path))?.sync_all())
+                .map_err(BackupError::at(path))?;
+            Ok(Kept { summary: self.summary, new_checksums: self.new_checksums })
+        })
+        .await
+    }
+
+    pub(super) fn copied_to(self, url: String) -> Kept {
+        Kept { summary: Summary { archive: url, ..self.summary }, new_checksums: self.new_checksums }
+    }
+}
+
+pub(super) struct Kept {
+    pub(super) summary: Summary,
+    new_checksums: Vec<(String, u32)>,
+}
+
+/// Where an archive may be written, and the folder that it is in.
+pub(super) fn free_path(target: &Path) -> Result<(PathBuf, PathBuf)> {
+    let path = std::path::absolute(target).map_err(BackupError::at(target))?;
+    match path.parent() {
+        Some(folder) if !path.exists() => Ok((path.clone(), folder.to_owned())),
+        _ => Err(BackupError::Exists(path)),
+    }
+}
 
 impl Core {
     /// The archive gets its name only once it is on disk and has been read back. With recipients it is encrypted.
@@ -41,33 +89,33 @@ impl Core {
         recipients: &[Recipient],
         progress: Progress,
     ) -> Result<Summary> {
-        let path = std::path::absolute(target).map_err(BackupError::at(target))?;
-        let folder = match path.parent() {
-            Some(folder) if !path.exists() => folder.to_owned(),
-            _ => return Err(BackupError::Exists(path)),
-        };
-        let partial = tempfile::Builder::new().prefix(PARTIAL_PREFIX).tempfile_in(&folder);
-        let (file, partial) = partial.map_err(BackupError::at(&folder))?.into_parts();
+        let (path, folder) = free_path(target)?;
+        let kept = self.make_archive(&folder, recipients, progress).await?.keep_as(path).await?;
+        Ok(self.record_backup(operator, kept).await)
+    }
+
+    pub(super) async fn make_archive(
+        &self,
+        folder: &Path,
+        recipients: &[Recipient],
+        progress: Progress,
+    ) -> Result<Verified> {
+        let temporary = tempfile::Builder::new().prefix(UNFINISHED_PREFIX).tempfile_in(folder);
+        let (file, temporary) = temporary.map_err(BackupError::at(folder))?.into_parts();
 
         // The operator's secret key is elsewhere, so reading the archive back takes one of our own, soon forgotten.
         let (own, identities) = recipients.first().map(Recipient::generate_peer).unzip();
         let recipients: Vec<_> = recipients.iter().cloned().chain(own).collect();
-        let source = Source { file, path, identities: identities.unwrap_or_default(), progress };
-        self.write_archive(&source, &recipients).await?;
-
-        let summary = blocking(move || {
+        let source = Source { file, path: folder.to_owned(), identities: identities.unwrap_or_default(), progress };
+        let new_checksums = self.write_archive(&source, &recipients).await?;
+        blocking(move || {
             source.file.sync_all().map_err(BackupError::at(&source.path))?;
-            let summary = source.verify()?;
-            let named = partial.persist_noclobber(&source.path).map_err(io::Error::from);
-            named.and_then(|()| File::open(folder)?.sync_all()).map_err(BackupError::at(source.path))?;
-            Ok(summary)
-        });
-        let summary = summary.await?;
-        self.record_backup(operator, &summary).await;
-        Ok(summary)
+            Ok(Verified { temporary, summary: source.verify()?, new_checksums })
+        })
+        .await
     }
 
-    async fn write_archive(&self, source: &Source, recipients: &[Recipient]) -> Result<()> {
+    async fn write_archive(&self, source: &Source, recipients: &[Recipient]) -> Result<Vec<(String, u32)>> {
         let meter = ProgressMeter { progress: source.progress.clone(), stage: Stage::Writing, done: 0, total: None };
         let buffered = |stream| BufWriter::with_capacity(BUFFER_BYTES, Observed { stream, observer: meter });
         let sink = source.file.try_clone().and_then(|file| Sink::new(buffered(file), recipients));
@@ -82,34 +130,32 @@ impl Core {
         });
         let (core, mut output, path, files) = snapshot.await?;
         blocking(move || {
-            core.write_files(&mut output, &files, &path)?;
+            let new_checksums = core.write_files(&mut output, files, &path)?;
             drop(hold);
-            output.finish().and_then(Sink::finish).map_err(BackupError::at(path))
+            core.write_certificates(&mut output, &path)?;
+            output.finish().and_then(Sink::finish).map(|()| new_checksums).map_err(BackupError::at(path))
         })
         .await
     }
 
-    /// Returns the stored files that the rows refer to.
-    fn write_database(
-        &self,
-        db: &Reader,
-        output: &mut Output,
-        now: Timestamp,
-        path: &Path,
-    ) -> Result<BTreeSet<String>> {
+    fn write_database(&self, db: &Reader, output: &mut Output, now: Timestamp, path: &Path) -> Result<Files> {
+        if let Some(flaw) = db.find_flaw(Depth::Pages)? {
+            return Err(BackupError::Unsound(flaw));
+        }
         let (folder, stored) = (&self.0.folder, instance::key_fingerprint(db)?);
         let key = match folder.read_key()? {
             KeyState::Settled(key) if Some(fingerprint(&key)) == stored => key,
             _ => return Err(OpenError::KeyVanished(folder.key_file()).into()),
         };
-        let mut files = claimed_files(db)?;
-        files.extend(attachments::staged_files(db, now)?);
+        let mut files = file_checksums::expected_files(db)?;
+        files.extend(attachments::staged_files(db, now)?.into_iter().map(|name| (name, Expected::default())));
         let manifest = Manifest {
             format: FORMAT,
             schema: db.schema_version()?,
             release: env!("CARGO_PKG_VERSION").to_owned(),
             created_at: now,
             files: files.len() as u64,
+            damaged_items: damage::find_all(db)?.len() as u64,
         };
         let mut add = |name: &str, content: &[u8]| output.add_bytes(name, content).map_err(BackupError::at(path));
         add(MANIFEST, &serde_json::to_vec(&manifest).map_err(Error::from)?)?;
@@ -124,16 +170,25 @@ impl Core {
         Ok(files)
     }
 
-    fn write_files(&self, output: &mut Output, stored: &BTreeSet<String>, path: &Path) -> Result<()> {
-        for name in stored {
-            // A backup that lacks one file, and says so, is better than none.
-            let Some((size, content)) = Handle::current().block_on(self.0.files.find(name))? else {
-                tracing::warn!(file = name, "a file is missing, so the backup lacks it");
-                continue;
-            };
-            let content = BufReader::with_capacity(BUFFER_BYTES, SyncIoBridge::new(content));
-            output.add(&format!("files/{name}"), size, content).map_err(BackupError::at(path))?;
+    /// A backup that lacks a file, and says so, is better than none.
+    fn write_files(&self, output: &mut Output, files: Files, path: &Path) -> Result<Vec<(String, u32)>> {
+        let (store, runtime, mut new_checksums) = (&self.0.files, Handle::current(), Vec::new());
+        for (name, expected) in files {
+            if store.is_on_disk() {
+                let Some(checksum) = runtime.block_on(expected.verify(store, &name))? else { continue };
+                new_checksums.extend(expected.checksum.is_none().then(|| (name.clone(), checksum)));
+            }
+            if let Some((size, content)) = runtime.block_on(store.find(&name))?
+                && expected.admits_size(size)
+            {
+                let content = BufReader::with_capacity(BUFFER_BYTES, SyncIoBridge::new(content));
+                output.add(&format!("files/{name}"), size, content).map_err(BackupError::at(path))?;
+            }
         }
+        Ok(new_checksums)
+    }
+
+    fn write_certificates(&self, output: &mut Output, path: &Path) -> Result<()> {
         for folder in CERTIFICATE_FOLDERS {
             let from = self.0.folder.path().join(folder);
             for name in plain_files_in(&from).map_err(BackupError::at(&from))? {
@@ -145,14 +200,19 @@ impl Core {
     }
 
     /// A database that takes no more writes is when a backup matters most, so failing here fails nothing.
-    async fn record_backup(&self, operator: &Operator, summary: &Summary) {
-        let at = summary.created_at;
+    pub(super) async fn record_backup(&self, operator: &Operator, Kept { summary, new_checksums }: Kept) -> Summary {
+        let Summary { created_at, missing_files, damaged_items, .. } = summary;
+        if summary.lacks() > 0 {
+            tracing::error!(missing_files, damaged_items, "the backup is partial: run `strongroom doctor`");
+        }
         let recorded = self.operate(operator, "backup", Some(summary.archive.clone()), move |change| {
-            instance::set_backed_up_at(change, at)
+            new_checksums.iter().try_for_each(|(name, checksum)| file_checksums::record(change, name, *checksum))?;
+            instance::record_backup(change, created_at, missing_files, damaged_items)
         });
         if let Err(error) = recorded.await {
-            tracing::error!(%error, "the backup is complete, but the database could not record it");
+            tracing::error!(%error, "the backup is made, but the database could not record it");
         }
+        summary
     }
 }
 

@@ -7,13 +7,13 @@ use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 use super::contents::{Part, Source};
-use super::{BackupError, Result, Summary, blocking};
+use super::{BackupError, Result, Summary};
 use crate::base::age_keys::Identities;
 use crate::base::db::{Database, MIGRATIONS, Reader, Writer};
 use crate::base::progress::{Progress, Stage};
 use crate::base::time::Timestamp;
 use crate::runtime::change::vaults;
-use crate::runtime::data_folder::{DataFolder, EmptyFolder};
+use crate::runtime::data_folder::{DataFolder, EmptyFolder, KeyState};
 use crate::runtime::file_store::FileStore;
 use crate::runtime::instance;
 use crate::runtime::keys::fingerprint;
@@ -37,9 +37,7 @@ pub async fn restore(
     {
         return Err(BackupError::DatabaseInUse);
     }
-    let file = File::open(archive).map_err(BackupError::at(archive))?;
-    let source = Source { file, path: archive.to_owned(), identities, progress };
-    let source = blocking(move || source.verify().map(|_| source)).await?;
+    let source = Source::open(archive, identities, progress).await?;
 
     let empty_folder = EmptyFolder::claim(&folder).await?;
     let database = match postgres {
@@ -90,14 +88,20 @@ fn load(db: &Writer, folder: &DataFolder, store: &FileStore, source: &Source, no
     let stored = instance::key_fingerprint(db)?;
     let key = key.filter(|key| Some(fingerprint(key)) == stored);
     let key = key.ok_or_else(|| BackupError::damaged("it lacks the instance key of its database"))?;
+    if matches!(folder.read_key()?, KeyState::Settled(supplied) if Some(fingerprint(&supplied)) != stored) {
+        return Err(BackupError::OtherKey(folder.key_file()));
+    }
     // A client syncs only when the revision is later than its last sync.
     vaults::advance_every_revision(db, now)?;
-    instance::set_backed_up_at(db, summary.created_at)?;
+    instance::record_backup(db, summary.created_at, summary.missing_files, summary.damaged_items)?;
+    instance::set_has_served(db, false)?;
     Operator::local().entry("restore", Some(&summary.archive)).insert(db, now, 0)?;
 
     written.folders.insert(folder.files());
     written.sync_folders()?;
-    folder.store_provisional_key(&key)?;
+    if !folder.key_file().exists() {
+        folder.store_provisional_key(&key)?;
+    }
     Ok(summary)
 }
 

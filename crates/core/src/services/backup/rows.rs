@@ -4,12 +4,13 @@
 
 use data_encoding::BASE64;
 use serde::{Deserialize, Serialize};
-use strongroom_db::{Column, ColumnType, Table, Value};
+use strongroom_db::{Column, ColumnType, FromSql, Table, Value};
 
 use super::contents::is_plain;
 use super::{BackupError, Result};
 use crate::base::db::{Reader, Writer};
 use crate::base::error;
+use crate::subjects::items::damage;
 
 /// A batch ends with the row that takes it past this.
 const BATCH_BYTES: usize = 1024 * 1024;
@@ -38,10 +39,8 @@ impl Cell {
 
     /// SQLite would store a value of any type, so the check is made here.
     fn fit(self, column: &Column) -> Option<Self> {
-        // The server joins such a name to the store's path, and then reads or removes what it finds there.
-        let names_a_file = column.name == "file" || column.name.ends_with("_file");
         match (self, column.kind) {
-            (Self::Text(name), _) if names_a_file && !is_plain(&name) => None,
+            (Self::Text(text), _) if !is_safe(column, &text) => None,
             (Self::Text(text), ColumnType::Bytes) => BASE64.decode(text.as_bytes()).ok().map(Self::Bytes),
             (cell @ Self::Null, _)
             | (cell @ Self::Text(_), ColumnType::Text)
@@ -62,6 +61,38 @@ impl Cell {
     }
 }
 
+/// The server joins a file's name to the store's path, and then reads or removes what it finds there.
+fn is_safe(column: &Column, text: &str) -> bool {
+    is_plain(text) || !(column.name == "file" || column.name.ends_with("_file"))
+}
+
+/// A row as an archive can hold it, or else the column that stands in the way.
+pub(super) fn archivable<'v, 't>(table: &'t Table, values: Vec<Option<Value<'v>>>) -> Result<Vec<Value<'v>>, &'t str> {
+    let fit = |(value, column): (Option<Value<'v>>, &'t Column)| {
+        let value = value.filter(|value| value.as_text().is_none_or(|text| is_safe(column, text)));
+        value.or_else(|| damage::blank_for(&column.name).filter(|_| table.name == "items")).ok_or(&*column.name)
+    };
+    values.into_iter().zip(&table.columns).map(fit).collect()
+}
+
+fn unreadable(table: &Table, column: &str) -> String {
+    format!("a row of {} has an unreadable {column}", table.name)
+}
+
+/// The first fault that would keep a backup from being restored.
+pub(crate) fn find_unreadable_row(db: &Reader) -> error::Result<Option<String>> {
+    let mut first = None;
+    for table in db.tables()? {
+        db.each_row_of(&table, |values| {
+            if let Err(column) = archivable(&table, values) {
+                first.get_or_insert_with(|| unreadable(&table, column));
+            }
+            Ok(())
+        })?;
+    }
+    Ok(first)
+}
+
 fn names_of(columns: &[Column]) -> Vec<&str> {
     columns.iter().map(|column| column.name.as_str()).collect()
 }
@@ -72,6 +103,7 @@ pub(super) fn dump(db: &Reader, table: &Table, mut emit: impl FnMut(&[u8]) -> er
     batch.push(b'\n');
     let heading = batch.len();
     db.each_row_of(table, |values| {
+        let values = archivable(table, values).map_err(|column| BackupError::Unsound(unreadable(table, column)))?;
         serde_json::to_writer(&mut batch, &values.iter().map(Cell::of).collect::<Vec<_>>())?;
         batch.push(b'\n');
         if batch.len() >= BATCH_BYTES {
@@ -88,6 +120,20 @@ pub(super) struct Batch {
     rows: Vec<Vec<Cell>>,
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct ArchivedRow<'a> {
+    columns: &'a [String],
+    cells: &'a [Cell],
+}
+
+impl ArchivedRow<'_> {
+    /// `None` for a null, and for a column that the archive's schema lacks. It is not for bytes.
+    pub(super) fn get<T: FromSql>(self, column: &str) -> Option<T> {
+        let (_, cell) = self.columns.iter().zip(self.cells).find(|(name, _)| *name == column)?;
+        T::from_sql(cell.as_value())
+    }
+}
+
 impl Batch {
     pub(super) fn parse(text: &[u8]) -> Option<Self> {
         let mut lines = text.split_inclusive(|&byte| byte == b'\n');
@@ -98,6 +144,10 @@ impl Batch {
 
     pub(super) fn row_count(&self) -> u64 {
         self.rows.len() as u64
+    }
+
+    pub(super) fn rows(&self) -> impl Iterator<Item = ArchivedRow<'_>> {
+        self.rows.iter().map(|cells| ArchivedRow { columns: &self.columns, cells })
     }
 
     /// Every name in the statement comes from the database, and none from the archive.

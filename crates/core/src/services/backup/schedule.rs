@@ -1,27 +1,30 @@
-//! The backups that a server makes into its own folder, and how many it keeps.
+//! The backups that a server makes onto its own shelf, by schedule or on request.
 
 use std::cmp::Reverse;
 use std::fs::{self, DirBuilder, File, TryLockError};
 use std::io;
 use std::os::unix::fs::DirBuilderExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use strongroom_db::sql;
 
-use super::create::{PARTIAL_PREFIX, plain_files_in};
-use super::{BackupError, Summary, blocking};
+use super::create::UNFINISHED_PREFIX;
+use super::series::{ArchiveName, Series, superseded};
+use super::shelf::Shelf;
+use super::{BackupError, Summary};
 use crate::base::error::{Error, Refusal, Result};
 use crate::base::time::{Timestamp, days};
-use crate::runtime::config::BackupPlan;
+use crate::runtime::data_folder::Space;
 use crate::runtime::handle::Core;
 use crate::services::operator::Operator;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "PascalCase")]
 pub struct Backups {
-    /// On the server.
+    /// A path on the server, or the URL of a bucket.
     pub folder: String,
     /// Null if there is no schedule.
     pub every_hours: Option<u64>,
@@ -39,49 +42,9 @@ pub struct StoredBackup {
     pub bytes: u64,
     pub scheduled: bool,
     pub encrypted: bool,
-}
-
-impl Backups {
-    fn of(plan: &BackupPlan) -> Result<Self, BackupError> {
-        let mut archives = Vec::new();
-        for (series, scheduled) in [(SCHEDULED, true), (REQUESTED, false)] {
-            for (created_at, path) in series.list(&plan.folder)? {
-                // It may have been pruned since the folder was read.
-                let Ok(bytes) = fs::metadata(&path).map(|file| file.len()) else { continue };
-                let encrypted = path.extension().is_some_and(|ending| ending == "age");
-                let name = series.file_name(created_at, encrypted);
-                archives.push(StoredBackup { name, created_at, bytes, scheduled, encrypted });
-            }
-        }
-        archives.sort_by_key(|archive| Reverse(archive.created_at));
-        let every_hours = plan.every.map(|every| every.as_secs() / 3600);
-        Ok(Self { folder: plan.folder.display().to_string(), every_hours, keep: plan.keep, archives })
-    }
-}
-
-/// Each series is pruned alone, so that no number of requests can push the scheduled backups out.
-#[derive(Clone, Copy)]
-struct Series(&'static str);
-
-const SCHEDULED: Series = Series("scheduled-");
-const REQUESTED: Series = Series("requested-");
-
-impl Series {
-    fn file_name(self, at: Timestamp, encrypted: bool) -> String {
-        format!("{}{}.tar{}", self.0, at.to_string().replace([':', '-'], ""), if encrypted { ".age" } else { "" })
-    }
-
-    /// Oldest first. A file that we did not name is none of ours.
-    fn list(self, folder: &Path) -> Result<Vec<(Timestamp, PathBuf)>, BackupError> {
-        let dated = |name: String| {
-            let at = name.strip_prefix(self.0)?.trim_end_matches(".age").strip_suffix(".tar")?.parse().ok()?;
-            [false, true].iter().any(|&age| name == self.file_name(at, age)).then(|| (at, folder.join(name)))
-        };
-        let mut archives: Vec<_> =
-            plain_files_in(folder).map_err(BackupError::at(folder))?.into_iter().filter_map(dated).collect();
-        archives.sort();
-        Ok(archives)
-    }
+    /// How many files and items it lacks. It is 0 for a whole archive.
+    #[serde(default)]
+    pub lacks: u64,
 }
 
 impl Core {
@@ -90,26 +53,38 @@ impl Core {
         let (core, operator) = (self.clone(), operator.clone());
         let backup = async move {
             let _turn = core.backup_turn()?.ok_or(Error::Refused(Refusal::BackupUnderWay))?;
-            core.add_to_series(&operator, REQUESTED).await
+            core.add_to_series(&operator, Series::Requested).await
         };
         tokio::spawn(backup).await?
     }
 
     pub async fn list_backups(&self, operator: &Operator) -> Result<Backups> {
-        let plan = self.config().backups.clone();
-        let backups = blocking(move || Backups::of(&plan)).await?;
+        let plan = &self.config().backups;
+        let describe = |(name, bytes): (ArchiveName, u64)| StoredBackup {
+            name: name.to_string(),
+            created_at: name.at,
+            bytes,
+            scheduled: name.series == Series::Scheduled,
+            encrypted: name.encrypted,
+            lacks: name.lacks,
+        };
+        let mut archives: Vec<_> = Shelf::of(plan).list().await?.into_iter().map(describe).collect();
+        archives.sort_by_key(|archive| Reverse(archive.created_at));
+        let every_hours = plan.every.map(|every| every.as_secs() / 3600);
+        let backups = Backups { folder: Shelf::of(plan).to_string(), every_hours, keep: plan.keep, archives };
         self.operate(operator, "backup.list", None, |_| Ok(backups)).await
     }
 
-    /// The folder says when the last one was made, so the schedule holds across restarts.
+    /// The shelf says when the last one was made, so the schedule holds across restarts.
     pub async fn back_up_if_due(&self) -> Result<Option<Summary>> {
         let (plan, now) = (&self.config().backups, self.now());
         let Some(every) = plan.every else { return Ok(None) };
         let Some(_turn) = self.backup_turn()? else { return Ok(None) };
-        if SCHEDULED.list(&plan.folder)?.iter().any(|(at, _)| *at <= now && now < *at + every) {
+        let is_current = |it: &ArchiveName| it.series == Series::Scheduled && it.at <= now && now < it.at + every;
+        if Shelf::of(plan).list().await?.iter().any(|(name, _)| is_current(name)) {
             return Ok(None);
         }
-        self.once_every("backup", every, self.add_to_series(&Operator::schedule(), SCHEDULED)).await
+        self.once_every("backup", every, self.add_to_series(&Operator::schedule(), Series::Scheduled)).await
     }
 
     fn backup_turn(&self) -> Result<Option<File>, BackupError> {
@@ -130,24 +105,42 @@ impl Core {
     async fn add_to_series(&self, operator: &Operator, series: Series) -> Result<Summary> {
         let plan = &self.config().backups;
         remove_abandoned(&plan.folder).map_err(BackupError::at(&plan.folder))?;
-        let target = plan.folder.join(series.file_name(self.now(), !plan.recipients.is_empty()));
-        let summary = self.back_up(operator, &target, &plan.recipients, Arc::new(|_, _, _| ())).await?;
-        let others = series.list(&plan.folder)?.into_iter().rev().filter(|(_, path)| *path != target);
-        for (_, old) in others.skip(plan.keep.saturating_sub(1)) {
-            fs::remove_file(&old).map_err(BackupError::at(old))?;
+        self.require_room(&plan.folder).await?;
+        let archive = self.make_archive(&plan.folder, &plan.recipients, Arc::new(|_, _, _| ())).await?;
+        let archives = Shelf::of(plan);
+        let Summary { created_at: at, encrypted, .. } = archive.summary;
+        let name = ArchiveName { series, at, lacks: archive.summary.lacks(), encrypted };
+        let summary = self.record_backup(operator, archives.put(archive, name).await?).await;
+        for old in superseded(archives.list().await?.into_iter().map(|(name, _)| name), name, plan.keep) {
+            archives.remove(old).await?;
         }
         Ok(summary)
     }
+
+    /// The folder may be on the database's disk, which a backup must not fill.
+    async fn require_room(&self, folder: &Path) -> Result<()> {
+        let sql = sql!(
+            "SELECT CAST(coalesce(sum(bytes), 0) AS BIGINT) FROM (
+                 SELECT item_bytes AS bytes FROM vaults UNION ALL SELECT item_bytes FROM organizations
+                 UNION ALL SELECT size FROM attachments WHERE file IS NOT NULL
+                 UNION ALL SELECT file_size FROM sends WHERE file IS NOT NULL) AS parts"
+        );
+        let bytes = self.db().look_up(|db| db.one::<i64>(sql, &[])).await?.unsigned_abs();
+        if Space::at(folder).map_err(BackupError::at(folder))?.is_none_or(|space| space.has_room_for(bytes)) {
+            return Ok(());
+        }
+        Err(BackupError::NoRoom { folder: folder.to_owned(), mebibytes: bytes.div_ceil(1 << 20) }.into())
+    }
 }
 
-/// Removes what a backup that was killed has left.
+/// Removes what a backup or a salvage that was killed has left.
 fn remove_abandoned(folder: &Path) -> io::Result<()> {
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
-        if entry.file_name().to_string_lossy().starts_with(PARTIAL_PREFIX)
+        if entry.file_name().to_string_lossy().starts_with(UNFINISHED_PREFIX)
             && entry.metadata()?.modified()?.elapsed().is_ok_and(|idle| idle > days(1))
         {
-            fs::remove_file(entry.path())?;
+            if entry.file_type()?.is_dir() { fs::remove_dir_all(entry.path()) } else { fs::remove_file(entry.path()) }?;
         }
     }
     Ok(())

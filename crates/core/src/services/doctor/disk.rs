@@ -5,7 +5,8 @@ use std::fs::Metadata;
 use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 
-use strongroom_db::{select, sql};
+use crate::subjects::items::damage::OWNERS_NAME;
+use strongroom_db::{params, sql};
 
 use super::{Check, Finding, examples};
 use crate::base::error::{Fault, Result};
@@ -14,27 +15,27 @@ use crate::runtime::file_store::claimed_files;
 use crate::runtime::handle::Core;
 
 impl Core {
-    pub(super) async fn find_missing_files(&self) -> Result<Finding> {
-        let _hold = self.0.files.hold().await?;
-        let listed = self.db().read(|db| {
-            let sql = select!(
-                { file: String, size: u64 },
-                "FROM (SELECT file, size FROM attachments UNION ALL SELECT file, file_size FROM sends) AS files
-                 WHERE file IS NOT NULL"
+    pub(super) async fn find_missing_files(&self, read_through: bool) -> Result<Finding> {
+        let lost = self.find_lost_files(read_through).await?;
+        if lost.is_empty() {
+            let what = if read_through && self.0.files.is_on_disk() { "is unchanged" } else { "has the right length" };
+            return Ok(Check::MissingFiles.ok(format!("Every file that the database lists is there, and {what}.")));
+        }
+        let names: BTreeSet<_> = lost.into_keys().collect();
+        let described = self.db().look_up(move |db| {
+            let sql = sql!(
+                "SELECT file || ', attached to the item ' || items.id || ' of ' || {OWNERS_NAME}
+                 FROM attachments JOIN items ON items.id = item_id WHERE file = ANY($1)
+                 UNION ALL SELECT file || ', in a Send of ' || email
+                 FROM sends JOIN accounts ON accounts.id = account_id WHERE file = ANY($1)"
             );
-            Ok((claimed_files(db)?, db.all(sql, &[])?))
+            db.column(sql, params![names])
         });
-        // A file is written before it is claimed, so the database is read first.
-        let ((mut missing, sizes), stored) = (listed.await?, self.0.files.inventory().await?);
-        missing.retain(|name| !stored.contains_key(name));
-        missing.extend(sizes.into_iter().filter(|it| stored.get(&it.file) != Some(&it.size)).map(|it| it.file));
-        Ok(match Vec::from_iter(missing).as_slice() {
-            [] => Check::MissingFiles.ok("Every file that the database lists is there."),
-            missing => Check::MissingFiles.failure(
-                format!("Files that are missing or have the wrong length: {}.", examples(missing)),
-                "Restore a backup into another folder, and copy them from its files/ to the same place here.",
-            ),
-        })
+        Ok(Check::MissingFiles.failure(
+            format!("Files that are missing from {} or damaged: {}.", self.0.files, examples(&described.await?)),
+            "If a disk is not mounted, mount it. Otherwise run `strongroom repair ARCHIVE` on the newest whole backup, \
+             which `strongroom backups` shows. If no backup has a file, ask its owner to delete the attachment or Send.",
+        ))
     }
 
     /// An upload is recorded before it is written, so the store is read first.

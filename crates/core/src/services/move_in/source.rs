@@ -78,7 +78,7 @@ impl Snapshot {
             // SQLite opens the log at the first query, which must therefore come before the unlinking.
             from.table_names()?;
             self.scratch.unlink();
-            if let Some(damage) = from.find_damaged_page()? {
+            if let Some(damage) = from.find_damaged_page(strongroom_db::Depth::Indexes)? {
                 return Err(Fault::internal(format_args!("it is damaged: {}", damage.replace('\n', " "))).into());
             }
             Ok(work(from))

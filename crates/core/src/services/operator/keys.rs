@@ -10,7 +10,7 @@ use crate::base::db::Reader;
 use crate::base::error::{Entity, Error, Result};
 use crate::runtime::change::Change;
 use crate::runtime::handle::Core;
-use crate::runtime::keys::{KeySlot, Sealed};
+use crate::runtime::keys::{InstanceKeys, KeySlot, Sealed};
 
 /// A letter and then seven to nine letters or digits, which is all that clients accept.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -78,6 +78,14 @@ impl AdminKeys {
 
 fn seal_new_key(core: &Core, slot: KeySlot) -> Result<Vec<u8>> {
     core.keys().seal(Sealed::AdminKey(slot), AdminKey::generate().as_bytes())
+}
+
+pub(super) fn reseal(change: &Change<'_>, new: &InstanceKeys) -> Result<usize> {
+    let Some(keys) = AdminKeys::load(change.core, change)? else { return Ok(0) };
+    let primary = new.seal(Sealed::AdminKey(KeySlot::Primary), keys.primary.as_bytes())?;
+    let secondary = new.seal(Sealed::AdminKey(KeySlot::Secondary), keys.secondary.as_bytes())?;
+    let sql = sql!("UPDATE admin_keys SET sealed_primary = $1, sealed_secondary = $2");
+    change.execute(sql, params![primary, secondary]).map(|_| 2)
 }
 
 impl Core {

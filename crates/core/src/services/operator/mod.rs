@@ -3,6 +3,7 @@
 mod accounts;
 mod api_keys;
 mod audit_log;
+mod instance_key;
 mod invitations;
 mod keys;
 mod organizations;
@@ -15,6 +16,7 @@ mod users;
 pub use self::accounts::AccountName;
 pub use self::api_keys::{ApiKeyList, ApiKeySummary};
 pub use self::audit_log::{AuditCursor, AuditEntry, AuditPage};
+pub use self::instance_key::{KeyRotation, KeyRotationError, SEALED_COLUMNS, rotate_instance_key};
 pub use self::invitations::{InvitationPage, OpenInvitation};
 pub use self::keys::{AdminKeys, TenantId};
 pub use self::organizations::{MemberIds, OrganizationPage, OrganizationSummary};

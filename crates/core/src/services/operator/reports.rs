@@ -108,7 +108,14 @@ pub struct Statistics {
     pub items: u64,
     pub attachments: u64,
     pub attachment_bytes: u64,
+    /// Of the last backup that lacked nothing.
     pub last_backup_at: Option<Timestamp>,
+    /// How many stored files the last backup lacked.
+    #[serde(default)]
+    pub last_backup_missing_files: u64,
+    /// How many items in the last backup were damaged.
+    #[serde(default)]
+    pub last_backup_damaged_items: u64,
 }
 
 const CHARGED_FILES: ChargedFiles = ChargedFiles { account: "accounts.id", organization: "NULL" };
@@ -138,6 +145,7 @@ impl AccountPage {
 
 impl Statistics {
     fn load(db: &Reader, now: Timestamp) -> Result<Self> {
+        let backup = instance::last_backup(db)?;
         Ok(Self {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             accounts: db.one(sql!("SELECT count(*) FROM accounts"), &[])?,
@@ -151,7 +159,9 @@ impl Statistics {
                 sql!("SELECT CAST(coalesce(sum(size), 0) AS BIGINT) FROM attachments WHERE file IS NOT NULL"),
                 &[],
             )?,
-            last_backup_at: instance::backed_up_at(db)?,
+            last_backup_at: backup.whole_at,
+            last_backup_missing_files: backup.missing_files,
+            last_backup_damaged_items: backup.damaged_items,
         })
     }
 }

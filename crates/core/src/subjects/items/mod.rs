@@ -2,6 +2,7 @@
 
 mod collections;
 mod content;
+pub(crate) mod damage;
 mod draft;
 mod list;
 mod pages;
@@ -14,6 +15,7 @@ mod trash;
 
 pub use self::collections::Reassignment;
 pub(crate) use self::collections::{CollectionItemRow, add_to_collections, reassign, require_filing};
+pub(crate) use self::content::StoredContent;
 pub use self::content::{Content, Kind};
 pub use self::draft::{Draft, Guards, KnownRevision};
 pub(crate) use self::draft::{check_encryption, require_current};

@@ -57,7 +57,7 @@ pub(crate) fn for_each_permitted<A: Action>(
     let mut pages = Pages::of(permit.items().iter().copied().collect());
     while !pages.is_empty() {
         db.with_refund(|| {
-            let items = pages.next(db, |selection| load(db, permit.viewer(), selection, permit.reach()))?;
+            let items = pages.next(db, |selection| read::load_whole(db, permit.viewer(), selection, permit.reach()))?;
             items.into_iter().try_for_each(&mut visit)
         })?;
     }

@@ -4,9 +4,9 @@ use std::collections::{BTreeSet, HashMap};
 
 use strongroom_db::{FromRow, Query, Statement, ToSql, Value, select, sql};
 
-use super::content::Content;
+use super::content::{Content, StoredContent};
 use crate::base::db::Reader;
-use crate::base::error::{Entity, Error, Result};
+use crate::base::error::{Entity, Error, Refusal, Result};
 use crate::base::ids::{CollectionId, ItemId, OrganizationId, Owner};
 use crate::base::time::Timestamp;
 use crate::identity::access::{Action, OwnerColumns, Permit, Reach, Rights, Standing, View, Viewer};
@@ -49,7 +49,7 @@ struct StoredItem {
     revised_at: Timestamp,
     trashed_at: Option<Timestamp>,
     #[column(flatten)]
-    content: Content,
+    content: StoredContent,
     #[column(flatten)]
     placement: Placement,
     #[column("EXISTS (SELECT 1 FROM attachments WHERE attachments.item_id = items.id)")]
@@ -98,8 +98,24 @@ impl Selection<'_> {
     }
 }
 
+/// Leaves out damaged items, so that their owner keeps the others.
 pub(crate) fn load(db: &Reader, viewer: &Viewer, selection: &Selection<'_>, reach: Reach) -> Result<Vec<Item>> {
-    let Some((queries, selector)) = selection.selector(viewer) else { return Ok(Vec::new()) };
+    load_noting_damage(db, viewer, selection, reach).map(|(items, _)| items)
+}
+
+/// For work that must pass over none.
+pub(super) fn load_whole(db: &Reader, viewer: &Viewer, selection: &Selection<'_>, reach: Reach) -> Result<Vec<Item>> {
+    let (items, damaged) = load_noting_damage(db, viewer, selection, reach)?;
+    if damaged.is_empty() { Ok(items) } else { Err(Error::Refused(Refusal::ItemDamaged)) }
+}
+
+fn load_noting_damage(
+    db: &Reader,
+    viewer: &Viewer,
+    selection: &Selection<'_>,
+    reach: Reach,
+) -> Result<(Vec<Item>, Vec<ItemId>)> {
+    let Some((queries, selector)) = selection.selector(viewer) else { return Ok(Default::default()) };
     let params = [selector, viewer.account.to_sql()];
     let selector = params.get(..1).unwrap_or_default();
 
@@ -110,11 +126,15 @@ pub(crate) fn load(db: &Reader, viewer: &Viewer, selection: &Selection<'_>, reac
             Ok(())
         })?;
     }
-    let (mut items, mut with_files) = (Vec::new(), BTreeSet::new());
+    let (mut items, mut damaged, mut with_files) = (Vec::new(), Vec::new(), BTreeSet::new());
     db.each(queries.items, &params, |stored| {
         let StoredItem { id, owner, created_at, revised_at, trashed_at, content, placement, has_attachments } = stored;
         let mut collections = filing.remove(&id).unwrap_or_default();
         let Some(rights) = viewer.decide(owner, &collections, reach) else { return Ok(()) };
+        let Some(content) = content.verified() else {
+            damaged.push(id);
+            return Ok(());
+        };
         collections.retain(|&collection| viewer.decide(owner, &[collection], reach).is_some());
         collections.sort_unstable();
         items.push(Item {
@@ -137,7 +157,10 @@ pub(crate) fn load(db: &Reader, viewer: &Viewer, selection: &Selection<'_>, reac
     if !with_files.is_empty() {
         add_attachments(db, &mut items, &with_files)?;
     }
-    Ok(items)
+    if let Some(first) = damaged.first() {
+        tracing::error!(%first, count = damaged.len(), "damaged items were withheld: run `strongroom doctor`");
+    }
+    Ok((items, damaged))
 }
 
 /// By id, since a join on the selection would read every item's row a second time.
@@ -184,7 +207,7 @@ pub(crate) fn ids(db: &Reader, viewer: &Viewer, selections: &[Selection<'_>]) ->
 
 /// The items as they are now, less any that the change has put out of the caller's sight.
 pub(crate) fn load_permitted<A: Action>(db: &Reader, permit: &Permit<A>) -> Result<Vec<Item>> {
-    load(db, permit.viewer(), &Selection::Ids(permit.items()), permit.reach())
+    load_whole(db, permit.viewer(), &Selection::Ids(permit.items()), permit.reach())
 }
 
 pub(crate) fn only_item(mut items: Vec<Item>) -> Result<Item> {

@@ -1,5 +1,6 @@
 //! Every write to the `items` table.
 
+use crate::base::db::Writer;
 use strongroom_db::{FromRow, ToRow, params, returning, sql};
 
 use super::content::Content;
@@ -25,16 +26,28 @@ pub(crate) struct ItemRow<'a> {
     pub(crate) trashed_at: Option<Timestamp>,
 }
 
-/// The one place where an item's content is replaced. It refuses a draft that was made from an older one.
+/// The one place where a client replaces an item's content. It refuses a draft that was made from an older one.
 pub(crate) fn replace_content(change: &Change<'_>, permit: &Permit<Edit>, before: &Item, draft: &Draft) -> Result<()> {
     permit.place(before.id)?;
     require_current(before, draft.guards.known_revision)?;
     let (content, owner) = (&draft.content, draft.organization.map_or(before.owner, Owner::Organization));
-    let sql = sql!("UPDATE items SET kind = $2, content = $3 WHERE id = $1");
-    change.execute(sql, params![before.id, content.kind(), content.as_json()])?;
+    let sql = sql!("UPDATE items SET kind = $2, content = $3, checksum = $4 WHERE id = $1");
+    change.execute(sql, params![before.id, content.kind(), content.as_json(), content.checksum()])?;
     storage::add_weight(change, before.owner, -before.content.weight());
     storage::add_weight(change, owner, content.weight());
     Ok(())
+}
+
+/// Puts content from a backup in place of what is damaged. A salvage may have lost the date too.
+pub(super) fn repair(db: &Writer, id: ItemId, content: &Content, created_at: Timestamp) -> Result<()> {
+    let sql = sql!("UPDATE items SET kind = $2, content = $3, checksum = $4, created_at = $5 WHERE id = $1");
+    db.execute(sql, params![id, content.kind(), content.as_json(), content.checksum(), created_at]).map(drop)
+}
+
+/// Does nothing if the item has been saved since the checksum was taken, as it has one then.
+pub(super) fn add_checksum(db: &Writer, id: ItemId, checksum: u32) -> Result<()> {
+    let sql = sql!("UPDATE items SET checksum = $2 WHERE id = $1 AND checksum IS NULL");
+    db.execute(sql, params![id, checksum]).map(drop)
 }
 
 pub(crate) fn give_to(change: &Change<'_>, permit: &Permit<Edit>, organization: OrganizationId) -> Result<()> {

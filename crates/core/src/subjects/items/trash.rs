@@ -19,7 +19,7 @@ use crate::subjects::{attachments, folders};
 
 const DELETED_AT_ONCE: usize = 10_000;
 
-fn delete(change: &Change<'_>, targets: &Targets) -> Result<()> {
+pub(super) fn delete(change: &Change<'_>, targets: &Targets) -> Result<()> {
     attachments::discard_files_of_items(change, targets)?;
     table::delete(change, targets)?;
     let events = targets.places().take(2).map(|(id, place)| item_event(Verb::Deleted, id, place, change.now));
@@ -92,10 +92,7 @@ impl Core {
         for owner in self.db().look_up(move |db| db.all(sql, params![cutoff])).await? {
             let owner = Owner::try_from(owner).map_err(Fault::internal)?;
             self.change(move |change| {
-                match owner {
-                    Owner::Account(account) => change.lock_account(account).map(drop)?,
-                    Owner::Organization(organization) => change.lock_organizations(&[organization].into())?,
-                }
+                change.lock_owner(owner)?;
                 delete_owned(change, owner, Some(cutoff))
             })
             .await?;

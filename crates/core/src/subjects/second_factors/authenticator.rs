@@ -2,7 +2,7 @@
 
 use secrecy::{ExposeSecret, SecretString};
 use strongroom_crypto::TotpSecret;
-use strongroom_db::{params, sql};
+use strongroom_db::{params, select, sql};
 
 use crate::base::db::{Reader, Writer};
 use crate::base::error::{Fault, Result};
@@ -55,6 +55,16 @@ pub(crate) fn store(
 /// Returns whether the account had this factor.
 pub(super) fn remove(db: &Writer, account: AccountId) -> Result<bool> {
     Ok(db.execute(sql!("DELETE FROM authenticators WHERE account_id = $1"), params![account])? > 0)
+}
+
+pub(crate) fn reseal(change: &Change<'_>, new: &InstanceKeys) -> Result<usize> {
+    let rows = change.all(select!({ account_id: AccountId, sealed_secret: Vec<u8> }, "FROM authenticators"), &[])?;
+    for row in &rows {
+        let sealed = change.core.keys().reseal(Sealed::TotpSecret(row.account_id), &row.sealed_secret, new)?;
+        let sql = sql!("UPDATE authenticators SET sealed_secret = $2 WHERE account_id = $1");
+        change.execute(sql, params![row.account_id, sealed])?;
+    }
+    Ok(rows.len())
 }
 
 impl Core {

@@ -3,7 +3,7 @@
 use data_encoding::BASE32_NOPAD;
 use secrecy::{ExposeSecret, SecretString};
 use strongroom_crypto::{random, secrets_equal};
-use strongroom_db::{params, sql};
+use strongroom_db::{params, select, sql};
 
 use crate::base::db::{Reader, Writer};
 use crate::base::error::Result;
@@ -38,6 +38,16 @@ pub(crate) fn matches(change: &Change<'_>, account: AccountId, given: &SecretStr
     let given = given.expose_secret().replace([' ', '-'], "").to_ascii_uppercase();
     let code = stored(change.core, change, account)?;
     Ok(code.is_some_and(|code| secrets_equal(code.expose_secret().as_bytes(), given.as_bytes())))
+}
+
+pub(crate) fn reseal(change: &Change<'_>, new: &InstanceKeys) -> Result<usize> {
+    let sql = select!({ id: AccountId, sealed_recovery_code: Vec<u8> }, "FROM accounts WHERE sealed_recovery_code IS NOT NULL");
+    let rows = change.all(sql, &[])?;
+    for row in &rows {
+        let sealed = change.core.keys().reseal(Sealed::RecoveryCode(row.id), &row.sealed_recovery_code, new)?;
+        accounts::set_sealed_recovery_code(change, row.id, &sealed)?;
+    }
+    Ok(rows.len())
 }
 
 impl Core {

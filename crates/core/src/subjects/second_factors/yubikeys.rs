@@ -14,7 +14,7 @@ use crate::identity::proofs::FullyConfirmed;
 use crate::runtime::change::Change;
 use crate::runtime::config::Validation;
 use crate::runtime::handle::Core;
-use crate::runtime::keys::Sealed;
+use crate::runtime::keys::{InstanceKeys, Sealed};
 
 const MAX_KEYS: usize = 5;
 const NO_VALIDATOR: Error = Error::Refused(Refusal::NoYubicoServer);
@@ -155,6 +155,21 @@ impl OnlineKey {
         }
         Ok(Self { public_id: public_id.to_owned(), usage: 0 })
     }
+}
+
+pub(crate) fn reseal(change: &Change<'_>, new: &InstanceKeys) -> Result<usize> {
+    let sql = select!(
+        { account_id: AccountId, public_id: String, sealed_secret: Vec<u8> },
+        "FROM yubikeys WHERE sealed_secret IS NOT NULL"
+    );
+    let rows = change.all(sql, &[])?;
+    for row in &rows {
+        let sealed =
+            change.core.keys().reseal(Sealed::YubiKey(row.account_id, &row.public_id), &row.sealed_secret, new)?;
+        let sql = sql!("UPDATE yubikeys SET sealed_secret = $3 WHERE account_id = $1 AND public_id = $2");
+        change.execute(sql, params![row.account_id, row.public_id, sealed])?;
+    }
+    Ok(rows.len())
 }
 
 impl Core {

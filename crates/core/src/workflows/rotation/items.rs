@@ -14,6 +14,7 @@ use crate::workflows::attachments::rewrap_for_rotation;
 pub(super) fn rotate_items(change: &Change<'_>, account: AccountId, drafts: &BTreeMap<ItemId, Draft>) -> Result<()> {
     let ids = read::ids(change, &Viewer::alone(account), &[Selection::Personal])?;
     if let Some(id) = ids.iter().find(|id| !drafts.contains_key(id)) {
+        items::damage::require_sound(change, *id)?;
         return Err(missing_from_rotation("item", id));
     }
     if ids.is_empty() {

@@ -4,13 +4,63 @@ use std::os::unix::fs::{FileExt, PermissionsExt};
 use crate::support::*;
 
 /// What is not well, as `Check Severity`. The URL must be on this machine, since the doctor calls it.
-fn complaints(installation: &Installation, settings: &[(&str, &str)]) -> Vec<String> {
+fn all_complaints(installation: &Installation, settings: &[(&str, &str)]) -> Vec<String> {
     let output = installation.run(settings, &["doctor", "--json"], b"");
     let findings: Value = serde_json::from_slice(&output.stdout).unwrap();
     let unwell: Vec<_> = findings.list().iter().filter(|finding| finding["Severity"] != "Ok").collect();
     assert!(unwell.iter().all(|finding| finding["Remedy"].is_string()));
     assert_eq!(output.status.success(), unwell.iter().all(|finding| finding["Severity"] == "Warning"));
     unwell.iter().map(|finding| format!("{} {}", finding["Check"].text(), finding["Severity"].text())).collect()
+}
+
+/// Less a warning about the disk of whoever runs the tests.
+fn complaints(installation: &Installation, settings: &[(&str, &str)]) -> Vec<String> {
+    all_complaints(installation, settings).into_iter().filter(|it| it != "DiskSpace Warning").collect()
+}
+
+/// One check's finding. Nothing listens at the public URL.
+pub fn finding(installation: &Installation, check: &str) -> Value {
+    let output = installation.run(&[("public_url", "http://127.0.0.1:0")], &["doctor", "--json"], b"");
+    let findings: Value = serde_json::from_slice(&output.stdout).unwrap();
+    findings.list().iter().find(|finding| finding["Check"] == check).unwrap().clone()
+}
+
+#[tokio::test]
+async fn nothing_fails_before_the_first_start_and_the_folder_is_left_alone() {
+    let (installation, settings) =
+        (Installation::new().await, [("tls", "auto"), ("public_url", "https://127.0.0.1:0")]);
+    assert_eq!(complaints(&installation, &settings), ["PublicUrl Warning", "Certificate Warning", "Database Warning"]);
+    assert!(!installation.folder().exists());
+    installation.succeeds(&["account", "create", "a@example.com"]);
+    assert_eq!(complaints(&installation, &settings), ["PublicUrl Warning", "Certificate Warning", "Backup Warning"]);
+    drop(Process::serve(&installation, &settings));
+    assert_eq!(complaints(&installation, &settings), ["PublicUrl Failure", "Backup Warning"]);
+}
+
+/// The disk is a small one of the script's own, in a namespace that needs no privilege.
+#[test]
+fn a_filling_disk_is_a_warning_and_then_a_failure_and_no_backup_fills_it() {
+    let installation = Installation::on_sqlite();
+    let script = r#"
+        set -e
+        mkdir data && mount -t tmpfs -o size=160m,mode=700 disk data
+        echo 'a long master password' | "$0" account create a@example.com
+        for more in 0 60M 90M; do
+            head -c $more /dev/zero >> data/filler
+            "$0" doctor > report && echo passed || echo failed
+            grep -o '^.*Disk space' report
+        done
+        "$0" backup 2>&1 || true
+        rm data/filler && "$0" backup && "$0" doctor"#;
+    let mut command = std::process::Command::new("unshare");
+    command.args(["--map-root-user", "--mount", "sh", "-c", script, env!("CARGO_BIN_EXE_strongroom")]);
+    command
+        .envs(installation.environment(&[("public_url", "http://127.0.0.1:0")]))
+        .current_dir(installation.scratch(""));
+    let output = command.output().unwrap();
+    let said = String::from_utf8_lossy(&output.stdout).split_whitespace().collect::<Vec<_>>().join(" ");
+    let expected = "passed ok Disk space passed WARNING Disk space failed FAILURE Disk space";
+    assert!(output.status.success() && said.contains(expected) && said.contains("has no room"), "{output:?}");
 }
 
 #[tokio::test]
@@ -51,7 +101,7 @@ async fn each_fault_is_found() {
     installation.sql("UPDATE accounts SET kdf_iterations = 5000").await;
     installation.sql("UPDATE audit_log SET happened_at = happened_at + 3600000").await;
     let expected = [
-        "Clock Failure",
+        "Clock Warning",
         "MissingFiles Failure",
         "OrphanedFiles Warning",
         "Permissions Warning",
@@ -75,7 +125,7 @@ async fn a_damaged_page_is_found_and_is_never_backed_up_as_an_empty_table() {
     file.write_all_at(&[0xAA; 4096], (page - 1) * 4096).unwrap();
 
     assert!(complaints(&installation, &[("public_url", &url)]).contains(&"Database Failure".to_owned()));
-    assert!(installation.fails(&[], &["backup"]).contains("malformed"));
+    assert!(installation.fails(&[], &["backup"]).contains("strongroom salvage"));
     assert_eq!(fs::read_dir(installation.folder().join("backups")).unwrap().count(), 0);
 }
 

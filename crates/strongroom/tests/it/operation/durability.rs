@@ -153,7 +153,7 @@ async fn a_damaged_page_stops_writes_fails_the_health_check_and_stops_the_next_s
     user.post("/api/folders", json!({"name": encrypt("folder")})).await.refused(500, "damaged");
     server.get("/alive").await.refused(500, "damaged");
     let error = server.stop().await.fails(&[], &["serve"]);
-    assert!(error.contains("damaged") || error.contains("malformed"), "{error}");
+    assert!(error.contains("is damaged") && error.contains("strongroom salvage"), "{error}");
 }
 
 #[tokio::test]

@@ -1,9 +1,13 @@
 pub mod backup;
 mod benchmark;
+mod damage;
 mod doctor;
 mod durability;
+mod fresh_folder;
+mod instance_key;
 mod monitoring;
 mod restore;
+mod salvage;
 mod settings;
 mod starting;
 mod upgrading;

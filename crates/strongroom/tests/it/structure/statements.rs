@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use strongroom_core::services::operator::SEALED_COLUMNS;
 use strongroom_core::workflows::rotation::UnderUserKey;
 use strongroom_db::registry::{self, Entry};
 use strongroom_db::{Database, Error};
 
-use crate::support::TestServer;
+use crate::support::{Installation, TestServer};
 
 const CORE: &str = "crates/core/src/";
 /// These read another server's database. Every move runs each of their statements.
@@ -62,10 +63,10 @@ async fn each_table_is_written_by_one_file() {
 #[tokio::test(flavor = "multi_thread")]
 async fn every_table_is_rotated_or_known_to_hold_nothing_under_the_user_key() {
     #[rustfmt::skip]
-    const NOTHING_UNDER_THE_USER_KEY: [&str; 37] = [
+    const NOTHING_UNDER_THE_USER_KEY: [&str; 38] = [
         "admin_keys", "api_key_holders", "api_keys", "audit_log", "authenticators", "code_mailboxes", "collection_items",
         "collection_terms", "collections", "devices", "domain_settings", "events", "grants", "group_members", "instance",
-        "invitations", "invitees", "item_shapes", "jobs", "loose_files", "mailed_codes", "member_groups", "open_challenges",
+        "file_checksums", "invitations", "invitees", "item_shapes", "jobs", "loose_files", "mailed_codes", "member_groups", "open_challenges",
         "organizations", "outbox", "placements", "policies", "relayed_notices", "schema_migrations", "security_keys",
         "sessions", "signed_writes", "spent_challenges", "staged_attachments", "throttles", "vaults", "yubikeys",
     ];
@@ -73,6 +74,13 @@ async fn every_table_is_rotated_or_known_to_hold_nothing_under_the_user_key() {
     let known: BTreeSet<_> = rotated.chain(&NOTHING_UNDER_THE_USER_KEY).map(ToString::to_string).collect();
     let tables: BTreeSet<_> = TestServer::start().await.installation.tables().await.into_iter().collect();
     assert_eq!(&tables ^ &known, BTreeSet::new(), "list each table in `UnderUserKey::tables`, or in this test");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn every_sealed_column_is_seen_to_when_the_instance_key_is_replaced() {
+    let sql = "SELECT tables.name || '.' || columns.name FROM sqlite_schema AS tables, pragma_table_info(tables.name) AS columns
+               WHERE tables.type = 'table' AND columns.name LIKE 'sealed%' ORDER BY 1";
+    assert_eq!(TestServer::on(Installation::on_sqlite(), &[]).await.installation.sql(sql).await, SEALED_COLUMNS);
 }
 
 #[tokio::test(flavor = "multi_thread")]

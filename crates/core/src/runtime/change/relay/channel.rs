@@ -6,13 +6,14 @@ use serde::{Deserialize, Serialize};
 use strongroom_db::Subscription;
 
 use super::super::Change;
+use super::CHANNEL;
+use super::shared_files::{self, Question};
 use crate::base::error::Result;
 use crate::base::ids::{AccountId, NodeId};
 use crate::base::time::Timestamp;
 use crate::runtime::handle::Core;
 use crate::runtime::notices::{Event, Notice};
 
-const CHANNEL: &str = "strongroom_notices";
 const RETRY_EVERY: Duration = Duration::from_millis(500);
 /// These two keep a payload under PostgreSQL's 8,000 bytes.
 const MAX_ACCOUNTS: usize = 120;
@@ -25,6 +26,13 @@ struct RelayedEvent {
     event: Event,
     at: Timestamp,
     device: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Message {
+    Event(RelayedEvent),
+    Question(Question),
 }
 
 fn relayed_events(from: NodeId, notices: &[Notice]) -> Vec<RelayedEvent> {
@@ -66,9 +74,11 @@ pub(super) async fn pass_on(core: &Core, mut subscription: Option<Subscription>)
             subscription = subscribe(core).await.inspect(|_| core.0.notices.tell_all_to_sync(core.now()));
             continue;
         };
-        match listening.next().await.map(|payload| serde_json::from_str::<RelayedEvent>(&payload)) {
-            Ok(Ok(RelayedEvent { from, .. })) if from == core.0.node => {}
-            Ok(Ok(RelayedEvent { accounts, event, at, device, .. })) => {
+        match listening.next().await.map(|payload| serde_json::from_str::<Message>(&payload)) {
+            Ok(Ok(Message::Event(RelayedEvent { from, .. }) | Message::Question(Question { from, .. })))
+                if from == core.0.node => {}
+            Ok(Ok(Message::Question(question))) => drop(tokio::spawn(shared_files::answer(core.clone(), question))),
+            Ok(Ok(Message::Event(RelayedEvent { accounts, event, at, device, .. }))) => {
                 for account in accounts {
                     core.0.notices.publish(Notice { account, event: event.clone(), at, device: device.clone() });
                 }

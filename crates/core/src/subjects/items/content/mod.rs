@@ -5,15 +5,17 @@
 
 mod salvage;
 mod schema;
+mod stored;
 #[cfg(test)]
 mod tests;
 mod writer;
 
 use serde::Deserialize;
-use strongroom_db::{FromRow, FromSql, ToRow, ToSql, Value};
+use strongroom_db::{FromSql, ToSql, Value};
 use strongroom_json::{Error, Node, Object};
 
 use self::schema::Field;
+pub(crate) use self::stored::StoredContent;
 use self::writer::ObjectWriter;
 use crate::base::error::Result;
 use crate::base::text::TextError;
@@ -89,10 +91,9 @@ impl FromSql for Kind {
     }
 }
 
-#[derive(Clone, FromRow, ToRow)]
+#[derive(Clone)]
 pub struct Content {
     kind: Kind,
-    #[column("content")]
     json: String,
 }
 

@@ -1,0 +1,204 @@
+//! Making an archive of all that can still be read from a damaged SQLite database, which is left as it is.
+//!
+//! The rows go one by one into a fresh database, whose rules turn away those that have lost what they belong to. That
+//! database is then backed up like any other.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::io::{BufWriter, ErrorKind, Write};
+use std::os::unix::fs::{FileExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use strongroom_db::{DamagedFile, Extent, FromSql, Table, Value, params, select, sql};
+
+use super::create::{UNFINISHED_PREFIX, free_path};
+use super::{BackupError, Result, Summary, blocking, rows};
+use crate::base::age_keys::Recipient;
+use crate::base::db::{Database, MIGRATIONS, Writer};
+use crate::base::error::{self, Error, Fault, FaultKind};
+use crate::base::ids::AccountId;
+use crate::base::progress::Progress;
+use crate::base::time::Timestamp;
+use crate::identity::accounts;
+use crate::runtime::change::vaults;
+use crate::runtime::config::Config;
+use crate::runtime::data_folder::{DataFolder, KeyState, OpenError};
+use crate::runtime::handle::Core;
+use crate::runtime::instance;
+use crate::runtime::keys::fingerprint;
+use crate::runtime::open::Location;
+use crate::services::operator::Operator;
+use crate::subjects::items::damage;
+
+/// Those that tell an operator which row is meant, and hold no secret.
+const TELLING_COLUMNS: [&str; 8] =
+    ["id", "email", "account_id", "organization_id", "item_id", "collection_id", "member_id", "happened_at"];
+const SECOND_FACTORS: [&str; 4] = ["authenticators", "code_mailboxes", "security_keys", "yubikeys"];
+
+#[derive(Serialize)]
+#[serde(rename_all = "PascalCase")]
+pub struct Salvage {
+    #[serde(flatten)]
+    pub summary: Summary,
+    pub losses: Vec<Loss>,
+    /// Each as its id and its owner. A repair can bring these back from an earlier backup.
+    pub items_without_content: Vec<String>,
+    /// The addresses of those who may have lost a second factor, and whom a password alone must not let in.
+    pub disabled_accounts: Vec<String>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "PascalCase")]
+pub struct Loss {
+    pub table: String,
+    /// What is known of each lost row.
+    pub rows: Vec<BTreeMap<String, String>>,
+    /// The table's indexes are damaged too, so other rows may be lost of which nothing is known.
+    pub may_be_more: bool,
+}
+
+pub async fn salvage(
+    location: &Location,
+    config: Config,
+    target: &Path,
+    recipients: &[Recipient],
+    progress: Progress,
+) -> Result<Salvage> {
+    let folder = location.folder.clone();
+    if location.postgres_url.is_some() {
+        return Err(BackupError::NotSqlite);
+    }
+    let (path, beside) = free_path(target)?;
+    folder.require_database(false)?;
+    let _no_server = folder.lock_for_serving()?;
+    let KeyState::Settled(root) = folder.read_key()? else {
+        return Err(OpenError::KeyVanished(folder.key_file()).into());
+    };
+
+    let scratch = tempfile::Builder::new()
+        .prefix(UNFINISHED_PREFIX)
+        .permissions(PermissionsExt::from_mode(0o700))
+        .tempdir_in(&beside);
+    let scratch = scratch.map_err(BackupError::at(&beside))?;
+    let (within, key, now) = (scratch.path().to_owned(), fingerprint(&root), config.clock.now());
+    let (database, losses, disabled_accounts) = blocking(move || {
+        let damaged = DamagedFile::open(&copy_database(&folder, &within)?).map_err(unopened)?;
+        let schema =
+            damaged.schema_version().filter(|it| *it <= MIGRATIONS.latest()).ok_or(BackupError::BeyondSalvage)?;
+        let database = Database::sqlite(&DataFolder::new(within).require_database(true)?)?;
+        let (losses, disabled) = database.write_blocking(|db| {
+            MIGRATIONS.apply_up_to(db, schema)?;
+            let losses = copy_rows(&damaged, db)?;
+            MIGRATIONS.apply(db)?;
+            make_up_for_losses(db, &key, now)?;
+            disable_exposed_accounts(db, &losses).map(|disabled| (losses, disabled))
+        })?;
+        Ok((database, losses, disabled))
+    })
+    .await?;
+
+    let core = Core::assemble(location, config, &root, database)?;
+    let damaged_items = core.db().read(damage::find_all).await?;
+    let kept = core.make_archive(&beside, recipients, progress).await?.keep_as(path).await?;
+    core.close_and_wait().await;
+    let items_without_content = damaged_items.iter().map(ToString::to_string).collect();
+    Ok(Salvage { summary: kept.summary, losses, items_without_content, disabled_accounts })
+}
+
+fn unopened(error: strongroom_db::Error) -> BackupError {
+    match error {
+        strongroom_db::Error::Unavailable(_) => BackupError::Core(error.into()),
+        _ => BackupError::BeyondSalvage,
+    }
+}
+
+/// With its log, which holds the latest commits. A block that the disk cannot read becomes a bad page.
+fn copy_database(folder: &DataFolder, within: &Path) -> Result<PathBuf> {
+    const BLOCK_BYTES: usize = 4096;
+    let copy = within.join("damaged.db");
+    for extension in ["db", "db-wal"] {
+        let (from, to) = (folder.database().with_extension(extension), copy.with_extension(extension));
+        let original = match fs::File::open(&from) {
+            Err(error) if error.kind() == ErrorKind::NotFound => continue,
+            opened => opened.map_err(BackupError::at(&from))?,
+        };
+        let length = original.metadata().map_err(BackupError::at(&from))?.len();
+        let mut output = BufWriter::new(fs::File::create(&to).map_err(BackupError::at(&to))?);
+        for offset in (0..length).step_by(BLOCK_BYTES) {
+            let mut block = [0; BLOCK_BYTES];
+            if let Err(error) = original.read_at(&mut block, offset) {
+                tracing::warn!(%error, offset, "the disk cannot read a block of {}", from.display());
+            }
+            output.write_all(&block).map_err(BackupError::at(&to))?;
+        }
+        output.flush().map_err(BackupError::at(&to))?;
+    }
+    Ok(copy)
+}
+
+fn copy_rows(damaged: &DamagedFile, db: &Writer) -> error::Result<Vec<Loss>> {
+    let mut losses = Vec::new();
+    for table in db.tables()? {
+        let mut lost = Vec::new();
+        let extent = damaged.each_row_of(&table, |values| {
+            let description = describe(&table, &values);
+            let inserted =
+                rows::archivable(&table, with_stand_ins(&table, values)).map(|row| db.insert_into(&table, &row));
+            match inserted {
+                Ok(Ok(())) => {}
+                Ok(Err(Error::Fault(Fault { kind: FaultKind::Internal, .. }))) | Err(_) => lost.push(description),
+                Ok(Err(error)) => return Err(error),
+            }
+            Ok(())
+        })?;
+        losses.push(Loss { table: table.name, rows: lost, may_be_more: extent == Extent::Unknown });
+    }
+    for table in db.delete_orphans()? {
+        losses.iter_mut().filter(|loss| loss.table == table).for_each(|loss| loss.rows.push(BTreeMap::new()));
+    }
+    losses.retain(|loss| loss.may_be_more || !loss.rows.is_empty());
+    Ok(losses)
+}
+
+/// An item of which only the id and the owner are left keeps its attachments, folder and collections for a repair.
+fn with_stand_ins<'v>(table: &Table, values: Vec<Option<Value<'v>>>) -> Vec<Option<Value<'v>>> {
+    let stand_in = |column: &str| match (table.name.as_str(), column) {
+        ("items", "account_id" | "organization_id" | "trashed_at") => Some(Value::Null),
+        ("items", "created_at" | "revised_at") => Some(Value::Int(0)),
+        _ => None,
+    };
+    values.into_iter().zip(&table.columns).map(|(value, column)| value.or_else(|| stand_in(&column.name))).collect()
+}
+
+fn describe(table: &Table, values: &[Option<Value<'_>>]) -> BTreeMap<String, String> {
+    let telling = table.columns.iter().zip(values).filter(|(column, _)| TELLING_COLUMNS.contains(&&*column.name));
+    let text = |value: &Value<'_>| {
+        String::from_sql(value.clone()).or_else(|| Some(Timestamp::from_sql(value.clone())?.to_string()))
+    };
+    telling.filter_map(|(column, value)| Some((column.name.clone(), text(value.as_ref()?)?))).collect()
+}
+
+/// The rows that can be made anew.
+fn make_up_for_losses(db: &Writer, key_fingerprint: &Vec<u8>, now: Timestamp) -> error::Result<()> {
+    if instance::key_fingerprint(db)?.is_none() {
+        instance::insert(db, key_fingerprint, now)?;
+    }
+    for account in db.column(sql!("SELECT id FROM accounts WHERE id NOT IN (SELECT account_id FROM vaults)"), &[])? {
+        vaults::insert(db, account, now)?;
+    }
+    damage::reweigh(db)?;
+    Operator::local().entry("salvage", None).insert(db, now, 0)
+}
+
+fn disable_exposed_accounts(db: &Writer, losses: &[Loss]) -> error::Result<Vec<String>> {
+    let (mut exposed, mut is_everyone) = (BTreeSet::<AccountId>::new(), false);
+    for loss in losses.iter().filter(|loss| SECOND_FACTORS.contains(&&*loss.table)) {
+        let known: Vec<AccountId> = loss.rows.iter().filter_map(|row| row.get("account_id")?.parse().ok()).collect();
+        is_everyone |= loss.may_be_more || known.len() < loss.rows.len();
+        exposed.extend(known);
+    }
+    let sql = select!({ id: AccountId, email: String }, "FROM accounts WHERE NOT disabled AND ($1 OR id = ANY($2)) ORDER BY email");
+    let accounts = db.all(sql, params![is_everyone, exposed])?.into_iter();
+    accounts.map(|account| accounts::set_disabled(db, account.id, true).map(|()| account.email)).collect()
+}

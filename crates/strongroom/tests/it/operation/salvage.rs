@@ -1,0 +1,137 @@
+//! Bad pages in SQLite's file, with the steps that `salvage` prints followed to a working vault.
+
+use std::fs;
+use std::os::unix::fs::FileExt;
+
+use super::backup::{archive_of, restored};
+use super::doctor::finding;
+use crate::admin::signer::json_of;
+use crate::bitwarden::second_factor::Totp;
+use crate::support::*;
+
+const ITEMS: usize = 60;
+
+struct Vault {
+    installation: Installation,
+    sound: Vec<u8>,
+    user: User,
+    attachment: String,
+}
+
+impl Vault {
+    async fn stopped() -> Self {
+        let server = TestServer::on(Installation::on_sqlite(), &[]).await;
+        let user = server.user("a").await;
+        let filed = login_item().with(json!({"folderId": user.create_folder().await}));
+        let attachment = user.attach(&format!("/api/ciphers/{}", user.create(filed).await["id"].text()), b"file").await;
+        user.post("/api/ciphers/import", import_of(ITEMS - 1)).await.ok();
+        Totp::enable(&server, &server.user("guarded").await).await;
+        let installation = server.stop().await;
+        Self { sound: fs::read(installation.database_file()).unwrap(), installation, user, attachment }
+    }
+
+    /// Undoes any earlier damage first.
+    async fn damage(&self, table: &str, kind_of_page: &str) {
+        fs::write(self.installation.database_file(), &self.sound).unwrap();
+        let sql = format!("SELECT pageno FROM dbstat WHERE name = '{table}' AND pagetype = '{kind_of_page}'");
+        let page: u64 = self.installation.sql(&sql).await[0].parse().unwrap();
+        let file = fs::OpenOptions::new().write(true).open(self.installation.database_file()).unwrap();
+        file.write_all_at(&[0xAA; 4096], (page - 1) * 4096).unwrap();
+    }
+
+    async fn salvage(&self) -> (Value, TestServer) {
+        let before = fs::read(self.installation.database_file()).unwrap();
+        let report = json_of(&self.installation, &["salvage", &uuid()]);
+        assert!(fs::read(self.installation.database_file()).unwrap() == before);
+        let server = restored(report["Archive"].text(), Installation::new().await).await;
+        (report, server)
+    }
+}
+
+fn tables_with_losses(report: &Value) -> Vec<&str> {
+    report["Losses"].list().iter().map(|loss| loss["Table"].text()).collect()
+}
+
+#[tokio::test]
+async fn a_bad_page_costs_only_the_rows_that_were_on_it() {
+    let vault = Vault::stopped().await;
+    for (table, kind_of_page, lost) in [
+        ("audit_log", "leaf", &["audit_log"][..]),
+        ("items", "internal", &[]),
+        ("items_by_account", "leaf", &[]),
+        ("schema_migrations", "leaf", &[]),
+        ("instance", "leaf", &["instance"]),
+        ("vaults", "leaf", &["vaults"]),
+        ("folders", "leaf", &["folders", "placements"]),
+    ] {
+        vault.damage(table, kind_of_page).await;
+        for command in [&["serve"][..], &["backup", "refused.tar"]] {
+            let error = vault.installation.fails(&[], command);
+            assert!(error.contains("strongroom salvage FILE"), "{table}: {error}");
+        }
+        assert!(finding(&vault.installation, "Database")["Remedy"].text().contains("strongroom salvage FILE"));
+        let (report, server) = vault.salvage().await;
+        assert_eq!(tables_with_losses(&report), lost, "{table}: {report}");
+        let user = vault.user.at(&server);
+        assert!(user.items().await.len() == ITEMS && user.download(&vault.attachment).await == b"file", "{table}");
+        user.create_login().await;
+    }
+}
+
+#[tokio::test]
+async fn items_on_a_bad_page_are_listed_and_come_back_from_an_earlier_backup() {
+    let vault = Vault::stopped().await;
+    let (archive, weights) = (archive_of(&vault.installation), "SELECT item_bytes FROM vaults ORDER BY account_id");
+    let weighed = vault.installation.sql(weights).await;
+    vault.damage("items", "leaf").await;
+    let (report, server) = vault.salvage().await;
+    let (user, listed) = (vault.user.at(&server), report["ItemsWithoutContent"].list());
+    assert!((1..10).contains(&listed.len()) && tables_with_losses(&report).is_empty(), "{report}");
+    assert_eq!(user.items().await.len(), ITEMS - listed.len());
+    assert!(vault.installation.succeeds(&["salvage", "again.tar"]).contains(listed[0].text()));
+
+    server.installation.succeeds(&["repair", &archive]);
+    assert_eq!((user.items().await.len(), user.download(&vault.attachment).await), (ITEMS, b"file".to_vec()));
+    assert_eq!(server.installation.sql(weights).await, weighed);
+}
+
+#[tokio::test]
+async fn an_account_that_has_lost_its_second_factor_is_not_left_open_to_its_password() {
+    let vault = Vault::stopped().await;
+    vault.damage("authenticators", "leaf").await;
+    let (report, server) = vault.salvage().await;
+    assert_eq!(report["DisabledAccounts"], json!(["guarded@example.com"]));
+    server.try_login("guarded@example.com", json!({})).await.refused(400, "disabled");
+    server.login("a@example.com").await;
+}
+
+#[tokio::test]
+async fn a_row_that_could_not_be_restored_stops_a_backup_and_is_left_out_by_a_salvage() {
+    let vault = Vault::stopped().await;
+    for (alteration, table) in [
+        ("UPDATE attachments SET file = '../' || file", "attachments"),
+        ("UPDATE devices SET name = CAST(x'ff' AS TEXT)", "devices"),
+        ("PRAGMA foreign_keys = OFF; UPDATE placements SET item_id = 'another'", "placements"),
+    ] {
+        fs::write(vault.installation.database_file(), &vault.sound).unwrap();
+        rusqlite::Connection::open(vault.installation.database_file()).unwrap().execute_batch(alteration).unwrap();
+        let error = vault.installation.fails(&[], &["backup", "refused.tar"]);
+        assert!(error.contains(table) && error.contains("strongroom salvage"), "{error}");
+        assert!(finding(&vault.installation, "Database")["Message"].text().contains(table));
+        let (report, server) = vault.salvage().await;
+        assert!(tables_with_losses(&report).contains(&table), "{report}");
+        assert_eq!(server.login("a@example.com").await.items().await.len(), ITEMS);
+    }
+}
+
+#[tokio::test]
+async fn what_cannot_be_salvaged_says_why_and_leaves_nothing_behind() {
+    let server = TestServer::on(Installation::on_sqlite(), &[]).await;
+    assert!(server.installation.fails(&[], &["salvage", "a.tar"]).contains("already running"));
+    let installation = server.stop().await;
+    let postgres = [("database_url", "postgres://127.0.0.1:0/vault")];
+    assert!(installation.fails(&postgres, &["salvage", "a.tar"]).contains("SQLite only"));
+    fs::write(installation.database_file(), [0xAA; 8192]).unwrap();
+    assert!(installation.fails(&[], &["salvage", "a.tar"]).contains("restore a backup"));
+    assert_eq!(fs::read_dir(installation.scratch("")).unwrap().count(), 1);
+}
