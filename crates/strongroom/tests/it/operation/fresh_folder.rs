@@ -8,7 +8,9 @@ use crate::support::*;
 async fn with_mounted_files(key: Option<&str>) -> Installation {
     let installation = Installation::new().await;
     fs::create_dir_all(installation.folder().join("files/lost+found")).unwrap();
-    key.into_iter().for_each(|key| fs::write(installation.folder().join("instance.key"), key).unwrap());
+    if let Some(key) = key {
+        fs::write(installation.folder().join("instance.key"), key).unwrap();
+    }
     installation
 }
 

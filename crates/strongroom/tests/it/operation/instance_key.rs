@@ -50,7 +50,7 @@ async fn all_that_was_sealed_still_works_and_nothing_that_was_signed_does() {
     assert_eq!(json_of(&safe.installation, &["admin-key", "show"]), admin_keys);
     let keyed = safe.login_with(&keyed.email, yubikey.proof()).await;
     assert_eq!(keyed.post("/api/two-factor/get-recover", proof()).await.ok(), recovery_code);
-    safe.advance(Duration::from_secs(60));
+    safe.advance(Duration::from_mins(1));
     assert_eq!(safe.auth(safe.credentials(&person).with(json!({"apikey": "AAAAAAAAAA"}))).await.status, 403);
     for _ in 0..2 {
         safe.log_in(&person).await.get("/vault").await.ok();

@@ -33,10 +33,16 @@ impl Vault {
     /// Undoes any earlier damage first.
     async fn damage(&self, table: &str, kind_of_page: &str) {
         fs::write(self.installation.database_file(), &self.sound).unwrap();
-        let sql = format!("SELECT pageno FROM dbstat WHERE name = '{table}' AND pagetype = '{kind_of_page}'");
-        let page: u64 = self.installation.sql(&sql).await[0].parse().unwrap();
+        let sql = format!("SELECT rootpage FROM sqlite_schema WHERE name = '{table}'");
+        let mut page: usize = self.installation.sql(&sql).await[0].parse().unwrap();
+        // A page that has others below it starts with 2 or 5, and names the last of them at its eighth byte.
+        while let [2 | 5, _, _, _, _, _, _, _, a, b, c, d, ..] = self.sound[(page - 1) * 4096..]
+            && kind_of_page == "leaf"
+        {
+            page = u32::from_be_bytes([a, b, c, d]) as usize;
+        }
         let file = fs::OpenOptions::new().write(true).open(self.installation.database_file()).unwrap();
-        file.write_all_at(&[0xAA; 4096], (page - 1) * 4096).unwrap();
+        file.write_all_at(&[0xAA; 4096], (page as u64 - 1) * 4096).unwrap();
     }
 
     async fn salvage(&self) -> (Value, TestServer) {
@@ -57,7 +63,7 @@ async fn a_bad_page_costs_only_the_rows_that_were_on_it() {
     let vault = Vault::stopped().await;
     for (table, kind_of_page, lost) in [
         ("audit_log", "leaf", &["audit_log"][..]),
-        ("items", "internal", &[]),
+        ("items", "root", &[]),
         ("items_by_account", "leaf", &[]),
         ("schema_migrations", "leaf", &[]),
         ("instance", "leaf", &["instance"]),
