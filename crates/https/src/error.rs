@@ -45,6 +45,12 @@ pub enum Error {
     #[error("the ACME directory {server:?} is not an https:// URL; copy it from the CA's documentation")]
     AcmeServer { server: String },
 
+    #[error("the DNS hook {program} cannot be run: {problem}; give the path of one program, without arguments")]
+    DnsHook { program: PathBuf, problem: String },
+
+    #[error("a DNS hook cannot prove control of the address {host}; give the public URL a DNS name")]
+    DnsHookForAddress { host: String },
+
     /// A failure inside a library that no setting can cause.
     #[error("cannot set up TLS: {0}")]
     Internal(Box<dyn std::error::Error + Send + Sync>),

@@ -10,7 +10,7 @@ use futures_util::future::BoxFuture;
 use tokio::net::{TcpListener, TcpSocket};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::task::JoinSet;
-use tokio::time::{Instant, sleep, timeout};
+use tokio::time::{Instant, sleep, timeout_at};
 use tokio_util::sync::CancellationToken;
 
 use crate::connection::Server;
@@ -59,7 +59,7 @@ impl Listener {
         let mut connections = JoinSet::new();
 
         let server = Arc::new(Server::new(tls.acceptor(), app));
-        renewal.spawn(tls.keep_current());
+        renewal.spawn(tls.keep_current(shutdown.clone()));
 
         let mut gate = Gate::new(self.capacity);
         loop {
@@ -75,11 +75,15 @@ impl Listener {
         }
         drop(self.socket);
 
+        let deadline = Instant::now() + SHUTDOWN_TIME;
         let drained = async { while connections.join_next().await.is_some() {} };
-        if timeout(SHUTDOWN_TIME, drained).await.is_err() {
+        if timeout_at(deadline, drained).await.is_err() {
             tracing::warn!(connections = connections.len(), "cutting off requests that did not finish in time");
         }
         connections.shutdown().await;
+        if timeout_at(deadline, renewal.join_next()).await.is_err() {
+            tracing::warn!("the DNS hook did not remove its record in time; the next start will");
+        }
         renewal.shutdown().await;
     }
 

@@ -127,6 +127,7 @@ async fn bad_settings_stop_start_up() {
         server: server.to_owned(),
         contact: None,
         server_ca,
+        dns_hook: None,
     };
     assert!(startup_error(mode("http://localhost/dir", None)).await.contains("not an https:// URL"));
     let absent = Some(directory.path().join("absent.pem"));

@@ -16,6 +16,8 @@ use crate::TlsMode;
 pub(super) struct Pebble {
     /// The root of the certificates that it issues, as PEM.
     pub(super) root: String,
+    /// Where the mock DNS takes changes, over HTTP.
+    pub(super) dns_management: SocketAddr,
     api: SocketAddr,
     directory: TempDir,
     _processes: [Child; 2],
@@ -52,13 +54,13 @@ impl Pebble {
                 .env_remove("PEBBLE_VA_ALWAYS_VALID")
                 .envs([("PEBBLE_VA_NOSLEEP", "1"), ("PEBBLE_WFE_NONCEREJECT", "0"), ("PEBBLE_AUTHZREUSE", "100")]),
         );
-        for address in [dns, api, management] {
+        for address in [dns, dns_management, api, management] {
             eventually("pebble to listen", async || TcpStream::connect(address).await.ok()).await;
         }
 
         let stream = connect_tls(management, &identity.certificate, "localhost", "http/1.1").await.unwrap();
         let root = get(stream, "/roots/0").await;
-        Self { root, api, directory, _processes: [resolver, pebble] }
+        Self { root, dns_management, api, directory, _processes: [resolver, pebble] }
     }
 
     pub(super) fn mode(&self, directory: &Path, host: &str) -> TlsMode {
@@ -68,6 +70,7 @@ impl Pebble {
             server: format!("https://localhost:{}/dir", self.api.port()),
             contact: Some("operator@example.test".to_owned()),
             server_ca: Some(self.directory.path().join("cert.pem")),
+            dns_hook: None,
         }
     }
 }

@@ -46,6 +46,12 @@ impl TestServer {
         self.task.await.unwrap();
     }
 
+    /// Ends the server with no chance to tidy up.
+    pub(super) async fn crash(self) {
+        self.task.abort();
+        self.task.await.unwrap_err();
+    }
+
     pub(super) async fn connect(&self) -> TcpStream {
         TcpStream::connect(self.address).await.unwrap()
     }

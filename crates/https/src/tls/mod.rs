@@ -17,6 +17,7 @@ use rustls::ServerConfig;
 use rustls::crypto::CryptoProvider;
 use rustls::pki_types::ServerName;
 use tokio_rustls::TlsAcceptor;
+use tokio_util::sync::CancellationToken;
 
 use self::acme::Acme;
 use self::auto::Auto;
@@ -33,7 +34,7 @@ pub enum TlsMode {
     Auto { directory: PathBuf, host: String },
     /// PEM files that another program renews. Both paths may name the same file.
     Files { certificate: PathBuf, key: PathBuf },
-    /// A certificate from an ACME server, which validates `host` with TLS-ALPN-01 on this listener.
+    /// A certificate from an ACME server, which validates `host` with TLS-ALPN-01 on this listener, or with DNS-01.
     Acme {
         /// Where the account and the certificate are kept.
         directory: PathBuf,
@@ -44,6 +45,8 @@ pub enum TlsMode {
         contact: Option<String>,
         /// Roots to trust besides the system's, for reaching a private ACME server.
         server_ca: Option<PathBuf>,
+        /// The program that sets and clears the TXT record of DNS-01.
+        dns_hook: Option<PathBuf>,
     },
     /// Plain HTTP, for use behind a proxy.
     Off,
@@ -87,9 +90,9 @@ impl Tls {
                 Source::Auto(Box::new(Auto::load(&directory, server_name(host)?, &resolver)?))
             }
             TlsMode::Files { certificate, key } => Source::Files(Files::load(certificate, key, &resolver)?),
-            TlsMode::Acme { directory, host, server, contact, server_ca } => {
+            TlsMode::Acme { directory, host, server, contact, server_ca, dns_hook } => {
                 let authority = acme::Authority::new(server, contact.as_deref(), server_ca.as_deref())?;
-                Source::Acme(Box::new(Acme::load(&directory, server_name(host)?, authority, &resolver)?))
+                Source::Acme(Box::new(Acme::load(&directory, server_name(host)?, authority, dns_hook, &resolver)?))
             }
         };
 
@@ -109,13 +112,20 @@ impl Tls {
         self.0.as_ref().map(|enabled| enabled.acceptor.clone())
     }
 
-    /// Replaces the certificate whenever that is called for, until dropped.
-    pub(crate) async fn keep_current(self) {
+    /// Replaces the certificate whenever that is called for, until `shutdown`.
+    pub(crate) async fn keep_current(self, shutdown: CancellationToken) {
         let Some(Enabled { source, resolver, .. }) = self.0 else { return };
         match source {
-            Source::Auto(auto) => auto.keep_current(&resolver).await,
-            Source::Files(files) => files.keep_current(&resolver).await,
-            Source::Acme(acme) => acme.keep_current(&resolver).await,
+            Source::Auto(auto) => {
+                shutdown.run_until_cancelled(auto.keep_current(&resolver)).await;
+            }
+            Source::Files(files) => {
+                shutdown.run_until_cancelled(files.keep_current(&resolver)).await;
+            }
+            Source::Acme(mut acme) => {
+                shutdown.run_until_cancelled(acme.keep_current(&resolver)).await;
+                acme.withdraw_dns_record().await;
+            }
         }
     }
 }

@@ -27,6 +27,7 @@ pub(super) fn mode(sources: &Sources, kind: TlsKind, url: &PublicUrl, folder: &D
         (table::ACME_DIRECTORY, TlsKind::Acme, "acme"),
         (table::ACME_CONTACT, TlsKind::Acme, "acme"),
         (table::ACME_CA, TlsKind::Acme, "acme"),
+        (table::ACME_DNS_HOOK, TlsKind::Acme, "acme"),
     ] {
         if sources.is_given(setting) && kind != needs {
             return Err(sources.problem(setting, format_args!("has no effect unless STRONGROOM_TLS is {name}")));
@@ -55,6 +56,7 @@ pub(super) fn mode(sources: &Sources, kind: TlsKind, url: &PublicUrl, folder: &D
                 .optional::<strongroom_core::base::text::Email>(table::ACME_CONTACT)?
                 .map(|email| email.to_string()),
             server_ca: sources.path(table::ACME_CA)?,
+            dns_hook: sources.path(table::ACME_DNS_HOOK)?,
         },
         TlsKind::Off => TlsMode::Off,
     })

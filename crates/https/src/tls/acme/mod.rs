@@ -1,6 +1,8 @@
 //! The `acme` mode: when to order a certificate, and where it is kept.
 
 mod authority;
+mod dns;
+mod hook;
 mod order;
 
 use std::error::Error as StdError;
@@ -15,6 +17,7 @@ use rustls::pki_types::ServerName;
 use tokio::time::{sleep, timeout};
 
 pub(super) use self::authority::Authority;
+use self::dns::{Dns, PUBLISHING_TIME};
 use super::identity::{Identity, Validity};
 use super::pem::PemFile;
 use super::resolver::Resolver;
@@ -31,6 +34,8 @@ const MAX_RETRY_PAUSE: Duration = Duration::from_hours(1);
 pub(super) struct Acme {
     authority: Authority,
     host: ServerName<'static>,
+    /// Without it, the challenge is TLS-ALPN-01.
+    dns: Option<Dns>,
     account_file: PathBuf,
     certificate_file: PathBuf,
     /// Of the certificate being served, if there is one.
@@ -42,8 +47,10 @@ impl Acme {
         directory: &Path,
         host: ServerName<'static>,
         authority: Authority,
+        dns_hook: Option<PathBuf>,
         resolver: &Resolver,
     ) -> Result<Self, Error> {
+        let dns = dns_hook.map(|program| Dns::load(program, &host, directory)).transpose()?;
         storage::create_directory(directory)?;
         let account_key = cache_key(authority.url(), authority.contact().unwrap_or_default());
         let account_file = directory.join(format!("account-{account_key}.json"));
@@ -60,10 +67,16 @@ impl Acme {
                 Err(error) => tracing::warn!(%error, "replacing the saved certificate"),
             }
         }
-        Ok(Self { authority, host, account_file, certificate_file, validity })
+        Ok(Self { authority, host, dns, account_file, certificate_file, validity })
     }
 
-    pub(super) async fn keep_current(mut self, resolver: &Resolver) {
+    /// Never returns. Whoever cancels it calls [`Self::withdraw_dns_record`].
+    pub(super) async fn keep_current(&mut self, resolver: &Resolver) {
+        self.withdraw_dns_record().await;
+        let needs = match self.dns {
+            Some(_) => "the hook's record must be in public DNS a minute after it returns",
+            None => "be reached by it on port 443 of the host",
+        };
         let host = self.host.to_str().into_owned();
         let mut pause = FIRST_RETRY_PAUSE;
         loop {
@@ -71,7 +84,9 @@ impl Acme {
                 validity.renewal_due().await;
             }
             tracing::info!(host, server = self.authority.url(), "ordering a certificate");
-            match self.renew(resolver).await {
+            let outcome = self.renew(resolver).await;
+            self.withdraw_dns_record().await;
+            match outcome {
                 Ok(()) => {
                     tracing::info!(host, "serving the new certificate");
                     pause = FIRST_RETRY_PAUSE;
@@ -81,8 +96,7 @@ impl Acme {
                         host,
                         error = with_causes(&*error),
                         retry_in = ?pause,
-                        "cannot get a certificate; this server must reach the ACME server, and be reached by it on \
-                         port 443 of the host"
+                        "cannot get a certificate; this server must reach the ACME server, and {needs}"
                     );
                     sleep(pause).await;
                     pause = MAX_RETRY_PAUSE.min(pause * RETRY_GROWTH);
@@ -91,12 +105,19 @@ impl Acme {
         }
     }
 
+    pub(super) async fn withdraw_dns_record(&mut self) {
+        if let Some(dns) = &mut self.dns {
+            dns.withdraw().await;
+        }
+    }
+
     async fn renew(&mut self, resolver: &Resolver) -> Result<(), BoxError> {
+        let limit = if self.dns.is_some() { ORDER_TIME + PUBLISHING_TIME } else { ORDER_TIME };
         let ordering = async {
             let order = self.authority.new_order(&self.account_file, &self.host).await?;
-            order::complete(order, &self.host, resolver).await
+            order::complete(order, &self.host, resolver, self.dns.as_mut()).await
         };
-        let (key, chain) = timeout(ORDER_TIME, ordering).await.map_err(|_| "the ACME server took too long")??;
+        let (key, chain) = timeout(limit, ordering).await.map_err(|_| "the ACME server took too long")??;
         let bundle = PemFile::bundle(&self.certificate_file, &key, &chain);
         let identity = Identity::from_bundle(&bundle)?;
         let validity = identity.validity;

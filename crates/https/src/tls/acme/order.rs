@@ -1,4 +1,4 @@
-//! One ACME order: prove control of the host with TLS-ALPN-01 (RFC 8737), then collect the certificate.
+//! One ACME order: prove control of the host with TLS-ALPN-01 (RFC 8737) or DNS-01, then collect the certificate.
 
 use std::time::Duration;
 
@@ -10,6 +10,7 @@ use rustls::pki_types::{PrivateKeyDer, ServerName};
 use rustls::sign::CertifiedKey;
 use zeroize::Zeroizing;
 
+use super::dns::Dns;
 use crate::tls::resolver::Resolver;
 
 const POLLING: RetryPolicy = RetryPolicy::new().timeout(Duration::from_mins(2));
@@ -19,23 +20,39 @@ pub(super) async fn complete(
     mut order: Order,
     host: &ServerName<'_>,
     resolver: &Resolver,
+    dns: Option<&mut Dns>,
 ) -> Result<(Zeroizing<String>, String), BoxError> {
-    prove_control(&mut order, host, resolver).await?;
+    prove_control(&mut order, host, resolver, dns).await?;
     let key = Zeroizing::new(order.finalize().await?);
     Ok((key, order.poll_certificate(&POLLING).await?))
 }
 
-async fn prove_control(order: &mut Order, host: &ServerName<'_>, resolver: &Resolver) -> Result<(), BoxError> {
+async fn prove_control(
+    order: &mut Order,
+    host: &ServerName<'_>,
+    resolver: &Resolver,
+    dns: Option<&mut Dns>,
+) -> Result<(), BoxError> {
     // An order for one host has one authorization, which may still be valid from the last order.
     let mut authorizations = order.authorizations();
     let _open_challenge = match authorizations.next().await.transpose()? {
         Some(mut authorization) if authorization.status == AuthorizationStatus::Pending => {
+            let (kind, name) = if dns.is_some() {
+                (ChallengeType::Dns01, "DNS-01")
+            } else {
+                (ChallengeType::TlsAlpn01, "TLS-ALPN-01")
+            };
             let mut challenge = authorization
-                .challenge(ChallengeType::TlsAlpn01)
-                .ok_or("the ACME server does not offer the TLS-ALPN-01 challenge")?;
-            let open = resolver.open_challenge(proof(host, &challenge.key_authorization())?);
+                .challenge(kind)
+                .ok_or_else(|| format!("the ACME server does not offer the {name} challenge"))?;
+            let open = if let Some(dns) = dns {
+                dns.publish(challenge.key_authorization().dns_value()).await?;
+                None
+            } else {
+                Some(resolver.open_challenge(proof(host, &challenge.key_authorization())?))
+            };
             challenge.set_ready().await?;
-            Some(open)
+            open
         }
         _ => None,
     };
