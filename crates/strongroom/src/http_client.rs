@@ -24,6 +24,12 @@ pub(crate) fn to(server: &PublicUrl, ca_file: Option<&Path>, timeout: Duration) 
     Ok(builder.tls_backend_preconfigured(trust.into_http_config()?).build()?)
 }
 
+/// Takes any certificate, since the listener's names the public host and not the address asked. Send no secret with it.
+pub(crate) fn to_own_listener(timeout: Duration) -> Result<Client> {
+    let builder = Client::builder().no_proxy().redirect(Policy::none()).timeout(timeout);
+    Ok(builder.tls_danger_accept_invalid_certs(true).build()?)
+}
+
 /// The certificates in a PEM file, and no others.
 pub(crate) fn trust_in(path: &Path) -> Result<Trust> {
     Ok(Trust::only(&crate::text_file::read(path)?)?)

@@ -46,6 +46,8 @@ pub(super) enum Command {
     Import(import::Command),
     /// Check the installation, and say how to mend what is wrong
     Doctor(Format),
+    /// Exit with 0 if the server on this machine is ready, and with 1 if not
+    Health,
     /// Show each setting and where it came from
     Config(Format),
     /// Print an API's OpenAPI document
@@ -85,6 +87,7 @@ pub(super) async fn run(command: Command, settings: Settings) -> Result<()> {
         Command::Restore(arguments) => backup::restore(arguments, &settings).await,
         Command::Import(command) => import::run(command, &settings).await,
         Command::Doctor(format) => doctor::run(format, &settings).await,
+        Command::Health => super::health::run(&settings).await,
         Command::Config(format) => reports::config(format, &settings),
         Command::Openapi { api: Api::Admin } => output::json(&strongroom_admin::openapi()),
         Command::Openapi { api: Api::Storedsafe } => output::json(&strongroom_storedsafe::openapi()),

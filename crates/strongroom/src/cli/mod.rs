@@ -6,6 +6,7 @@ mod api_key;
 mod backup;
 mod commands;
 mod doctor;
+mod health;
 mod import;
 mod mail;
 mod organization;
@@ -86,7 +87,7 @@ fn word(cause: &(dyn std::error::Error + 'static)) -> String {
 
 fn run(matches: &ArgMatches) -> Result<()> {
     let flags = settings_with_flags().filter_map(|it| Some((it, matches.get_one::<String>(it.key)?.clone())));
-    let settings = Settings::from_sources(Sources::gather(flags, std::env::vars_os())?)?;
+    let settings = Settings::from_sources(Sources::gather(flags, std::env::vars_os())?.or_container_defaults())?;
     crate::logging::start(settings.log, settings.log_format);
     let command = Arguments::from_arg_matches(matches)?.command;
     tokio::runtime::Runtime::new()?.block_on(commands::run(command, settings))

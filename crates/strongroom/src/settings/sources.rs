@@ -103,6 +103,15 @@ impl Sources {
         Ok(())
     }
 
+    /// The image and the Compose file have two defaults of their own, which must lose even to the file.
+    pub(crate) fn or_container_defaults(mut self) -> Self {
+        for setting in [super::table::LISTEN, super::table::BACKUP_HOURS] {
+            let value = std::env::var(format!("DEFAULT_{}", setting.variable())).unwrap_or_default();
+            self.offer(setting, value, Origin::Default);
+        }
+        self
+    }
+
     pub fn file(&self) -> Option<&Path> {
         self.file.as_deref()
     }

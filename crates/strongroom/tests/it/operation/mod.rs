@@ -2,6 +2,7 @@ pub mod backup;
 mod benchmark;
 mod doctor;
 mod durability;
+mod health;
 mod monitoring;
 mod restore;
 mod settings;
