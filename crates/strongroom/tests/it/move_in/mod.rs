@@ -1,4 +1,5 @@
 mod accounts;
+mod domains;
 mod former;
 mod refusals;
 mod rubywarden;
