@@ -68,6 +68,7 @@ async function startNginx(port, nodes) {
       .replaceAll("strongroom", `strongroom${at}`)
       .replace("server 127.0.0.1:8080;", behind.map((node) => `server ${node.environment.STRONGROOM_LISTEN} max_fails=0;\n`).join(""))
       .replace("listen 443", `listen 127.0.0.1:${at}`)
+      .replace("/var/log/nginx", folder)
       .replace("/etc/ssl/vault.pem", cert)
       .replace("/etc/ssl/vault.key", key);
   const ports = [await freePort(), await freePort(), await freePort()];
