@@ -19,6 +19,7 @@ pub(super) const HOOK_TIME: Duration = Duration::from_mins(10);
 /// A process that the hook leaves behind may keep its standard error open for ever.
 const LAST_WORDS_TIME: Duration = Duration::from_secs(1);
 const MAX_LAST_WORDS_BYTES: usize = 500;
+const READ_BYTES: usize = 16 * 1024;
 
 pub(super) struct Hook(PathBuf);
 
@@ -55,7 +56,7 @@ impl Hook {
     pub(super) async fn run(&self, action: &'static str, name: &str, value: &str) -> Result<(), HookError> {
         let failed = |problem| HookError { program: self.0.clone(), action, problem };
         let mut running = self.start([action, name, value]).map_err(|cause| failed(Problem::NotRun(cause)))?;
-        let mut tail = Vec::new();
+        let mut tail = Vec::with_capacity(READ_BYTES);
         let outcome = timeout(HOOK_TIME, running.finish(&mut tail)).await;
         match outcome {
             Ok(Ok(status)) if status.success() => Ok(()),
