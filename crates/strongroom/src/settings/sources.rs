@@ -103,15 +103,6 @@ impl Sources {
         Ok(())
     }
 
-    /// The image and the Compose file have two defaults of their own, which must lose even to the file.
-    pub(crate) fn or_container_defaults(mut self) -> Self {
-        for setting in [super::table::LISTEN, super::table::BACKUP_HOURS] {
-            let value = std::env::var(format!("DEFAULT_{}", setting.variable())).unwrap_or_default();
-            self.offer(setting, value, Origin::Default);
-        }
-        self
-    }
-
     pub fn file(&self) -> Option<&Path> {
         self.file.as_deref()
     }
@@ -140,6 +131,17 @@ impl Sources {
 
     pub(super) fn optional<T: FromStr<Err: Display>>(&self, setting: &Setting) -> Result<Option<T>> {
         self.text(setting).map(|text| text.parse().map_err(|problem| self.problem(setting, problem))).transpose()
+    }
+
+    /// The image and the Compose file have two defaults of their own, which must lose even to the file.
+    pub(crate) fn or_container_defaults(mut self) -> Self {
+        for setting in [super::table::LISTEN, super::table::BACKUP_HOURS] {
+            let value = std::env::var(format!("DEFAULT_{}", setting.variable())).unwrap_or_default();
+            if !value.is_empty() {
+                self.given.entry(setting.key).or_insert((value, Origin::Default));
+            }
+        }
+        self
     }
 
     /// For a setting that has a default, or that another one has made necessary.
