@@ -7,6 +7,7 @@ mod backup;
 mod commands;
 mod damage;
 mod doctor;
+mod health;
 mod import;
 mod instance_key;
 mod mail;
@@ -88,7 +89,7 @@ fn word(cause: &(dyn std::error::Error + 'static)) -> String {
 
 fn run(matches: &ArgMatches) -> Result<()> {
     let flags = settings_with_flags().filter_map(|it| Some((it, matches.get_one::<String>(it.key)?.clone())));
-    let settings = Settings::from_sources(Sources::gather(flags, std::env::vars_os())?)?;
+    let settings = Settings::from_sources(Sources::gather(flags, std::env::vars_os())?.or_container_defaults())?;
     crate::logging::start(settings.log, settings.log_format);
     let command = Arguments::from_arg_matches(matches)?.command;
     tokio::runtime::Runtime::new()?.block_on(commands::run(command, settings))

@@ -4,6 +4,7 @@ mod damage;
 mod doctor;
 mod durability;
 mod fresh_folder;
+mod health;
 mod instance_key;
 mod monitoring;
 mod restore;
