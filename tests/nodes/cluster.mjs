@@ -84,7 +84,7 @@ async function startNginx(port, nodes) {
   return { front: entrance(port), doors: ports.map(entrance) };
 }
 
-export async function startCluster() {
+export async function startCluster(changes = {}) {
   const [postgres, environment, port] = await Promise.all([startPostgres(), startS3(), freePort()]);
   const settings = {
     database_url: postgres.url,
@@ -94,6 +94,7 @@ export async function startCluster() {
     trusted_proxies: "127.0.0.1",
     backup_hours: "24",
     environment,
+    ...changes,
   };
   const nodes = [await Server.start(settings), await Server.prepare(settings), await Server.prepare(settings)];
   for (const node of nodes.slice(1)) cpSync(join(nodes[0].folder, "instance.key"), join(node.folder, "instance.key"));
