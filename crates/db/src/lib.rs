@@ -12,11 +12,14 @@ extern crate self as strongroom_db;
 
 mod batch;
 mod catalog;
+mod connector;
 mod database;
 mod driver;
 mod error;
+mod libpq;
 mod migrations;
 mod postgres;
+mod readiness;
 #[cfg(feature = "registry")]
 pub mod registry;
 mod row;
@@ -31,7 +34,9 @@ pub use strongroom_db_derive::{FromRow, ToRow};
 pub use crate::catalog::{Column, ColumnType, Table};
 pub use crate::database::Database;
 pub use crate::error::{Error, TransactionError};
+pub use crate::libpq::check_postgres_url;
 pub use crate::migrations::Migrations;
+pub use crate::readiness::wait_for_postgres;
 pub use crate::row::{FromRow, Insert, Row, ToRow, convert};
 pub use crate::statement::{Query, Rows, Statement, assignments, insert_sql, select_sql};
 pub use crate::subscription::Subscription;

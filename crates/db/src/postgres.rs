@@ -5,21 +5,18 @@ use std::error::Error as StdError;
 use std::fmt;
 use std::pin::pin;
 use std::sync::Arc;
-use std::time::Duration;
 
 use bytes::BytesMut;
-use deadpool_postgres::{Manager, Object, PoolError, Runtime, TimeoutType};
+use deadpool::Runtime;
+use deadpool::managed::{self, PoolError, TimeoutType};
 use futures_util::TryStreamExt;
-use secrecy::{ExposeSecret, SecretString};
-use strongroom_trust::Trust;
+use secrecy::SecretString;
 use tokio::runtime::Handle;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
-use tokio_postgres::NoTls;
-use tokio_postgres::config::SslMode;
 use tokio_postgres::error::SqlState;
 use tokio_postgres::types::{self, IsNull, Type};
-use tokio_postgres_rustls::MakeRustlsConnect;
 
+use crate::connector::{Connector, describe};
 use crate::driver::{Columns, Driver, Mode, Visit, WAIT_TIMEOUT};
 use crate::error::{Error, Result};
 use crate::subscription::Subscription;
@@ -30,42 +27,28 @@ const CONNECTIONS: usize = 16;
 const WRITING_CONNECTIONS: usize = 10;
 /// PostgreSQL counts microseconds from the year 2000.
 const MILLIS_AT_2000: i64 = 946_684_800_000;
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
+
+type Object = managed::Object<Connector>;
 
 pub(crate) struct Pool {
-    clients: deadpool_postgres::Pool,
+    clients: managed::Pool<Connector>,
     writers: Arc<Semaphore>,
-    config: tokio_postgres::Config,
-    tls: Option<MakeRustlsConnect>,
 }
 
 impl Pool {
     pub(crate) fn new(url: &SecretString) -> Result<Self> {
-        let mut config: tokio_postgres::Config = url.expose_secret().parse()?;
-        config.application_name("strongroom").connect_timeout(CONNECT_TIMEOUT);
-        // `prefer` would fail on the self-signed certificate that most local servers have, and proves nothing anyway.
-        let tls = (config.get_ssl_mode() == SslMode::Require).then(verifying_tls).transpose()?;
-        let manager = match tls.clone() {
-            Some(tls) => Manager::new(config.clone(), tls),
-            None => Manager::new(config.clone(), NoTls),
-        };
-        let pool = deadpool_postgres::Pool::builder(manager)
+        let pool = managed::Pool::builder(Connector::new(url)?)
             .max_size(CONNECTIONS)
             .wait_timeout(Some(WAIT_TIMEOUT))
-            .create_timeout(Some(CONNECT_TIMEOUT))
             .runtime(Runtime::Tokio1);
         let writers = Arc::new(Semaphore::new(WRITING_CONNECTIONS));
-        Ok(Self { clients: pool.build().map_err(Error::internal)?, writers, config, tls })
+        Ok(Self { clients: pool.build().map_err(Error::internal)?, writers })
     }
 
     pub(crate) async fn subscribe(&self, channel: &str) -> Result<Subscription> {
-        let open = async {
-            match self.tls.clone() {
-                Some(tls) => Subscription::open(self.config.connect(tls).await?, channel).await,
-                None => Subscription::open(self.config.connect(NoTls).await?, channel).await,
-            }
-        };
-        tokio::time::timeout(CONNECT_TIMEOUT, open)
+        let connector = self.clients.manager();
+        let open = Box::pin(Subscription::open(Box::pin(connector.link()).await?, channel));
+        tokio::time::timeout(connector.timeout(), open)
             .await
             .map_err(|_| Error::unavailable("PostgreSQL did not answer in time"))?
     }
@@ -77,9 +60,9 @@ impl Pool {
             writer = Some(waited.ok().and_then(Result::ok).ok_or(Error::Busy)?);
         }
         let client = self.clients.get().await.map_err(|error| match error {
-            PoolError::Backend(error) => Error::unavailable(describe(&error)),
+            PoolError::Backend(failure) => failure.into(),
             PoolError::Timeout(TimeoutType::Wait) => Error::Busy,
-            other => Error::unavailable(format_args!("PostgreSQL: {other}")),
+            _ => Error::unavailable("the connections to PostgreSQL have been closed"),
         })?;
         Ok(Connection {
             client: Some(client),
@@ -92,10 +75,6 @@ impl Pool {
     pub(crate) fn close(&self) {
         self.clients.close();
     }
-}
-
-fn verifying_tls() -> Result<MakeRustlsConnect> {
-    Ok(MakeRustlsConnect::new(Trust::system().into_client_config().map_err(Error::internal)?))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -241,15 +220,6 @@ impl Columns for tokio_postgres::Row {
     }
 }
 
-/// The message alone: the detail of a database error can quote a whole row.
-fn describe(error: &tokio_postgres::Error) -> String {
-    match (error.as_db_error(), error.source()) {
-        (Some(reported), _) => format!("PostgreSQL: {}", reported.message()),
-        (None, Some(cause)) => format!("PostgreSQL: {error}: {cause}"),
-        (None, None) => format!("PostgreSQL: {error}"),
-    }
-}
-
 impl From<tokio_postgres::Error> for Error {
     fn from(error: tokio_postgres::Error) -> Self {
         // By class: connection, rolled back, out of resources, shutting down, system; then a read-only standby.
@@ -259,6 +229,6 @@ impl From<tokio_postgres::Error> for Error {
             Some(state) if !PASSING.iter().any(|class| state.code().starts_with(class)) => Self::Internal,
             _ => Self::Unavailable,
         };
-        kind(describe(&error))
+        kind(format!("PostgreSQL: {}", describe(&error)))
     }
 }

@@ -13,11 +13,12 @@ use rustls::server::ParsedCertificate;
 use rustls::{CertificateError, DigitallySignedStruct, Error, SignatureScheme};
 use x509_parser::prelude::{FromDer, X509Certificate};
 
-use crate::Trust;
+use crate::{Scrutiny, Trust};
 
 #[derive(Debug)]
 pub(crate) struct Verifier {
     pub(crate) trust: Trust,
+    pub(crate) scrutiny: Scrutiny,
     pub(crate) algorithms: WebPkiSupportedAlgorithms,
 }
 
@@ -47,6 +48,11 @@ fn has_common_name(certificate: &X509Certificate<'_>, host: &ServerName<'_>) -> 
     names.any(|name| name.eq_ignore_ascii_case(&host.to_str()))
 }
 
+fn is_named_by_common_name_alone(certificate: &CertificateDer<'_>, host: &ServerName<'_>) -> bool {
+    X509Certificate::from_der(certificate)
+        .is_ok_and(|(_, it)| matches!(it.subject_alternative_name(), Ok(None)) && has_common_name(&it, host))
+}
+
 impl ServerCertVerifier for Verifier {
     fn verify_server_cert(
         &self,
@@ -56,14 +62,22 @@ impl ServerCertVerifier for Verifier {
         _ocsp_response: &[u8],
         now: UnixTime,
     ) -> Result<ServerCertVerified, Error> {
+        if self.scrutiny == Scrutiny::Nothing {
+            return Ok(ServerCertVerified::assertion());
+        }
         let (parsed, Trust { roots, certificates, is_for_one_server }) =
             (ParsedCertificate::try_from(presented)?, &self.trust);
         let chain = verify_server_cert_signed_by_trust_anchor(&parsed, roots, intermediates, now, self.algorithms.all);
+        let name = match self.scrutiny {
+            Scrutiny::Issuer => Ok(()),
+            Scrutiny::NameOrCommonName if is_named_by_common_name_alone(presented, host) => Ok(()),
+            _ => verify_server_name(&parsed, host),
+        };
         match self_signed(presented) {
             Some(certificate) if certificates.contains(presented) => {
                 check_dates_and_purpose(&certificate, now)?;
                 if !matches!(certificate.subject_alternative_name(), Ok(None)) {
-                    verify_server_name(&parsed, host)?;
+                    name?;
                 } else if !is_for_one_server && !has_common_name(&certificate, host) {
                     return Err(CertificateError::NotValidForName.into());
                 }
@@ -72,7 +86,7 @@ impl ServerCertVerifier for Verifier {
             Some(certificate) if chain.is_err() && certificate.is_ca() => {
                 return Err(CertificateError::UnknownIssuer.into());
             }
-            _ => chain.and_then(|()| verify_server_name(&parsed, host))?,
+            _ => chain.and(name)?,
         }
         Ok(ServerCertVerified::assertion())
     }
