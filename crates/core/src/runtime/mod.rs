@@ -3,6 +3,7 @@
 //! It may use `base`, and does not know what is being changed.
 
 pub(crate) mod audit;
+pub(crate) mod aws_variables;
 pub mod budget;
 pub(crate) mod change;
 pub(crate) mod commits;
@@ -11,6 +12,7 @@ pub mod data_folder;
 pub mod file_store;
 pub mod handle;
 pub(crate) mod instance;
+pub(crate) mod invoker;
 pub(crate) mod jobs;
 pub mod keys;
 pub mod messages;

@@ -6,10 +6,12 @@ mod api_key;
 mod backup;
 mod commands;
 mod doctor;
+mod help;
 mod import;
 mod mail;
 mod organization;
 mod output;
+mod owner;
 mod password;
 mod progress;
 mod reports;
@@ -18,45 +20,34 @@ mod shell;
 mod target;
 
 use std::io::{self, ErrorKind, Write};
+use std::path::Path;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use anyhow::Result;
-use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches, Parser};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser};
 use strongroom_core::Error;
 use strongroom_core::services::backup::BackupError;
 use strongroom_core::services::move_in::MoveError;
 
 use self::commands::Command;
-use crate::settings::table::{ALL, Setting};
-use crate::settings::{Settings, Sources};
+use self::help::write_man_page;
+use crate::settings::{SYSTEM_FILE, Settings, Sources};
 
 /// A self-hosted password and secrets server.
 #[derive(Parser)]
-#[command(name = "strongroom", version, after_help = SETTINGS_HELP)]
+#[command(name = "strongroom", version)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
 }
 
-const SETTINGS_HELP: &str = "Each setting is also a variable (STRONGROOM_DATA_DIR) and a key in strongroom.toml \
-                             (data_dir). A flag beats a variable, and a variable beats the file.";
-
-fn flag_for(setting: &Setting) -> Arg {
-    let help =
-        setting.default.map_or(setting.help.to_owned(), |default| format!("{} [default: {default}]", setting.help));
-    Arg::new(setting.key).long(setting.flag()).value_name("VALUE").help(help).help_heading("Settings").global(true)
-}
-
-fn settings_with_flags() -> impl Iterator<Item = &'static Setting> {
-    ALL.iter().copied().filter(|setting| setting.has_flag())
-}
-
 fn command_line() -> clap::Command {
-    Arguments::command().args(settings_with_flags().map(flag_for))
+    help::with_settings(Arguments::command())
 }
 
 pub fn main() -> ExitCode {
-    match run(&command_line().get_matches()) {
+    match run(&help::brief(command_line()).get_matches()) {
         Ok(()) => ExitCode::SUCCESS,
         // Whoever reads the output, such as `head`, has seen enough.
         Err(error) if error.downcast_ref::<io::Error>().is_some_and(|it| it.kind() == ErrorKind::BrokenPipe) => {
@@ -85,25 +76,32 @@ fn word(cause: &(dyn std::error::Error + 'static)) -> String {
 }
 
 fn run(matches: &ArgMatches) -> Result<()> {
-    let flags = settings_with_flags().filter_map(|it| Some((it, matches.get_one::<String>(it.key)?.clone())));
-    let settings = Settings::from_sources(Sources::gather(flags, std::env::vars_os())?)?;
-    crate::logging::start(settings.log, settings.log_format);
-    let command = Arguments::from_arg_matches(matches)?.command;
-    tokio::runtime::Runtime::new()?.block_on(commands::run(command, settings))
-}
-
-/// One page. The generator's own list of commands would refer to a page for each.
-fn write_man_page(out: &mut impl Write) -> io::Result<()> {
-    let page = clap_mangen::Man::new(command_line());
-    page.render_title(out)?;
-    page.render_name_section(out)?;
-    page.render_synopsis_section(out)?;
-    writeln!(out, ".SH COMMANDS\nEach describes itself when given \\-\\-help.")?;
-    for command in command_line().get_subcommands().filter(|command| !command.is_hide_set()) {
-        writeln!(out, ".TP\n.B {}\n{}", command.get_name(), command.get_about().cloned().unwrap_or_default())?;
+    // It must work while a setting is wrong, which is when it is wanted.
+    if matches.subcommand_name() == Some(help::LIST_COMMAND) {
+        return help::list_settings();
     }
-    page.render_options_section(out)?;
-    writeln!(out, ".SH ENVIRONMENT\n{SETTINGS_HELP}\n.SH SEE ALSO\nThe manual, in /usr/share/doc/strongroom.")
+    let command = Arguments::from_arg_matches(matches)?.command;
+    let is_about_a_vault = !matches!(
+        command,
+        Command::Completions { .. } | Command::ManPage | Command::Openapi { .. } | Command::WebSchema
+    );
+    let flags = help::settings_with_flags().filter_map(|it| Some((it, matches.get_one::<String>(it.key)?.clone())));
+    let system_file = is_about_a_vault.then(|| Path::new(SYSTEM_FILE));
+    let settings = Settings::from_sources(Sources::gather_with(flags, std::env::vars_os(), system_file)?)?;
+    crate::logging::start(settings.log, settings.log_format);
+    for warning in settings.sources.warnings() {
+        tracing::warn!("{warning}");
+    }
+    if is_about_a_vault {
+        owner::act_as_owner(matches, &settings)?;
+    }
+    tokio::runtime::Runtime::new()?.block_on(async {
+        // These open the database by ways of their own.
+        if matches!(command, Command::Restore(_) | Command::Import(_)) && settings.remote.is_none() {
+            target::check_database(&settings, Duration::ZERO).await?;
+        }
+        commands::run(command, settings).await
+    })
 }
 
 #[cfg(test)]
@@ -111,5 +109,18 @@ mod tests {
     #[test]
     fn no_flag_clashes_with_a_setting() {
         super::command_line().debug_assert();
+    }
+
+    #[test]
+    fn a_setting_is_taken_in_every_position_though_the_help_leaves_it_out() {
+        let mut parser = super::help::brief(super::command_line());
+        for setting in super::help::settings_with_flags() {
+            for position in 1..=4 {
+                let mut words = ["strongroom", "account", "list", "--json"].map(String::from).to_vec();
+                words.splice(position..position, [format!("--{}", setting.flag()), "value".to_owned()]);
+                let matches = parser.try_get_matches_from_mut(&words).unwrap();
+                assert_eq!(matches.get_one::<String>(setting.key).unwrap(), "value", "{words:?}");
+            }
+        }
     }
 }

@@ -73,7 +73,7 @@ pub(super) fn config(format: Format, settings: &Settings) -> Result<()> {
         origin: match settings.sources.origin(setting) {
             Origin::Flag => "flag".to_owned(),
             Origin::Environment => "environment".to_owned(),
-            Origin::File(path) => path.display().to_string(),
+            Origin::File(path) | Origin::OwnFile(path) => path.display().to_string(),
             Origin::Default => "default".to_owned(),
         },
     };

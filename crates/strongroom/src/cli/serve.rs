@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::time::Duration;
 
 use anyhow::Result;
 use secrecy::ExposeSecret;
@@ -15,6 +16,8 @@ use crate::settings::Settings;
 
 /// The same number on Linux, macOS and the BSDs.
 const SIGXFSZ: i32 = 25;
+/// Compose and a rebooting machine start PostgreSQL at the same time as the server.
+const DATABASE_WAIT: Duration = Duration::from_mins(1);
 
 pub(super) async fn run(settings: Settings) -> Result<()> {
     super::target::require_local(&settings)?;
@@ -22,6 +25,11 @@ pub(super) async fn run(settings: Settings) -> Result<()> {
     // Once this is handled, reaching a file-size limit fails one write, as a full disk does, and not the process.
     let _file_too_large = signal(SignalKind::from_raw(SIGXFSZ))?;
 
+    tokio::select! {
+        checked = super::target::check_database(&settings, DATABASE_WAIT) => checked?,
+        _ = terminate.recv() => return Ok(()),
+        _ = interrupt.recv() => return Ok(()),
+    }
     let greeting = Greeting::for_settings(&settings);
     let server = Server::start(settings, Icons::new()).await?;
     let first_account = invite_first_account(&server).await;

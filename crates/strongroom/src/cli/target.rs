@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use strongroom_admin::{Client, Operation};
 use strongroom_core::Core;
 use strongroom_core::runtime::open::IfAbsent;
@@ -68,7 +68,14 @@ pub(super) fn require_local(settings: &Settings) -> Result<()> {
     Ok(())
 }
 
+/// Waits for PostgreSQL to come up, and refuses a pooler that would fail only later.
+pub(super) async fn check_database(settings: &Settings, patience: Duration) -> Result<()> {
+    let Some(url) = &settings.location.postgres_url else { return Ok(()) };
+    strongroom_db::wait_for_postgres(url, patience).await.context("cannot open the database (STRONGROOM_DATABASE_URL)")
+}
+
 pub(super) async fn open(settings: &Settings, if_absent: IfAbsent) -> Result<Core> {
     require_local(settings)?;
+    check_database(settings, Duration::ZERO).await?;
     Ok(Core::open(&settings.location, settings.core.clone(), if_absent).await?)
 }

@@ -16,6 +16,7 @@ use strongroom_vaultwarden_admin::OverTls;
 use tower::ServiceExt;
 
 use super::forwarded::{client_address, transport};
+use super::proxy_warnings::ProxyWarnings;
 
 /// Unless a handler has set its own.
 const DEFAULT_HEADERS: [(HeaderName, &str); 4] = [
@@ -30,6 +31,7 @@ struct Edge {
     prefix: String,
     own_transport: Transport,
     trusted_proxies: Vec<IpNet>,
+    proxy_warnings: ProxyWarnings,
 }
 
 pub(super) fn around(
@@ -38,7 +40,8 @@ pub(super) fn around(
     own_transport: Transport,
     trusted_proxies: Vec<IpNet>,
 ) -> Router {
-    let edge = Edge { doors, prefix: public_url.path().to_owned(), own_transport, trusted_proxies };
+    let (prefix, proxy_warnings) = (public_url.path().to_owned(), ProxyWarnings::default());
+    let edge = Edge { doors, prefix, own_transport, trusted_proxies, proxy_warnings };
     Router::new().fallback(handle).with_state(Arc::new(edge))
 }
 
@@ -50,6 +53,7 @@ async fn handle(
     let mut response = if is_front_page_without_slash(&edge.prefix, &request) {
         Redirect::temporary(&format!("{}/", edge.prefix)).into_response()
     } else if let Some(uri) = within(&edge.prefix, request.uri()) {
+        edge.proxy_warnings.inspect(peer.ip(), request.headers(), &edge.trusted_proxies);
         let address = client_address(peer.ip(), request.headers(), &edge.trusted_proxies);
         let transport = transport(edge.own_transport, peer.ip(), request.headers(), &edge.trusted_proxies);
         request.extensions_mut().insert(address);

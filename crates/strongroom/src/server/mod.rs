@@ -4,6 +4,7 @@ mod edge;
 mod forwarded;
 mod monitoring;
 mod pages;
+mod proxy_warnings;
 
 use std::net::SocketAddr;
 use std::path::PathBuf;

@@ -2,11 +2,17 @@
 
 mod automation;
 mod backups;
+mod file;
+mod gathering;
+mod listen;
+mod names;
 mod operation;
 mod outbound;
+mod service_links;
 mod sources;
 pub mod table;
 mod tls;
+mod written;
 
 use std::net::{IpAddr, SocketAddr};
 use std::path::PathBuf;
@@ -26,6 +32,7 @@ use strongroom_crypto::HashCost;
 use strongroom_https::TlsMode;
 use tracing::level_filters::LevelFilter;
 
+pub use self::file::SYSTEM_FILE;
 pub use self::operation::{LogFormat, Remote};
 pub use self::sources::{Origin, Sources};
 use self::table::Setting;
@@ -55,9 +62,7 @@ pub struct Settings {
 
 impl Settings {
     pub fn from_sources(sources: Sources) -> Result<Self> {
-        let listen: SocketAddr = sources.parse(table::LISTEN, "an address and port such as 0.0.0.0:8443", |text| {
-            text.replacen("localhost:", "127.0.0.1:", 1).parse().ok()
-        })?;
+        let listen = listen::address(&sources)?;
         let tls = tls::kind(&sources)?;
         let public_url = match sources.optional(table::PUBLIC_URL)? {
             Some(given) => given,
@@ -76,7 +81,7 @@ impl Settings {
             icons: sources.switch(table::ICONS)?,
             legacy_casing: sources.switch(table::LEGACY_CASING)?,
             feature_flags: sources.optional(table::CLIENT_FEATURE_FLAGS)?.unwrap_or_default(),
-            log: sources.parse(table::LOG, "off, error, warn, info, debug or trace", |text| text.parse().ok())?,
+            log: operation::log_level(&sources)?,
             log_format: sources.choice(table::LOG_FORMAT, &[("text", LogFormat::Text), ("json", LogFormat::Json)])?,
             metrics_token: operation::metrics_token(&sources)?,
             vaultwarden_admin_token: operation::vaultwarden_admin_token(&sources, automation.kdf_memory_mib)?,
@@ -141,7 +146,10 @@ fn web_vault(sources: &Sources, data: &DataFolder) -> Result<Option<PathBuf>> {
 
 fn postgres_url(sources: &Sources) -> Result<Option<SecretString>> {
     match sources.text(table::DATABASE_URL) {
-        Some(url) if url.starts_with("postgres://") || url.starts_with("postgresql://") => Ok(Some(url.into())),
+        Some(url) if url.starts_with("postgres://") || url.starts_with("postgresql://") => {
+            let unusable = |why| sources.problem(table::DATABASE_URL, format_args!("cannot be used: {why}"));
+            strongroom_db::check_postgres_url(url).map(|()| Some(url.into())).map_err(unusable)
+        }
         Some(_) => Err(sources.problem(table::DATABASE_URL, "must be a postgres:// URL; leave it unset for SQLite")),
         None => Ok(None),
     }
@@ -152,11 +160,13 @@ fn bucket(sources: &Sources) -> Result<Option<Bucket>> {
 }
 
 fn trusted_proxies(sources: &Sources) -> Result<Vec<IpNet>> {
-    if sources.text(table::TRUSTED_PROXIES).is_none_or(|text| text == "none") {
+    if sources.text(table::TRUSTED_PROXIES).is_none_or(|text| text.eq_ignore_ascii_case("none")) {
         return Ok(Vec::new());
     }
     sources.parse(table::TRUSTED_PROXIES, "addresses or networks such as 127.0.0.1, 10.0.0.0/8", |text| {
-        let entries = text.split([',', ' ']).filter(|entry| !entry.is_empty());
+        // A variable may hold a list as TOML or JSON writes it.
+        let entries =
+            text.split(|c: char| c.is_whitespace() || ",;[]\"'".contains(c)).filter(|entry| !entry.is_empty());
         entries
             .map(|entry| entry.parse().ok().or_else(|| Some(entry.parse::<IpAddr>().ok()?.to_canonical().into())))
             .collect()

@@ -7,6 +7,7 @@ use secrecy::SecretString;
 use strongroom_core::PublicUrl;
 use strongroom_core::services::operator::{AdminToken, TenantId};
 use strongroom_crypto::AdminKey;
+use tracing::level_filters::LevelFilter;
 
 use super::{Sources, table};
 
@@ -23,6 +24,12 @@ pub struct Remote {
     pub ca_file: Option<PathBuf>,
     pub tenant: TenantId,
     pub key: AdminKey,
+}
+
+pub(super) fn log_level(sources: &Sources) -> Result<LevelFilter> {
+    sources.parse(table::LOG, "off, error, warn, info, debug or trace", |text| {
+        text.parse().ok().or(text.eq_ignore_ascii_case("warning").then_some(LevelFilter::WARN))
+    })
 }
 
 pub(super) fn remote(sources: &Sources) -> Result<Option<Remote>> {

@@ -8,6 +8,19 @@ pub struct Setting {
     pub help: &'static str,
 }
 
+/// What a value may look like, and so whether quotes or a `#` could be part of it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Form {
+    Words,
+    /// It never starts with a quote, but a password or a name in it may have a `#`.
+    Address,
+    Path,
+    Anything,
+    /// A token may be anything, but no hash has a quote or a space in it.
+    TokenOrHash,
+}
+
+const FILE_SUFFIX: &str = "_file";
 pub(super) const VARIABLE_PREFIX: &str = "STRONGROOM_";
 
 impl Setting {
@@ -28,6 +41,22 @@ impl Setting {
     pub fn flag(&self) -> String {
         self.key.replace('_', "-")
     }
+
+    /// For a secret, the setting that names a file which holds it.
+    pub fn in_file(&self) -> Option<&'static Self> {
+        ALL.iter().copied().find(|other| other.key.strip_suffix(FILE_SUFFIX) == Some(self.key))
+    }
+
+    pub(super) fn form(&self) -> Form {
+        match self {
+            METRICS_TOKEN | PUSH_INSTALLATION_KEY => Form::Anything,
+            VAULTWARDEN_ADMIN_TOKEN => Form::TokenOrHash,
+            DATABASE_URL | FILE_STORE | MAIL_FROM | SMTP_URL => Form::Address,
+            CONFIG | TLS_CERT | TLS_KEY | ACME_DNS_HOOK => Form::Path,
+            _ if ["_dir", "_ca", FILE_SUFFIX].iter().any(|ending| self.key.ends_with(ending)) => Form::Path,
+            _ => Form::Words,
+        }
+    }
 }
 
 macro_rules! settings {
@@ -38,9 +67,10 @@ macro_rules! settings {
 }
 
 settings! {
-    CONFIG: "config", None, "The settings file [default: strongroom.toml in this folder or the data folder]";
+    CONFIG: "config", None, "The settings file [default: strongroom.toml in this folder, the data folder or /etc/strongroom]";
     DATA_DIR: "data_dir", None, "The folder for the database, files and keys [default: the platform's data folder]";
     DATABASE_URL: "database_url", None, "A postgres:// URL [default: SQLite in the data folder]";
+    DATABASE_URL_FILE: "database_url_file", None, "A file that holds the database URL";
     FILE_STORE: "file_store", None, "An s3://bucket/prefix URL, reached by the AWS_* variables [default: files in the data folder]";
     LISTEN: "listen", Some("127.0.0.1:8443"), "The address and port to listen on";
     PUBLIC_URL: "public_url", None, "The URL that clients use; it may have a path [default: https://localhost:<port>]";
@@ -53,16 +83,19 @@ settings! {
     ACME_DNS_HOOK: "acme_dns_hook", None, "With tls = acme: a program that sets and clears DNS records, so that the internet need not reach the server";
     TRUSTED_PROXIES: "trusted_proxies", None, "Addresses or networks whose X-Forwarded-For and -Proto count, comma-separated";
     SMTP_URL: "smtp_url", None, "The mail relay: smtps://user:password@host, or smtp://… for STARTTLS";
+    SMTP_URL_FILE: "smtp_url_file", None, "A file that holds the mail relay's URL";
     SMTP_CA: "smtp_ca", None, "The relay's self-signed certificate or its authority's, in PEM [default: the system's roots]";
     MAIL_FROM: "mail_from", None, "Who mail is from";
     PUSH_INSTALLATION_ID: "push_installation_id", None, "From Bitwarden, to reach the phone apps through its relay";
-    PUSH_INSTALLATION_KEY: "push_installation_key", None, "The key that goes with it";
+    PUSH_INSTALLATION_KEY: "push_installation_key", None, "The key that goes with the push installation's id";
+    PUSH_INSTALLATION_KEY_FILE: "push_installation_key_file", None, "A file that holds the push key";
     PUSH_RELAY_URL: "push_relay_url", Some("https://push.bitwarden.com"), "The push relay";
     PUSH_IDENTITY_URL: "push_identity_url", Some("https://identity.bitwarden.com"), "Where the relay's tokens come from";
     WEB_VAULT_DIR: "web_vault_dir", None, "A folder whose web vault is served instead of the built-in one";
     VERIFY_NEW_DEVICES: "verify_new_devices", Some("off"), "Ask a new device for a mailed code, unless the account has a second factor: on or off";
     YUBICO_CLIENT_ID: "yubico_client_id", None, "The id at a Yubico validation server, for YubiKeys with their factory secrets";
-    YUBICO_SECRET_KEY: "yubico_secret_key", None, "The key that goes with it, in Base64";
+    YUBICO_SECRET_KEY: "yubico_secret_key", None, "The key that goes with the Yubico client id, in Base64";
+    YUBICO_SECRET_KEY_FILE: "yubico_secret_key_file", None, "A file that holds the Yubico key";
     YUBICO_URL: "yubico_url", Some("https://api.yubico.com/wsapi/2.0/verify"), "The validation server";
     SIGNUPS: "signups", Some("invite"), "invite or open";
     STORAGE_QUOTA: "storage_quota", Some("10 GiB"), "Attachments per account";
@@ -79,7 +112,9 @@ settings! {
     LOG: "log", Some("info"), "off, error, warn, info, debug or trace";
     LOG_FORMAT: "log_format", Some("text"), "text or json";
     METRICS_TOKEN: "metrics_token", None, "The bearer token that opens /metrics";
+    METRICS_TOKEN_FILE: "metrics_token_file", None, "A file that holds the metrics token";
     VAULTWARDEN_ADMIN_TOKEN: "vaultwarden_admin_token", None, "The token that opens Vaultwarden's /admin routes, or an Argon2 hash of it";
+    VAULTWARDEN_ADMIN_TOKEN_FILE: "vaultwarden_admin_token_file", None, "A file that holds the token for Vaultwarden's /admin routes";
     BACKUP_HOURS: "backup_hours", Some("0"), "Hours between scheduled backups; 0 makes none";
     BACKUP_KEEP: "backup_keep", Some("7"), "How many scheduled backups are kept, and how many requested ones";
     BACKUP_DIR: "backup_dir", None, "The folder for those backups, or an s3://bucket/prefix URL [default: backups in the data folder]";
@@ -88,4 +123,5 @@ settings! {
     SERVER_CA: "server_ca", None, "With server: the certificate to trust, in PEM [default: the system's roots]";
     ADMIN_TENANT: "admin_tenant", None, "With server: its tenant id";
     ADMIN_KEY: "admin_key", None, "With server: either of its admin keys";
+    ADMIN_KEY_FILE: "admin_key_file", None, "A file that holds the admin key";
 }

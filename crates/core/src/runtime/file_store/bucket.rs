@@ -7,7 +7,6 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use futures_util::{StreamExt, TryStreamExt, stream};
-use object_store::aws::AmazonS3Builder;
 use object_store::buffered::BufWriter;
 use object_store::path::Path;
 use object_store::{ClientConfigKey, ObjectStore, ObjectStoreExt, RetryConfig};
@@ -39,7 +38,7 @@ impl Bucket {
         let place = url.strip_prefix("s3://").map(|place| place.split_once('/').unwrap_or((place, "")));
         let (name, prefix) =
             place.filter(|(name, _)| !name.is_empty()).ok_or("must be a URL such as s3://bucket/prefix")?;
-        let store = AmazonS3Builder::from_env()
+        let store = crate::runtime::aws_variables::builder()?
             .with_bucket_name(name)
             // A download goes at its client's pace.
             .with_config(object_store::aws::AmazonS3ConfigKey::Client(ClientConfigKey::Timeout), "1h")

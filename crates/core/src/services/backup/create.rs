@@ -23,6 +23,7 @@ use crate::runtime::data_folder::{KeyState, OpenError};
 use crate::runtime::file_store::claimed_files;
 use crate::runtime::handle::Core;
 use crate::runtime::instance;
+use crate::runtime::invoker::as_invoker;
 use crate::runtime::keys::fingerprint;
 use crate::services::operator::Operator;
 use crate::subjects::attachments;
@@ -43,26 +44,27 @@ impl Core {
     ) -> Result<Summary> {
         let path = std::path::absolute(target).map_err(BackupError::at(target))?;
         let folder = match path.parent() {
-            Some(folder) if !path.exists() => folder.to_owned(),
+            Some(folder) if !as_invoker(|| path.exists()) => folder.to_owned(),
             _ => return Err(BackupError::Exists(path)),
         };
-        let partial = tempfile::Builder::new().prefix(PARTIAL_PREFIX).tempfile_in(&folder);
+        let partial = as_invoker(|| tempfile::Builder::new().prefix(PARTIAL_PREFIX).tempfile_in(&folder));
         let (file, partial) = partial.map_err(BackupError::at(&folder))?.into_parts();
 
         // The operator's secret key is elsewhere, so reading the archive back takes one of our own, soon forgotten.
         let (own, identities) = recipients.first().map(Recipient::generate_peer).unzip();
         let recipients: Vec<_> = recipients.iter().cloned().chain(own).collect();
         let source = Source { file, path, identities: identities.unwrap_or_default(), progress };
-        self.write_archive(&source, &recipients).await?;
+        let written = self.write_archive(&source, &recipients).await;
 
-        let summary = blocking(move || {
+        let finish = move || {
+            written?;
             source.file.sync_all().map_err(BackupError::at(&source.path))?;
             let summary = source.verify()?;
             let named = partial.persist_noclobber(&source.path).map_err(io::Error::from);
             named.and_then(|()| File::open(folder)?.sync_all()).map_err(BackupError::at(source.path))?;
             Ok(summary)
-        });
-        let summary = summary.await?;
+        };
+        let summary = blocking(|| as_invoker(finish)).await?;
         self.record_backup(operator, &summary).await;
         Ok(summary)
     }

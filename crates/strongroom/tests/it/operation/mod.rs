@@ -1,9 +1,12 @@
+mod as_root;
 pub mod backup;
 mod benchmark;
 mod doctor;
 mod durability;
 mod monitoring;
+mod postgres;
 mod restore;
 mod settings;
 mod starting;
 mod upgrading;
+mod written_settings;

@@ -38,7 +38,7 @@ fn an_unknown_wrong_or_contradictory_setting_stops_the_start_by_name() {
     let cases: [(&[(&str, &str)], &str); 11] = [
         (&[("sigups", "open")], "STRONGROOM_SIGUPS is not a setting; did you mean STRONGROOM_SIGNUPS?"),
         (&[("signups", "yes")], "STRONGROOM_SIGNUPS must be one of: invite, open"),
-        (&[("listen", "8443")], "STRONGROOM_LISTEN must be an address and port"),
+        (&[("listen", "0.0.0.0")], "STRONGROOM_LISTEN must be an address and port"),
         (&[("public_url", "vault.example.com")], "STRONGROOM_PUBLIC_URL must be a URL"),
         (&[("trusted_proxies", "proxy")], "STRONGROOM_TRUSTED_PROXIES must be"),
         (&[("database_url", "mysql://user:hunter2@localhost/db")], "STRONGROOM_DATABASE_URL must be a postgres://"),
