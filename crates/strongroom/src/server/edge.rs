@@ -16,6 +16,7 @@ use strongroom_vaultwarden_admin::OverTls;
 use tower::ServiceExt;
 
 use super::forwarded::{client_address, transport};
+use super::proxy_warnings::ProxyWarnings;
 
 /// Unless a handler has set its own.
 const DEFAULT_HEADERS: [(HeaderName, &str); 4] = [
@@ -30,6 +31,7 @@ struct Edge {
     prefix: String,
     own_transport: Transport,
     trusted_proxies: Vec<IpNet>,
+    proxy_warnings: ProxyWarnings,
 }
 
 pub(super) fn around(
@@ -38,7 +40,8 @@ pub(super) fn around(
     own_transport: Transport,
     trusted_proxies: Vec<IpNet>,
 ) -> Router {
-    let edge = Edge { doors, prefix: public_url.path().to_owned(), own_transport, trusted_proxies };
+    let (prefix, proxy_warnings) = (public_url.path().to_owned(), ProxyWarnings::default());
+    let edge = Edge { doors, prefix, own_transport, trusted_proxies, proxy_warnings };
     Router::new().fallback(handle).with_state(Arc::new(edge))
 }
 
@@ -50,6 +53,7 @@ async fn handle(
     let mut response = if is_front_page_without_slash(&edge.prefix, &request) {
         Redirect::temporary(&format!("{}/", edge.prefix)).into_response()
     } else if let Some(uri) = within(&edge.prefix, request.uri()) {
+        edge.proxy_warnings.inspect(peer.ip(), request.headers(), &edge.trusted_proxies);
         let address = client_address(peer.ip(), request.headers(), &edge.trusted_proxies);
         let transport = transport(edge.own_transport, peer.ip(), request.headers(), &edge.trusted_proxies);
         request.extensions_mut().insert(address);
@@ -81,7 +85,11 @@ fn within(prefix: &str, uri: &Uri) -> Option<Uri> {
     if uri.path().len() == route.len() + 1 {
         return Some(uri.clone());
     }
-    uri.query().map_or_else(|| format!("/{route}"), |query| format!("/{route}?{query}")).parse().ok()
+    // HTTP/2 has the host here too.
+    let mut parts = uri.clone().into_parts();
+    let target = uri.query().map_or_else(|| format!("/{route}"), |query| format!("/{route}?{query}"));
+    parts.path_and_query = Some(target.parse().ok()?);
+    Uri::from_parts(parts).ok()
 }
 
 #[cfg(test)]
@@ -92,6 +100,7 @@ mod tests {
         assert_eq!(within("", "/api/sync/?a=b/").unwrap(), "/api/sync?a=b/");
         assert_eq!(within("/a/b", "/a/b//api/sync").unwrap(), "/api/sync");
         assert_eq!(within("/a/b", "/a/b").unwrap(), "/");
+        assert_eq!(within("/a", "https://host/a/api").unwrap(), "https://host/api");
         assert_eq!(within("/a", "/alive").unwrap(), "/alive");
         assert_eq!([within("/a/b", "/a/bc/api"), within("/a/b", "/api/sync")], [None, None]);
     }

@@ -5,6 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, BufWriter};
 use std::path::{Path, PathBuf};
 
+use crate::runtime::invoker::as_invoker;
 use crate::subjects::file_checksums::{self, Expected};
 use crate::subjects::items::damage;
 use strongroom_db::Depth;
@@ -38,10 +39,38 @@ type Output = ArchiveWriter<Sink<BufWriter<Observed<File, ProgressMeter>>>>;
 
 /// An archive that is on disk and has been read back, but has no name yet.
 pub(super) struct Verified {
-    pub(super) temporary: TempPath,
+    pub(super) temporary: Unnamed,
     pub(super) summary: Summary,
     /// Of the stored files that had none.
     new_checksums: Vec<(String, u32)>,
+}
+
+/// A file that is removed unless it is given a name. Root may have chosen a folder that only root can write to.
+pub(super) struct Unnamed(Option<TempPath>);
+
+impl Unnamed {
+    fn create_in(folder: &Path) -> io::Result<(File, Self)> {
+        let (file, path) =
+            as_invoker(|| tempfile::Builder::new().prefix(UNFINISHED_PREFIX).tempfile_in(folder))?.into_parts();
+        Ok((file, Self(Some(path))))
+    }
+
+    pub(super) fn open(&self) -> io::Result<File> {
+        File::open(self.0.as_ref().ok_or(io::ErrorKind::NotFound)?)
+    }
+
+    fn name(mut self, path: &Path) -> io::Result<()> {
+        as_invoker(|| {
+            self.0.take().ok_or(io::ErrorKind::NotFound)?.persist_noclobber(path)?;
+            File::open(path.parent().unwrap_or(path))?.sync_all()
+        })
+    }
+}
+
+impl Drop for Unnamed {
+    fn drop(&mut self) {
+        as_invoker(|| drop(self.0.take()));
+    }
 }
 
 /// The snapshot's files, as the database describes them.
@@ -52,10 +81,7 @@ impl Verified {
     pub(super) async fn keep_as(mut self, path: PathBuf) -> Result<Kept> {
         self.summary.archive = path.display().to_string();
         blocking(move || {
-            let named = self.temporary.persist_noclobber(&path).map_err(io::Error::from);
-            named
-                .and_then(|()| File::open(path.parent().unwrap_or(&path))?.sync_all())
-                .map_err(BackupError::at(path))?;
+            self.temporary.name(&path).map_err(BackupError::at(&path))?;
             Ok(Kept { summary: self.summary, new_checksums: self.new_checksums })
         })
         .await
@@ -75,7 +101,7 @@ pub(super) struct Kept {
 pub(super) fn free_path(target: &Path) -> Result<(PathBuf, PathBuf)> {
     let path = std::path::absolute(target).map_err(BackupError::at(target))?;
     match path.parent() {
-        Some(folder) if !path.exists() => Ok((path.clone(), folder.to_owned())),
+        Some(folder) if !as_invoker(|| path.exists()) => Ok((path.clone(), folder.to_owned())),
         _ => Err(BackupError::Exists(path)),
     }
 }
@@ -100,8 +126,7 @@ impl Core {
         recipients: &[Recipient],
         progress: Progress,
     ) -> Result<Verified> {
-        let temporary = tempfile::Builder::new().prefix(UNFINISHED_PREFIX).tempfile_in(folder);
-        let (file, temporary) = temporary.map_err(BackupError::at(folder))?.into_parts();
+        let (file, temporary) = Unnamed::create_in(folder).map_err(BackupError::at(folder))?;
 
         // The operator's secret key is elsewhere, so reading the archive back takes one of our own, soon forgotten.
         let (own, identities) = recipients.first().map(Recipient::generate_peer).unzip();

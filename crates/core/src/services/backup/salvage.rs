@@ -76,11 +76,15 @@ pub async fn salvage(
         return Err(OpenError::KeyVanished(folder.key_file()).into());
     };
 
-    let scratch = tempfile::Builder::new()
-        .prefix(UNFINISHED_PREFIX)
-        .permissions(PermissionsExt::from_mode(0o700))
-        .tempdir_in(&beside);
-    let scratch = scratch.map_err(BackupError::at(&beside))?;
+    // The vault's owner cannot write beside an archive of root's.
+    let private_folder_in = |parent: &Path| {
+        tempfile::Builder::new()
+            .prefix(UNFINISHED_PREFIX)
+            .permissions(PermissionsExt::from_mode(0o700))
+            .tempdir_in(parent)
+    };
+    let scratch =
+        private_folder_in(&beside).or_else(|_| private_folder_in(folder.path())).map_err(BackupError::at(&beside))?;
     let (within, key, now) = (scratch.path().to_owned(), fingerprint(&root), config.clock.now());
     let (database, losses, disabled_accounts) = blocking(move || {
         let damaged = DamagedFile::open(&copy_database(&folder, &within)?).map_err(unopened)?;

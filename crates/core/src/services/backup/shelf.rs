@@ -9,7 +9,7 @@ use tokio::fs::{self, File};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt};
 
 use super::contents::BUFFER_BYTES;
-use super::create::{Kept, Verified, plain_files_in};
+use super::create::{Kept, Unnamed, Verified, plain_files_in};
 use super::series::ArchiveName;
 use super::{BackupError, Result};
 use crate::runtime::config::BackupPlan;
@@ -72,9 +72,9 @@ impl<'a> Shelf<'a> {
 }
 
 /// The copy stays only if it reads back as the very archive that was verified.
-async fn upload(bucket: &Bucket, name: &str, archive: &Path) -> io::Result<()> {
-    let expected = digest(File::open(archive).await?).await?;
-    bucket.upload(name, File::open(archive).await?).await?;
+async fn upload(bucket: &Bucket, name: &str, archive: &Unnamed) -> io::Result<()> {
+    let expected = digest(File::from_std(archive.open()?)).await?;
+    bucket.upload(name, archive.open()?.into()).await?;
     let read_back = async {
         let is_equal = digest(bucket.open(name).await?.1).await? == expected;
         is_equal.then_some(()).ok_or_else(|| io::Error::other("it differs from what was sent"))

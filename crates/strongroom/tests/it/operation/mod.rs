@@ -1,3 +1,4 @@
+mod as_root;
 pub mod backup;
 mod benchmark;
 mod damage;
@@ -7,8 +8,10 @@ mod fresh_folder;
 mod health;
 mod instance_key;
 mod monitoring;
+mod postgres;
 mod restore;
 mod salvage;
 mod settings;
 mod starting;
 mod upgrading;
+mod written_settings;
