@@ -9,6 +9,8 @@ services:
       - path: .env
         required: false
     environment:
+      # Whatever .env says, the vault stays in its volume.
+      STRONGROOM_DATA_DIR: /data
       # From the shell or .env. An empty variable leaves the setting to strongroom.toml.
       STRONGROOM_PUBLIC_URL: ${STRONGROOM_PUBLIC_URL:-}
       # A verified backup each day, in /data/backups, unless .env or strongroom.toml says otherwise.

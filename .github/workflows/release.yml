@@ -52,6 +52,7 @@ jobs:
           DEBEMAIL: ${{ vars.DEBEMAIL }}
         run: |
           git config --global --add safe.directory "$PWD"
+          : "${DEBEMAIL:?set the repository variable DEBEMAIL to the address of the maintainer}"
           scripts/package
       - name: Check and install the package
         run: |

@@ -14,8 +14,9 @@ services:
     image: docker.io/library/caddy:2
     restart: unless-stopped
     ports:
-      - "80:80"
-      - "443:443"
+      # Not IPv6, whose visitors would all reach Caddy from one address.
+      - "0.0.0.0:80:80"
+      - "0.0.0.0:443:443"
     environment:
       VAULT_HOST: ${VAULT_HOST:?set it in .env}
       VAULT_UPSTREAM: strongroom:8080
@@ -28,11 +29,13 @@ services:
       - ALL
     cap_add:
       - NET_BIND_SERVICE
+      # To read a Caddyfile that only its owner may.
+      - DAC_OVERRIDE
     security_opt:
       - no-new-privileges:true
 
 networks:
-  # Only these two are on it, so all of it can be trusted.
+  # Only these two and the host are on it, so all of it can be trusted.
   caddy:
     ipam:
       config:

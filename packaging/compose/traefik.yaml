@@ -15,7 +15,8 @@ services:
       traefik.http.routers.strongroom.rule: Host(`${VAULT_HOST:?set it in .env}`)
       traefik.http.routers.strongroom.entrypoints: ${TRAEFIK_ENTRYPOINT:-websecure}
       traefik.http.routers.strongroom.tls.certresolver: ${TRAEFIK_RESOLVER:-letsencrypt}
-      # Live sync and download links carry a token. This label needs Traefik 3.3.
+      # Live sync and download links carry a token. This label needs Traefik 3.3, and holds only while the container is
+      # healthy, so also start Traefik with --accesslog.fields.names.RequestPath=drop.
       traefik.http.routers.strongroom.observability.accesslogs: "false"
       traefik.http.services.strongroom.loadbalancer.server.port: "8080"
 

@@ -177,13 +177,6 @@ impl<E: TransactionError> Reader<E> {
         Ok(verdict.lines().last().filter(|line| *line != "ok").map(|line| format!("SQLite: {line}")))
     }
 
-    /// How many connections to this PostgreSQL database listen on a channel. SQLite has none.
-    pub fn count_listeners(&self, channel: &str) -> Result<usize, E> {
-        // A subscription sends no other statement than this one.
-        let sql = sql!("SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND query = $1");
-        if self.is_sqlite() { Ok(0) } else { self.one(sql, params![format!("LISTEN {channel}")]) }
-    }
-
     /// The time on the database's machine, in milliseconds since 1970. SQLite has no other than ours.
     pub fn own_clock(&self) -> Result<Option<i64>, E> {
         if self.is_sqlite() {

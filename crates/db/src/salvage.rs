@@ -94,11 +94,10 @@ impl DamagedFile {
         let mut scan_from = |first: i64, seen: &mut HashSet<i64>| {
             self.scan(table, first, |id, cells| if seen.insert(id) { visit(cells) } else { Ok(()) })
         };
-        if scan_from(i64::MIN, &mut seen)? {
-            return Ok(Extent::EveryRow);
-        }
-
-        let (mut remnants, extent) = self.remnants(table, &seen)?;
+        let is_whole = scan_from(i64::MIN, &mut seen)?;
+        // Even then, since a page that miscounts its rows gives no error.
+        let (mut remnants, listed) = self.remnants(table, &seen)?;
+        let extent = if is_whole { Extent::EveryRow } else { listed };
         let last = seen.iter().max().copied().unwrap_or(0);
         let guesses = (1..=BLIND_TRIES).filter(|_| extent == Extent::Unknown).map(|step| last.saturating_add(step));
         for id in guesses.chain(remnants.keys().copied()) {

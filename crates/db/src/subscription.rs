@@ -7,10 +7,35 @@ use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::time::timeout;
 use tokio_postgres::{AsyncMessage, Client, Connection};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, TransactionError};
+use crate::transaction::{Reader, Writer};
+use crate::{params, sql};
 
 /// After this much silence we ask whether the server is still there, and give it as long again to answer.
 const SILENCE: Duration = Duration::from_secs(10);
+
+/// With the hash of a channel's name, the advisory lock that its listeners share. Unlike a `LISTEN`, others can see it.
+const LISTENERS: i32 = 0x5354_524D;
+
+impl<E: TransactionError> Reader<E> {
+    /// How many connections to this PostgreSQL database listen on a channel. SQLite has none.
+    pub fn count_listeners(&self, channel: &str) -> Result<usize, E> {
+        let sql = sql!(
+            "SELECT count(*) FROM pg_locks JOIN pg_database ON pg_database.oid = database
+             WHERE datname = current_database() AND locktype = 'advisory' AND granted
+             AND classid = {LISTENERS} AND objid = CAST(hashtext($1) AS oid)"
+        );
+        if self.is_sqlite() { Ok(0) } else { self.one(sql, params![channel]) }
+    }
+}
+
+impl<E: TransactionError> Writer<E> {
+    /// Returns false if the channel has a listener. Otherwise it gets none until this transaction ends.
+    pub fn exclude_listeners(&self, channel: &str) -> Result<bool, E> {
+        let sql = sql!("SELECT pg_try_advisory_xact_lock({LISTENERS}, hashtext($1))");
+        if self.is_sqlite() { Ok(true) } else { self.one(sql, params![channel]) }
+    }
+}
 
 pub struct Subscription {
     client: Client,
@@ -30,7 +55,8 @@ impl Subscription {
         Tls: AsyncRead + AsyncWrite + Unpin + Send + 'static,
     {
         let messages = stream::poll_fn(move |context| connection.poll_message(context)).boxed();
-        let mut subscription = Self { client, messages, listen: format!("LISTEN {channel}"), is_confirmed: false };
+        let listen = format!("LISTEN {channel}; SELECT pg_advisory_lock_shared({LISTENERS}, hashtext('{channel}'))");
+        let mut subscription = Self { client, messages, listen, is_confirmed: false };
         // Whoever opens one has a gap to make up for anyway, so what comes before the confirmation may be dropped.
         while !subscription.is_confirmed {
             subscription.confirm().await?;

@@ -50,7 +50,15 @@ pub(crate) fn outer_checks(core: Core, tls: TlsMode) -> OuterChecks {
 }
 
 pub(crate) async fn examine(settings: &Settings) -> Vec<Finding> {
-    let (has_served, of_the_vault) = match Core::open(&settings.location, settings.core.clone(), IfAbsent::Fail).await {
+    let opened = async {
+        if let Some(url) = &settings.location.postgres_url {
+            strongroom_db::wait_for_postgres(url, Duration::ZERO)
+                .await
+                .map_err(|error| OpenError::Database(error.into()))?;
+        }
+        Core::open(&settings.location, settings.core.clone(), IfAbsent::Fail).await
+    };
+    let (has_served, of_the_vault) = match opened.await {
         Ok(core) => (core.has_served().await.unwrap_or(true), core.examine(&Operator::local()).await),
         Err(OpenError::NoInstallation(folder)) => {
             let remedy = "`strongroom serve` makes one. If there should be one already, compare `strongroom config` \

@@ -78,7 +78,9 @@ impl ServerCertVerifier for Verifier {
                 check_dates_and_purpose(&certificate, now)?;
                 if !matches!(certificate.subject_alternative_name(), Ok(None)) {
                     name?;
-                } else if !is_for_one_server && !has_common_name(&certificate, host) {
+                } else if (!is_for_one_server || self.scrutiny == Scrutiny::NameOrCommonName)
+                    && !has_common_name(&certificate, host)
+                {
                     return Err(CertificateError::NotValidForName.into());
                 }
             }

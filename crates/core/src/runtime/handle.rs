@@ -53,8 +53,12 @@ impl Core {
     /// Fails while the database cannot be read, and for good once it has reported damage or has another key.
     pub async fn check_health(&self) -> Result<()> {
         self.db().require_usable()?;
+        if self.has_present_key().await? { Ok(()) } else { Err(keys::key_was_replaced()) }
+    }
+
+    pub(crate) async fn has_present_key(&self) -> Result<bool> {
         let stored: Vec<u8> = self.db().look_up(|db| db.one(sql!("SELECT key_fingerprint FROM instance"), &[])).await?;
-        if stored == self.keys().fingerprint { Ok(()) } else { Err(keys::key_was_replaced()) }
+        Ok(stored == self.keys().fingerprint)
     }
 
     pub async fn check_integrity(&self) -> Result<()> {

@@ -30,6 +30,10 @@ pub(crate) fn set_key_fingerprint(db: &Writer, old: &Vec<u8>, new: &Vec<u8>) -> 
     if db.execute(sql, params![old, new])? == 1 { Ok(()) } else { Err(key_was_replaced()) }
 }
 
+pub(crate) fn created_at(db: &Reader) -> Result<Timestamp> {
+    db.one(sql!("SELECT created_at FROM instance"), &[])
+}
+
 pub(crate) fn has_served(db: &Reader) -> Result<bool> {
     db.one(sql!("SELECT has_served FROM instance"), &[])
 }

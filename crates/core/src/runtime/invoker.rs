@@ -1,7 +1,7 @@
 //! A command that root starts acts as the vault's owner. This gives it root's rights back for a file that root named.
 
 use rustix::process::{Uid, geteuid, getuid};
-use rustix::thread::set_thread_res_uid;
+use rustix::thread::{capabilities, set_capabilities, set_thread_res_uid};
 
 /// Runs `work` as whoever started the process. It must touch nothing in the data folder, where the owner can lay links.
 pub(crate) fn as_invoker<T>(work: impl FnOnce() -> T) -> T {
@@ -9,9 +9,14 @@ pub(crate) fn as_invoker<T>(work: impl FnOnce() -> T) -> T {
     if !invoker.is_root() || owner.is_root() {
         return work();
     }
+    // Giving up root clears those that the thread was using.
+    let rights = capabilities(None);
     act_as(invoker);
     let outcome = work();
     act_as(owner);
+    if let Err(error) = rights.and_then(|rights| set_capabilities(None, rights)) {
+        tracing::warn!(%error, "cannot take back this thread's rights");
+    }
     outcome
 }
 

@@ -11,8 +11,8 @@ use crate::base::ids::NodeId;
 use crate::base::time::Timestamp;
 use crate::runtime::budget::Budget;
 use crate::runtime::commits::OpenCommits;
-use crate::runtime::config::Config;
-use crate::runtime::data_folder::{DataFolder, KeyState, OpenError};
+use crate::runtime::config::{BackupPlan, Config};
+use crate::runtime::data_folder::{DataFolder, KeyState, OpenError, holds_files};
 use crate::runtime::file_store::{Bucket, FileStore};
 use crate::runtime::handle::{Core, Parts};
 use crate::runtime::instance;
@@ -32,6 +32,16 @@ pub struct Location {
 impl Location {
     pub(crate) fn file_store(&self) -> FileStore {
         self.bucket.clone().map_or_else(|| FileStore::on_disk(self.folder.files()), FileStore::Bucket)
+    }
+
+    /// A container's folder may be new at each start, and then only these tell that its key has had a vault.
+    async fn has_traces_of_a_vault(&self, backups: &BackupPlan) -> Result<bool> {
+        for bucket in self.bucket.iter().chain(&backups.bucket) {
+            if !FileStore::Bucket(bucket.clone()).inventory().await?.is_empty() {
+                return Ok(true);
+            }
+        }
+        Ok(holds_files(&backups.folder))
     }
 }
 
@@ -58,11 +68,15 @@ impl Core {
         let may_create = is_new && if_absent == IfAbsent::Create;
         let absent = || if is_new { no_installation() } else { OpenError::DatabaseVanished(folder.path().to_owned()) };
 
-        let db = match &location.postgres_url {
-            Some(url) => Database::postgres(url)?,
-            None => Database::sqlite(&folder.database_file(may_create)?.ok_or_else(absent)?)?,
+        let existing = match &location.postgres_url {
+            Some(url) => Some(Database::postgres(url)?),
+            None => folder.database_file(false)?.map(|file| Database::sqlite(&file)).transpose()?,
         };
-        let root = match (key, db.read(instance::key_fingerprint).await?) {
+        let stored = match &existing {
+            Some(db) => db.read(instance::key_fingerprint).await?,
+            None => None,
+        };
+        let root = match (key, stored) {
             (KeyState::Absent, Some(_)) => return Err(OpenError::KeyVanished(folder.key_file())),
             (KeyState::Settled(root) | KeyState::Provisional(root), Some(stored)) if stored == fingerprint(&root) => {
                 root
@@ -72,9 +86,16 @@ impl Core {
                 Some(next) => folder.adopt_next_key().map(|()| next)?,
                 None => return Err(OpenError::WrongKey(folder.key_file())),
             },
+            (KeyState::Settled(_), None) if may_create && location.has_traces_of_a_vault(&config.backups).await? => {
+                return Err(OpenError::DatabaseVanished(folder.path().to_owned()));
+            }
             (KeyState::Settled(supplied), None) if may_create => supplied,
             (_, None) if may_create => folder.create_provisional_key()?,
             (_, None) => return Err(absent()),
+        };
+        let db = match existing {
+            Some(db) => db,
+            None => Database::sqlite(&folder.require_database(true)?)?,
         };
         MIGRATIONS.keep_a_copy(&db).await?;
         if !bring_up_to_date(&db, fingerprint(&root), config.clock.now()).await? {

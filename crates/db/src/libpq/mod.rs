@@ -103,7 +103,9 @@ impl Plan {
         let user = parameters.text("user")?.or(surroundings.user.as_deref());
         let user = user.ok_or_else(|| Error::internal("neither the URL nor PGUSER names a user"))?;
         let database = parameters.text("dbname")?.unwrap_or(user);
-        let seconds = parameters.parsed("connect_timeout", "a number of seconds")?.and_then(std::num::NonZero::new);
+        let seconds =
+            parameters.parsed::<i64>("connect_timeout", "a number of seconds")?.filter(|seconds| *seconds > 0);
+        let seconds = seconds.and_then(|seconds| std::num::NonZero::new(u16::try_from(seconds).unwrap_or(u16::MAX)));
         let timeout = seconds.map_or(CONNECT_TIMEOUT, |it: std::num::NonZeroU16| Duration::from_secs(it.get().into()));
         let name = parameters.text("application_name")?.or(parameters.text("fallback_application_name")?);
 

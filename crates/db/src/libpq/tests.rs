@@ -38,6 +38,7 @@ fn a_url_names_its_hosts_as_libpq_would_have_it() {
         ("postgres:///d?host=a,b&port=7", "me:@a:7/d me:@b:7/d"),
         ("postgres://h:7/d?user=u@corp&password=a@b", "u@corp:a@b@h:7/d"),
         ("postgres://h/d@e", "me:@h:5432/d@e"),
+        ("postgres:///d?hostaddr=127.0.0.1&connect_timeout=-1", "me:@127.0.0.1:5432/d"),
         ("postgres:///d?hostaddr=127.0.0.1", "me:@127.0.0.1:5432/d"),
         // libpq would read these otherwise, but the driver took them so.
         ("postgres://u:a/b?c#100%@h/d", "u:a/b?c#100%@h:5432/d"),

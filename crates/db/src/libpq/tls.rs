@@ -29,7 +29,20 @@ impl Encryption {
                     .map_err(|error| parameters.problem("sslrootcert", format_args!("cannot be used: {error}")))?
             }
         };
-        let identity = if modes == [SslMode::Disable] { None } else { identity(parameters, surroundings)? };
+        let identity = match identity(parameters, surroundings) {
+            _ if modes == [SslMode::Disable] => None,
+            // Files that nobody has named may be there for another program.
+            Err(error) if parameters.path("sslcert").or(parameters.path("sslkey")).is_none() => {
+                tracing::warn!(%error, "the client certificate in ~/.postgresql is not used");
+                None
+            }
+            found => found?,
+        };
+        if matches!(scrutiny, Scrutiny::Issuer | Scrutiny::NameOrCommonName)
+            && surroundings.in_home(".postgresql/root.crl").is_some()
+        {
+            tracing::warn!("~/.postgresql/root.crl is ignored, as Strongroom reads no revocation lists");
+        }
         let mut config = trust.into_client_config_with(scrutiny, identity).map_err(Error::internal)?;
         config.enable_sni = parameters.text("sslsni")? != Some("0");
         if parameters.text("sslnegotiation")? == Some("direct") {
@@ -54,6 +67,8 @@ fn choose(parameters: &Parameters, surroundings: &Surroundings) -> Result<(&'sta
     let is_system = named.as_deref() == Some(Path::new("system"));
     let mode = match parameters.text("sslmode")? {
         Some(mode) => mode,
+        // Left so by a template, it would mask the variable.
+        None if parameters.is_in_url("sslmode") => "",
         None if is_system => "verify-full",
         None if parameters.text("requiressl")? == Some("1") => "require",
         None => "prefer",

@@ -31,17 +31,18 @@ pub(super) fn parse(url: &str) -> Result<Parameters> {
         "" => Default::default(),
         _ => authority.split(',').map(split_port).collect::<Result<_>>()?,
     };
-    let (mut more_hosts, mut more_ports) = (Vec::new(), Vec::new());
+    let (mut more_hosts, mut more_ports, mut addresses) = (Vec::new(), Vec::new(), Vec::new());
     let mut may_be_password = query.contains('@');
     for pair in query.split('&').filter(|pair| !pair.is_empty()) {
         let malformed = || Error::internal(format_args!("the URL has an option that PostgreSQL lacks: {ENCODE}"));
         let (key, value) = pair.split_once('=').ok_or_else(malformed)?;
         match (&*percent_decode_str(key).decode_utf8_lossy(), value) {
             ("host", _) => more_hosts.push(value),
+            ("hostaddr", _) => addresses.push(value),
             ("port", _) => more_ports.push(value),
             ("keepalives_count", _) => parameters.set("keepalives_retries", decode(value))?,
-            // JDBC's spelling, which libpq takes too.
-            ("ssl", "true") => parameters.set("sslmode", "require".into())?,
+            // JDBC's spelling and an old one, which libpq takes too.
+            ("ssl", "true") | ("requiressl", "1") => parameters.set("sslmode", "require".into())?,
             (key, _) if may_be_password && !is_known(key) => return Err(malformed()),
             (key, _) => parameters.set(key, decode(value))?,
         }
@@ -55,7 +56,7 @@ pub(super) fn parse(url: &str) -> Result<Parameters> {
     }
     hosts.extend(more_hosts);
     ports.extend(more_ports);
-    for (key, list) in [("host", hosts), ("port", ports)] {
+    for (key, list) in [("host", hosts), ("hostaddr", addresses), ("port", ports)] {
         if list.iter().any(|entry| !entry.is_empty()) {
             parameters.set(key, decode(&list.join(",")))?;
         }

@@ -83,11 +83,12 @@ pub(super) async fn salvage(Salvage { file, recipients, format }: Salvage, setti
 }
 
 fn show_salvage(salvage: &backup::Salvage) -> Result<()> {
-    let backup::Salvage { summary, losses, items_without_content, disabled_accounts } = salvage;
+    let backup::Salvage { summary, losses, items_without_content, disabled_accounts, cleared_values, .. } = salvage;
     output::columns(parts_of(summary).map(|(name, text)| [name.to_owned(), text]))?;
-    if losses.is_empty() && summary.lacks() == 0 {
-        line("")?;
-        line("Nothing is lost.")?;
+    if salvage.latest_writes_may_be_lost {
+        list("The disk could not read all of strongroom.db-wal, so the latest writes may be lost.", &[])?;
+    } else if losses.is_empty() && cleared_values.is_empty() && summary.lacks() == 0 {
+        list("Nothing is lost.", &[])?;
     }
     for Loss { table, rows, may_be_more } in losses {
         let describe = |row: &std::collections::BTreeMap<String, String>| {
@@ -106,6 +107,7 @@ fn show_salvage(salvage: &backup::Salvage) -> Result<()> {
             "These accounts may have lost a second factor, so they are disabled until you enable them:",
             disabled_accounts,
         ),
+        ("These names and hints could not be read, and are cleared:", cleared_values),
     ] {
         if !entries.is_empty() {
             list(heading, entries)?;
@@ -117,9 +119,8 @@ fn show_salvage(salvage: &backup::Salvage) -> Result<()> {
     list(
         "The damaged database is unchanged. To go on with what was saved:",
         &[
-            "1. Move the data folder aside and keep it. If strongroom.toml is in it, copy that into a new, empty one."
-                .to_owned(),
-            format!("2. Run `strongroom restore {}`.", summary.archive),
+            "1. Move all that is in the data folder aside, except strongroom.toml, and keep it. Empty files/ too if it is a mount.".to_owned(),
+format!("2. Run `strongroom restore {}{}`.", summary.archive, if summary.encrypted { " --identity KEY" } else { "" }),
             "3. Start the server, and run `strongroom doctor`.".to_owned(),
         ],
     )

@@ -29,6 +29,7 @@ fn rows(finding: &Finding) -> impl Iterator<Item = [String; 3]> {
         Check::Clock => "Clock",
         Check::Database => "Database",
         Check::DamagedItems => "Damaged items",
+        Check::DamagedSecrets => "Damaged secrets",
         Check::DiskSpace => "Disk space",
         Check::MissingFiles => "Missing files",
         Check::OrphanedFiles => "Orphaned files",

@@ -32,6 +32,17 @@ pub(super) async fn run(settings: &Settings) -> Result<()> {
     }
 }
 
+/// The command line of a container's server, whose flags a health check must share. It is the first process, or that
+/// one's arguments if an init process starts it.
+pub(super) fn command_line_of_the_server() -> Option<Vec<String>> {
+    serve_command_in(&std::fs::read_to_string("/proc/1/cmdline").ok()?)
+}
+
+fn serve_command_in(command_line: &str) -> Option<Vec<String>> {
+    let words = command_line.split_terminator('\0').skip_while(|word| word.rsplit('/').next() != Some("strongroom"));
+    Some(words.map(str::to_owned).collect::<Vec<_>>()).filter(|words| words.iter().any(|word| word == "serve"))
+}
+
 /// A listener on every address is on loopback too.
 fn reachable(listen: SocketAddr) -> SocketAddr {
     match listen.ip() {
@@ -43,6 +54,15 @@ fn reachable(listen: SocketAddr) -> SocketAddr {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn the_server_is_found_behind_an_init_process_too() {
+        let found =
+            |command_line: &str| super::serve_command_in(&command_line.replace(' ', "\0")).map(|it| it.join(" "));
+        assert_eq!(found("/sbin/docker-init -- strongroom serve --tls off ").unwrap(), "strongroom serve --tls off");
+        assert_eq!(found("/usr/bin/strongroom serve ").unwrap(), "/usr/bin/strongroom serve");
+        assert_eq!([found("/sbin/init serve "), found("strongroom health ")], [None, None]);
+    }
+
     #[test]
     fn only_a_listener_on_every_address_is_asked_on_loopback() {
         for (listen, asked) in [("0.0.0.0:1", "127.0.0.1:1"), ("[::]:1", "[::1]:1"), ("127.0.0.2:1", "127.0.0.2:1")] {

@@ -88,7 +88,10 @@ fn run(matches: &ArgMatches) -> Result<()> {
         command,
         Command::Completions { .. } | Command::ManPage | Command::Openapi { .. } | Command::WebSchema
     );
-    let flags = help::settings_with_flags().filter_map(|it| Some((it, matches.get_one::<String>(it.key)?.clone())));
+    let server = matches!(command, Command::Health).then(health::command_line_of_the_server).flatten();
+    let server = server.and_then(|words| command_line().try_get_matches_from(words).ok());
+    let flag = |key| [matches].into_iter().chain(&server).find_map(|given| given.get_one::<String>(key)).cloned();
+    let flags = help::settings_with_flags().filter_map(|it| Some((it, flag(it.key)?)));
     let system_file = is_about_a_vault.then(|| Path::new(SYSTEM_FILE));
     let settings =
         Settings::from_sources(Sources::gather_with(flags, std::env::vars_os(), system_file)?.or_container_defaults())?;
@@ -101,7 +104,11 @@ fn run(matches: &ArgMatches) -> Result<()> {
     }
     tokio::runtime::Runtime::new()?.block_on(async {
         // These open the database by ways of their own.
-        if matches!(command, Command::Restore(_) | Command::Import(_)) && settings.remote.is_none() {
+        let is_dry_run =
+            || matches.subcommand().and_then(|(_, it)| it.subcommand()).is_some_and(|(_, it)| it.get_flag("dry_run"));
+        let opens_it = matches!(command, Command::Restore(_) | Command::InstanceKey(_))
+            || (matches!(command, Command::Import(_)) && !is_dry_run());
+        if opens_it && settings.remote.is_none() {
             target::check_database(&settings, Duration::ZERO).await?;
         }
         commands::run(command, settings).await

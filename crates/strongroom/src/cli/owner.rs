@@ -2,7 +2,7 @@
 
 use std::fs::{self, DirBuilder};
 use std::io;
-use std::os::unix::fs::{DirBuilderExt, MetadataExt, chown};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, chown, lchown};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -24,15 +24,15 @@ struct Owner {
     group: u32,
 }
 
-/// What a command keeps of root's rights. None may write where the owner cannot: a link that the owner had laid in the
-/// data folder would then make the owner a file anywhere.
+/// What a command keeps of root's rights, beside that to read anything. None should write where the owner cannot: a link
+/// that the owner had laid in the data folder would then make the owner a file anywhere.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Keeps {
-    Nothing,
-    /// For an archive, a key or another server's data that root has named.
-    Reading,
-    /// For a certificate's key, and port 443.
-    ReadingAndPorts,
+    NoMore,
+    /// For what root has named. Docker's root lacks the right to read alone, and keeps that to read and write instead.
+    ReadingAtAnyCost,
+    /// The same for a certificate's key, and port 443.
+    Ports,
     /// The core makes an archive outside the data folder as root, and for root.
     WayBack,
 }
@@ -40,7 +40,7 @@ enum Keeps {
 /// Linux changes the user of one thread, and of those that it starts afterwards. So call this before the runtime starts.
 pub(super) fn act_as_owner(matches: &ArgMatches, settings: &Settings) -> Result<()> {
     let Some((command, arguments)) = matches.subcommand() else { return Ok(()) };
-    if !geteuid().is_root() || settings.remote.is_some() {
+    if !geteuid().is_root() || settings.remote.is_some() || matches!(command, "health" | "config") {
         return Ok(());
     }
     let folder = settings.location.folder.path();
@@ -51,24 +51,31 @@ pub(super) fn act_as_owner(matches: &ArgMatches, settings: &Settings) -> Result<
     }
     let Some(owner) = owner_of(folder).filter(|owner| owner.user != 0) else { return Ok(()) };
     let (user, shown) = (owner.user, folder.display());
-    if command != "serve" {
-        let keeps = match command {
-            "restore" | "repair" | "import" | "instance-key" => Keeps::Reading,
-            _ if names_a_path_outside(arguments, folder) => Keeps::WayBack,
-            _ => Keeps::Nothing,
-        };
-        return owner
-            .assume(keeps)
-            .with_context(|| format!("cannot act as user {user}, who owns {shown}: run this as that user"));
+    let keeps = match command {
+        "serve" => Keeps::Ports,
+        "restore" | "repair" | "import" | "instance-key" => Keeps::ReadingAtAnyCost,
+        _ if names_a_path_outside(arguments, folder) => Keeps::WayBack,
+        _ => Keeps::NoMore,
+    };
+    // What has been running as root, and has left its files, must go on working.
+    let is_roots = |path: &PathBuf| fs::symlink_metadata(path).is_ok_and(|it| it.uid() == 0 && !it.is_symlink());
+    let backups = Some(settings.core.backups.folder.clone()).filter(|_| matches!(command, "backup" | "backups"));
+    let written = WRITTEN_BY_A_SERVER.map(|name| folder.join(name)).into_iter();
+    if let Some(roots) = written.chain(backups.filter(|_| keeps != Keeps::WayBack)).find(is_roots) {
+        let roots = roots.display();
+        tracing::warn!(
+            "acting as root, who owns {roots}; so that the service can use it, run: chown -R {user} {shown} {roots}"
+        );
+        return owner.make_folder(&settings.location.folder.files()).context("cannot make the folder for files");
     }
-    // A server that has been running as root must go on starting.
-    let is_roots = |path: &PathBuf| fs::metadata(path).is_ok_and(|it| it.uid() == 0);
-    if let Some(roots) = WRITTEN_BY_A_SERVER.map(|name| folder.join(name)).into_iter().find(is_roots) {
-        tracing::warn!("serving as root, who owns {}; to mend that, run: chown -R {user} {shown}", roots.display());
-    } else if let Err(error) = owner.assume(Keeps::ReadingAndPorts) {
-        tracing::warn!(%error, "cannot act as user {user}, who owns {shown} and may be unable to use the new files");
-    } else {
-        tracing::info!("acting as user {user}, who owns {shown}");
+    match owner.assume(keeps) {
+        Ok(()) if keeps == Keeps::Ports => tracing::info!("acting as user {user}, who owns {shown}"),
+        Err(error) if keeps == Keeps::Ports => {
+            tracing::warn!(%error, "cannot act as user {user}, who owns {shown} and may be unable to use the new files");
+        }
+        assumed => {
+            assumed.with_context(|| format!("cannot act as user {user}, who owns {shown}: run this as that user"))?;
+        }
     }
     Ok(())
 }
@@ -98,11 +105,26 @@ fn owner_of(folder: &Path) -> Option<Owner> {
 
 fn names_a_path_outside(arguments: &ArgMatches, folder: &Path) -> bool {
     let mut paths = arguments.ids().filter_map(|id| arguments.try_get_one::<PathBuf>(id.as_str()).ok()?);
-    paths.any(|path| !std::path::absolute(path).is_ok_and(|path| path.starts_with(folder)))
+    paths.any(|path| !real(path).starts_with(real(folder)))
         || arguments.subcommand().is_some_and(|(_, inner)| names_a_path_outside(inner, folder))
 }
 
+/// Without links, as far as the path exists.
+fn real(path: &Path) -> PathBuf {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    path.ancestors()
+        .find_map(|it| Some(it.canonicalize().ok()?.join(path.strip_prefix(it).ok()?)))
+        .unwrap_or_else(|| path.clone())
+}
+
 impl Owner {
+    fn make_folder(self, path: &Path) -> io::Result<()> {
+        match DirBuilder::new().mode(0o700).create(path) {
+            Err(error) if matches!(error.kind(), io::ErrorKind::AlreadyExists | io::ErrorKind::NotFound) => Ok(()),
+            made => made.and_then(|()| lchown(path, Some(self.user), Some(self.group))),
+        }
+    }
+
     fn assume(self, keeps: Keeps) -> io::Result<()> {
         // A container's user often has no entry.
         let entry = uzers::get_user_by_uid(self.user);
@@ -112,17 +134,17 @@ impl Owner {
         thread::set_thread_res_gid(group, group, group)?;
 
         let (user, held) = (Uid::from_raw(self.user), thread::capabilities(None)?.permitted);
-        thread::set_keep_capabilities(keeps != Keeps::Nothing)?;
+        thread::set_keep_capabilities(true)?;
         thread::set_thread_res_uid((keeps != Keeps::WayBack).then_some(user), user, user)?;
-        // Docker's root has only the wider of the two rights.
-        let may_only_read = held.contains(CapabilitySet::DAC_READ_SEARCH);
-        let reading = if may_only_read { CapabilitySet::DAC_READ_SEARCH } else { CapabilitySet::DAC_OVERRIDE };
-        let kept = match keeps {
-            Keeps::Nothing | Keeps::WayBack => return Ok(()),
-            Keeps::Reading => held & reading,
-            Keeps::ReadingAndPorts => held & (reading | CapabilitySet::NET_BIND_SERVICE),
+        let reading = match keeps {
+            Keeps::ReadingAtAnyCost | Keeps::Ports if !held.contains(CapabilitySet::DAC_READ_SEARCH) => {
+                CapabilitySet::DAC_OVERRIDE
+            }
+            _ => CapabilitySet::DAC_READ_SEARCH,
         };
-        let sets = CapabilitySets { effective: kept, permitted: kept, inheritable: CapabilitySet::empty() };
+        let kept = held & if keeps == Keeps::Ports { reading | CapabilitySet::NET_BIND_SERVICE } else { reading };
+        let permitted = if keeps == Keeps::WayBack { held } else { kept };
+        let sets = CapabilitySets { effective: kept, permitted, inheritable: CapabilitySet::empty() };
         Ok(thread::set_capabilities(None, sets)?)
     }
 }

@@ -36,6 +36,12 @@ pub(super) fn is_about(file: &Path, data_dir: &Path) -> bool {
     named.is_some_and(|(_, folder)| real(&file.with_file_name("").join(folder.trim())) == real(data_dir))
 }
 
+/// For a file that can be opened but not understood, so that nobody can tell which vault it is about.
+pub(super) fn fault_in(file: &Path) -> Option<String> {
+    let error = std::fs::File::open(file).ok().and_then(|_| read(file).err())?;
+    Some(format!("{} is ignored: {error:#}", file.display()))
+}
+
 /// Whether to use the system's file when no data folder is named. Passing it over in silence would start a second
 /// vault beside the service's.
 pub(super) fn is_the_default(file: &Path, own_folder: Option<&Path>, warnings: &mut Vec<String>) -> Result<bool> {

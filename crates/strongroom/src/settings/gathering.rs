@@ -1,6 +1,7 @@
 //! Finds each setting's text: in a flag, else the environment, else the file. A secret's may be in a file of its own.
 
 use std::ffi::OsString;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
@@ -26,7 +27,8 @@ impl Sources {
     ) -> Result<Self> {
         let mut sources = Self::default();
         for (setting, text) in flags {
-            sources.offer_as_written(setting, &text, Origin::Flag)?;
+            // A shell has dealt with its quotes and comments.
+            sources.offer(setting, written::trim(&text), Origin::Flag);
         }
         sources.read_environment(environment)?;
         if let Some(path) = sources.locate_file(system_file)? {
@@ -103,6 +105,7 @@ impl Sources {
         }
         let Some(system_file) = system_file.filter(|_| !self.is_given(SERVER)) else { return Ok(None) };
         let applies = if self.is_given(DATA_DIR) {
+            self.warnings.extend(file::fault_in(system_file));
             data_dir.is_some_and(|folder| file::is_about(system_file, &folder))
         } else {
             file::is_the_default(system_file, data_dir.as_deref(), &mut self.warnings)?
@@ -123,6 +126,9 @@ impl Sources {
         // The path is not shown: it may be the secret itself, in the wrong variable.
         let unusable =
             |why: &dyn std::fmt::Display| anyhow::anyhow!("{} names a file that {why}", indirect.name_of(holder));
+        if matches!(&indirect, Origin::File(settings) if is_beyond_its_author(settings, &path)) {
+            return Err(unusable(&"the settings file's owner may not read, so root will not read it for them"));
+        }
         let content =
             crate::text_file::read(&path).map_err(|error| unusable(&format_args!("cannot be read: {error}")))?;
         let text = written::trim(&content);
@@ -138,6 +144,15 @@ impl Sources {
         // An empty URL would start a fresh SQLite vault, and an empty token would turn its feature off unnoticed.
         if self.is_given(secret) { Ok(()) } else { Err(unusable(&"holds no value")) }
     }
+}
+
+/// Otherwise the service's user could have root read any file, and send it on as a password.
+fn is_beyond_its_author(settings: &Path, secret: &Path) -> bool {
+    let (Ok(settings), Ok(secret)) = (settings.metadata(), secret.metadata()) else { return false };
+    let may_read = [0, secret.uid()].contains(&settings.uid())
+        || secret.mode() & 0o004 != 0
+        || (secret.mode() & 0o040 != 0 && secret.gid() == settings.gid());
+    rustix::process::geteuid().is_root() && !may_read
 }
 
 fn kept(name: &str, part: &str) -> String {

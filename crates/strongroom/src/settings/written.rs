@@ -35,6 +35,10 @@ pub(super) fn holds_more_variables(text: &str) -> bool {
 /// Drops quotes and a comment only where they cannot be part of the value.
 pub(super) fn read(text: &str, form: Form) -> Reading<'_> {
     let text = trim(text);
+    // A comment would end at its line's end, and what follows may be a key that backups are encrypted for.
+    if text.contains('\n') {
+        return Reading::Clear(text);
+    }
     let (inside, before) = (inside_quotes(text), before_comment(text));
     if inside == Some("") || text == "#" || text.starts_with("# ") {
         return Reading::Clear("");
@@ -87,6 +91,13 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
+
+    #[test]
+    fn no_line_is_dropped_with_a_comment() {
+        for text in ["# Alice\nage1a", "age1a\n# Bob\nage1b"] {
+            assert_eq!(read(text, Form::Words), Reading::Clear(text));
+        }
+    }
 
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]

@@ -12,6 +12,7 @@ const CHECKS: Record<Check, string> = {
   Clock: 'Clock',
   Database: 'Database',
   DamagedItems: 'Damaged items',
+  DamagedSecrets: 'Damaged secrets',
   DiskSpace: 'Disk space',
   MissingFiles: 'Missing files',
   OrphanedFiles: 'Orphaned files',

@@ -1,9 +1,11 @@
 //! An empty data folder, claimed for a restore.
 
 use std::fs::{self, DirBuilder, File};
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Write};
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::{
     DataFolder, LOST_AND_FOUND, NO_VAULT_YET, OPEN_LOCK, OpenError, RESTORE_UNFINISHED, SERVE_LOCK, ServeLock,
@@ -32,6 +34,8 @@ pub(crate) struct EmptyFolder {
     /// The folders and lock files that claiming it made, innermost first.
     made: Vec<PathBuf>,
     settled: bool,
+    /// To be set before a file is stored. Until then any that appears is another node's, which shares the folder.
+    pub(crate) stores_files: Arc<AtomicBool>,
     _locks: (ServeLock, File),
 }
 
@@ -42,9 +46,7 @@ impl EmptyFolder {
             Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(()),
             entries => entries.map_err(failure_at(path))?,
         };
-        // The first release left the marker in a vault whose restore was killed just after its commit.
-        let is_a_vault = folder.key_file().exists() && !path.join(NO_VAULT_YET).exists();
-        let was_killed = path.join(RESTORE_UNFINISHED).exists() && !is_a_vault;
+        let was_killed = was_killed(folder);
         let leftovers: &[&str] = if was_killed { &MADE_BY_RESTORE } else { &[] };
         for entry in entries {
             let entry = entry.map_err(failure_at(path))?;
@@ -63,10 +65,12 @@ impl EmptyFolder {
         let locks = (folder.lock_for_serving()?, folder.lock_for_opening().await?);
         Self::check(folder)?;
 
-        let empty_folder = Self { folder: folder.clone(), made, settled: false, _locks: locks };
+        let stores_files = Arc::new(was_killed(folder).into());
+        let empty_folder = Self { folder: folder.clone(), made, settled: false, stores_files, _locks: locks };
         let prepare = || {
             empty_folder.clear()?;
-            private_file().open(path.join(RESTORE_UNFINISHED))?;
+            empty_folder.stores_files.store(false, Ordering::Relaxed);
+            writeln!(private_file().open(path.join(RESTORE_UNFINISHED))?, "Run the restore again.")?;
             DirBuilder::new().recursive(true).mode(0o700).create(folder.files())
         };
         prepare().map_err(failure_at(path))?;
@@ -81,10 +85,16 @@ impl EmptyFolder {
 
     /// The folder of files itself stays, since it may be a mount.
     fn clear(&self) -> io::Result<()> {
-        let stored = fs::read_dir(self.folder.files()).into_iter().flatten().flatten();
+        let ours = self.stores_files.load(Ordering::Relaxed).then(|| self.folder.files());
+        let stored = ours.and_then(|files| fs::read_dir(files).ok()).into_iter().flatten().flatten();
         stored.filter(|entry| entry.file_name() != LOST_AND_FOUND).try_for_each(|entry| remove(&entry.path()))?;
         MADE_BY_RESTORE.iter().try_for_each(|name| remove(&self.folder.path().join(name)))
     }
+}
+
+/// The first release's marker is empty, and it stayed in a vault whose restore was killed just after its commit.
+fn was_killed(folder: &DataFolder) -> bool {
+    fs::metadata(folder.path().join(RESTORE_UNFINISHED)).is_ok_and(|it| it.len() > 0 || !folder.key_file().exists())
 }
 
 fn remove(path: &Path) -> io::Result<()> {

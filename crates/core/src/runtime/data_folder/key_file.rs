@@ -67,10 +67,11 @@ impl DataFolder {
         if self.key_file().is_symlink() {
             return Ok(false);
         }
-        self.store_next_key(present)?;
-        let is_replaced = self.adopt_next_key().is_ok();
+        let probe = self.provisional_key_file();
+        self.store(present, &probe)?;
+        let is_replaced = self.adopt(&probe).is_ok();
         if !is_replaced {
-            let _ = fs::remove_file(self.next_key_file());
+            let _ = fs::remove_file(probe);
         }
         Ok(is_replaced)
     }

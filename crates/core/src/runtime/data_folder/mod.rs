@@ -138,9 +138,12 @@ impl DataFolder {
     }
 }
 
-/// Whether there is a file anywhere in it. A volume that has just been mounted has none, nor may it be listed.
-fn holds_files(folder: &Path) -> bool {
-    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+/// Whether there may be a file anywhere in it. A volume that has just been mounted has only `lost+found`.
+pub(super) fn holds_files(folder: &Path) -> bool {
+    let entries = match fs::read_dir(folder).and_then(Iterator::collect::<io::Result<Vec<_>>>) {
+        Ok(entries) => entries.into_iter(),
+        Err(error) => return error.kind() != ErrorKind::NotFound,
+    };
     let mut ours = entries.filter(|entry| entry.file_name() != LOST_AND_FOUND);
     ours.any(|entry| !entry.file_type().is_ok_and(|kind| kind.is_dir()) || holds_files(&entry.path()))
 }

@@ -46,6 +46,8 @@ impl Disk {
 
     pub(super) async fn create(&self, name: String) -> io::Result<NewFile> {
         DirBuilder::new().recursive(true).mode(0o700).create(self.folder_of(&name)).await?;
+        // A repair writes under an old name, and an earlier one may have been killed.
+        let _ = fs::remove_file(self.partial_path_of(&name)).await;
         let file =
             OpenOptions::new().write(true).create_new(true).mode(0o600).open(self.partial_path_of(&name)).await?;
         Ok(NewFile {

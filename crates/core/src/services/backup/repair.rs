@@ -79,7 +79,8 @@ impl ArchivedItem {
 /// What is wanted from an archive, and what has been found of it.
 struct Wanted {
     items: BTreeMap<ItemId, Option<ArchivedItem>>,
-    /// Only a rotation encrypts an account's private key anew, so it tells whether there has been one.
+    /// Only a rotation encrypts an account's private key anew, so it tells whether there has been one. An account of
+    /// 2017 may have none, and then its wrapped user key must do.
     private_keys: BTreeMap<AccountId, Option<String>>,
     files: BTreeMap<String, Expected>,
 }
@@ -91,7 +92,7 @@ impl Wanted {
                 *slot = ArchivedItem::of(row);
             }
             "accounts" if let Some(slot) = row.get("id").and_then(|id: AccountId| self.private_keys.get_mut(&id)) => {
-                *slot = row.get("private_key");
+                *slot = row.get("private_key").or_else(|| row.get("user_key"));
             }
             _ => {}
         }
@@ -181,9 +182,10 @@ fn put_back(
 ) -> error::Result<RepairOutcome> {
     // Someone else has mended or deleted it meanwhile.
     let Some(item) = damage::lock(change, id)? else { return Ok(RepairOutcome::Repaired) };
-    let sql = sql!("SELECT private_key FROM accounts WHERE id = $1");
-    let present_key = change.value::<Option<String>>(sql, params![item.owner.account()])?.flatten();
-    if copy.owner != item.owner || private_key.is_some_and(|then| Some(then) != present_key.as_ref()) {
+    let sql = sql!("SELECT EXISTS (SELECT 1 FROM accounts WHERE id = $1 AND (private_key = $2 OR user_key = $2))");
+    let has_same_key =
+        item.owner.account().map_or(Ok(true), |account| change.one(sql, params![account, private_key]))?;
+    if copy.owner != item.owner || !has_same_key {
         return Ok(RepairOutcome::UnderAnotherKey);
     }
     damage::repair(change, &item, &copy.content, copy.created_at)?;

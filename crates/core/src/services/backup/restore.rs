@@ -5,6 +5,8 @@ use std::fs::{DirBuilder, File, OpenOptions};
 use std::io::{self, Read};
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use super::contents::{Part, Source};
 use super::{BackupError, Result, Summary};
@@ -44,8 +46,16 @@ pub async fn restore(
         Some(database) => database,
         None => Database::sqlite(&folder.require_database(true)?)?,
     };
-    let store = location.file_store();
-    let loaded = database.write(move |db| Ok(load(db, &folder, &store, &source, now)?)).await;
+    let (store, stores_files) = (location.file_store(), Arc::clone(&empty_folder.stores_files));
+    let loaded = database.write(move |db| {
+        db.lock_schema()?;
+        if !db.table_names()?.is_empty() {
+            return Err(BackupError::DatabaseInUse.into());
+        }
+        stores_files.store(true, Ordering::Relaxed);
+        Ok(load(db, &folder, &store, &source, now)?)
+    });
+    let loaded = loaded.await;
     database.close();
     let summary = loaded?;
     empty_folder.settle()?;
@@ -53,10 +63,6 @@ pub async fn restore(
 }
 
 fn load(db: &Writer, folder: &DataFolder, store: &FileStore, source: &Source, now: Timestamp) -> Result<Summary> {
-    db.lock_schema()?;
-    if !db.table_names()?.is_empty() {
-        return Err(BackupError::DatabaseInUse);
-    }
     let mut written = Written::default();
     let (mut tables, mut key, mut files) = (Vec::new(), None, BTreeSet::new());
     let summary = source.read(Stage::Restoring, |part| match part {

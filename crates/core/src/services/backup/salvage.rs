@@ -9,6 +9,7 @@ use std::io::{BufWriter, ErrorKind, Write};
 use std::os::unix::fs::{FileExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
+use crate::base::text::UNREADABLE;
 use serde::Serialize;
 use strongroom_db::{DamagedFile, Extent, FromSql, Table, Value, params, select, sql};
 
@@ -46,6 +47,10 @@ pub struct Salvage {
     pub items_without_content: Vec<String>,
     /// The addresses of those who may have lost a second factor, and whom a password alone must not let in.
     pub disabled_accounts: Vec<String>,
+    /// Names and hints that could not be read, and whose rows are kept without them.
+    pub cleared_values: Vec<String>,
+    /// The disk could not read all of SQLite's log. Which writes were in it is unknown.
+    pub latest_writes_may_be_lost: bool,
 }
 
 #[derive(Serialize)]
@@ -86,28 +91,38 @@ pub async fn salvage(
     let scratch =
         private_folder_in(&beside).or_else(|_| private_folder_in(folder.path())).map_err(BackupError::at(&beside))?;
     let (within, key, now) = (scratch.path().to_owned(), fingerprint(&root), config.clock.now());
-    let (database, losses, disabled_accounts) = blocking(move || {
-        let damaged = DamagedFile::open(&copy_database(&folder, &within)?).map_err(unopened)?;
+    let (database, found) = blocking(move || {
+        let (copy, latest_writes_may_be_lost) = copy_database(&folder, &within)?;
+        let damaged = DamagedFile::open(&copy).map_err(unopened)?;
         let schema =
             damaged.schema_version().filter(|it| *it <= MIGRATIONS.latest()).ok_or(BackupError::BeyondSalvage)?;
         let database = Database::sqlite(&DataFolder::new(within).require_database(true)?)?;
-        let (losses, disabled) = database.write_blocking(|db| {
+        let found = database.write_blocking(|db| {
             MIGRATIONS.apply_up_to(db, schema)?;
-            let losses = copy_rows(&damaged, db)?;
+            let (losses, cleared_values) = copy_rows(&damaged, db)?;
             MIGRATIONS.apply(db)?;
             make_up_for_losses(db, &key, now)?;
-            disable_exposed_accounts(db, &losses).map(|disabled| (losses, disabled))
+            Ok((disable_exposed_accounts(db, &losses)?, losses, cleared_values, latest_writes_may_be_lost))
         })?;
-        Ok((database, losses, disabled))
+        Ok((database, found))
     })
     .await?;
+
+    let (disabled_accounts, losses, cleared_values, latest_writes_may_be_lost) = found;
 
     let core = Core::assemble(location, config, &root, database)?;
     let damaged_items = core.db().read(damage::find_all).await?;
     let kept = core.make_archive(&beside, recipients, progress).await?.keep_as(path).await?;
     core.close_and_wait().await;
     let items_without_content = damaged_items.iter().map(ToString::to_string).collect();
-    Ok(Salvage { summary: kept.summary, losses, items_without_content, disabled_accounts })
+    Ok(Salvage {
+        summary: kept.summary,
+        losses,
+        items_without_content,
+        disabled_accounts,
+        cleared_values,
+        latest_writes_may_be_lost,
+    })
 }
 
 fn unopened(error: strongroom_db::Error) -> BackupError {
@@ -117,10 +132,11 @@ fn unopened(error: strongroom_db::Error) -> BackupError {
     }
 }
 
-/// With its log, which holds the latest commits. A block that the disk cannot read becomes a bad page.
-fn copy_database(folder: &DataFolder, within: &Path) -> Result<PathBuf> {
+/// With its log, which holds the latest commits. A block that the disk cannot read becomes a bad page. Also
+/// says whether the log had such a block.
+fn copy_database(folder: &DataFolder, within: &Path) -> Result<(PathBuf, bool)> {
     const BLOCK_BYTES: usize = 4096;
-    let copy = within.join("damaged.db");
+    let (copy, mut is_log_damaged) = (within.join("damaged.db"), false);
     for extension in ["db", "db-wal"] {
         let (from, to) = (folder.database().with_extension(extension), copy.with_extension(extension));
         let original = match fs::File::open(&from) {
@@ -133,24 +149,32 @@ fn copy_database(folder: &DataFolder, within: &Path) -> Result<PathBuf> {
             let mut block = [0; BLOCK_BYTES];
             if let Err(error) = original.read_at(&mut block, offset) {
                 tracing::warn!(%error, offset, "the disk cannot read a block of {}", from.display());
+                is_log_damaged |= extension == "db-wal";
             }
             output.write_all(&block).map_err(BackupError::at(&to))?;
         }
         output.flush().map_err(BackupError::at(&to))?;
     }
-    Ok(copy)
+    Ok((copy, is_log_damaged))
 }
 
-fn copy_rows(damaged: &DamagedFile, db: &Writer) -> error::Result<Vec<Loss>> {
-    let mut losses = Vec::new();
+/// Returns what is lost: rows, and single values.
+fn copy_rows(damaged: &DamagedFile, db: &Writer) -> error::Result<(Vec<Loss>, Vec<String>)> {
+    let (mut losses, mut cleared) = (Vec::new(), Vec::new());
     for table in db.tables()? {
         let mut lost = Vec::new();
         let extent = damaged.each_row_of(&table, |values| {
             let description = describe(&table, &values);
+            let unreadable = table.columns.iter().zip(&values).filter(|(_, value)| value.is_none());
+            let names: Vec<_> = unreadable.map(|(column, _)| &*column.name).collect();
             let inserted =
                 rows::archivable(&table, with_stand_ins(&table, values)).map(|row| db.insert_into(&table, &row));
             match inserted {
-                Ok(Ok(())) => {}
+                Ok(Ok(())) => {
+                    let (name, id) = (&table.name, description.get("id").map_or("", String::as_str));
+                    let labels = names.iter().filter(|column| blank_label(name, column).is_some());
+                    cleared.extend(labels.map(|column| format!("{column} of {id} in {name}")));
+                }
                 Ok(Err(Error::Fault(Fault { kind: FaultKind::Internal, .. }))) | Err(_) => lost.push(description),
                 Ok(Err(error)) => return Err(error),
             }
@@ -162,7 +186,7 @@ fn copy_rows(damaged: &DamagedFile, db: &Writer) -> error::Result<Vec<Loss>> {
         losses.iter_mut().filter(|loss| loss.table == table).for_each(|loss| loss.rows.push(BTreeMap::new()));
     }
     losses.retain(|loss| loss.may_be_more || !loss.rows.is_empty());
-    Ok(losses)
+    Ok((losses, cleared))
 }
 
 /// An item of which only the id and the owner are left keeps its attachments, folder and collections for a repair.
@@ -170,9 +194,21 @@ fn with_stand_ins<'v>(table: &Table, values: Vec<Option<Value<'v>>>) -> Vec<Opti
     let stand_in = |column: &str| match (table.name.as_str(), column) {
         ("items", "account_id" | "organization_id" | "trashed_at") => Some(Value::Null),
         ("items", "created_at" | "revised_at") => Some(Value::Int(0)),
-        _ => None,
+        (table, column) => blank_label(table, column),
     };
     values.into_iter().zip(&table.columns).map(|(value, column)| value.or_else(|| stand_in(&column.name))).collect()
+}
+
+/// For a text that nothing depends on, and for whose sake a whole vault must not be lost.
+fn blank_label(table: &str, column: &str) -> Option<Value<'static>> {
+    match (table, column) {
+        ("accounts", "name" | "password_hint" | "avatar_color") | ("organizations", "billing_email") => {
+            Some(Value::Null)
+        }
+        ("organizations", "name") => Some(Value::Text("Organization".into())),
+        ("collections" | "folders", "name") => Some(Value::Text(UNREADABLE.into())),
+        _ => None,
+    }
 }
 
 fn describe(table: &Table, values: &[Option<Value<'_>>]) -> BTreeMap<String, String> {
@@ -196,9 +232,16 @@ fn make_up_for_losses(db: &Writer, key_fingerprint: &Vec<u8>, now: Timestamp) ->
 }
 
 fn disable_exposed_accounts(db: &Writer, losses: &[Loss]) -> error::Result<Vec<String>> {
+    let id_in = |row: &BTreeMap<String, String>, column| row.get(column)?.parse::<AccountId>().ok();
+    let lost_accounts = losses.iter().filter(|loss| loss.table == "accounts").flat_map(|loss| &loss.rows);
+    let mut accounts: BTreeSet<_> = lost_accounts.filter_map(|row| id_in(row, "id")).collect();
+    accounts.extend(db.column::<AccountId>(sql!("SELECT id FROM accounts"), &[])?);
+
     let (mut exposed, mut is_everyone) = (BTreeSet::<AccountId>::new(), false);
     for loss in losses.iter().filter(|loss| SECOND_FACTORS.contains(&&*loss.table)) {
-        let known: Vec<AccountId> = loss.rows.iter().filter_map(|row| row.get("account_id")?.parse().ok()).collect();
+        // An id that was nobody's is itself what is damaged, and may stand for anyone.
+        let ids = loss.rows.iter().filter_map(|row| id_in(row, "account_id"));
+        let known: Vec<_> = ids.filter(|id| accounts.contains(id)).collect();
         is_everyone |= loss.may_be_more || known.len() < loss.rows.len();
         exposed.extend(known);
     }

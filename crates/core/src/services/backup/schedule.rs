@@ -7,6 +7,7 @@ use std::os::unix::fs::DirBuilderExt;
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::runtime::instance;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strongroom_db::sql;
@@ -111,7 +112,21 @@ impl Core {
         let Summary { created_at: at, encrypted, .. } = archive.summary;
         let name = ArchiveName { series, at, lacks: archive.summary.lacks(), encrypted };
         let summary = self.record_backup(operator, archives.put(archive, name).await?).await;
-        for old in superseded(archives.list().await?.into_iter().map(|(name, _)| name), name, plan.keep) {
+        // A disk that failed to mount may have given way to an empty vault, whose archives would pass for whole ones.
+        let born = Some(self.db().look_up(instance::created_at).await?).filter(|born| *born <= at);
+        let (ours, older): (Vec<_>, Vec<_>) = archives
+            .list()
+            .await?
+            .into_iter()
+            .map(|(name, _)| name)
+            .partition(|it| born.is_none_or(|born| born <= it.at));
+        if !older.is_empty() {
+            tracing::warn!(
+                count = older.len(),
+                "{archives} has archives from before this vault was made, which are never removed"
+            );
+        }
+        for old in superseded(ours.into_iter(), name, plan.keep) {
             archives.remove(old).await?;
         }
         Ok(summary)

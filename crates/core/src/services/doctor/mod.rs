@@ -1,6 +1,7 @@
 //! Checks of an installation's health. Each finding says what is wrong and how to mend it.
 
 mod disk;
+mod secrets;
 mod space;
 
 use std::time::Duration;
@@ -30,6 +31,7 @@ pub enum Check {
     Clock,
     Database,
     DamagedItems,
+    DamagedSecrets,
     DiskSpace,
     MissingFiles,
     OrphanedFiles,
@@ -117,6 +119,7 @@ impl Core {
             (Check::Clock, self.examine_clock().await),
             (Check::Database, self.examine_database().await),
             (Check::DamagedItems, self.find_damaged_items().await),
+            (Check::DamagedSecrets, self.find_damaged_secrets().await),
             (Check::MissingFiles, self.find_missing_files(read_files).await),
             (Check::OrphanedFiles, self.find_orphaned_files().await),
             (Check::Permissions, self.examine_permissions().await),

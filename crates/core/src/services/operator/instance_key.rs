@@ -7,11 +7,11 @@ use strongroom_crypto::RootKey;
 use strongroom_db::{params, select, sql};
 
 use super::{Operator, keys};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Fault, Result};
 use crate::base::ids::OrganizationId;
 use crate::base::login_method::LoginMethod;
 use crate::identity::{accounts, sessions};
-use crate::runtime::change::{Change, outbox};
+use crate::runtime::change::{Change, outbox, relay};
 use crate::runtime::config::Config;
 use crate::runtime::data_folder::{KeyState, OpenError};
 use crate::runtime::handle::Core;
@@ -77,7 +77,7 @@ pub enum KeyRotationError {
     Core(#[from] Error),
 }
 
-/// The new key is on disk before the one transaction, and the next opening finishes a rotation that was cut short after it.
+/// The new key is on disk before the one transaction commits, and the next opening finishes a rotation that was cut short after it.
 pub async fn rotate_instance_key(
     location: &Location,
     config: Config,
@@ -102,11 +102,15 @@ pub async fn rotate_instance_key(
         return Err(KeyRotationError::SameKey);
     }
 
-    if can_replace {
-        folder.store_next_key(&root)?;
-    }
     let resealed = core.operate(&Operator::local(), "instance-key.rotate", None, move |change| {
         instance::set_key_fingerprint(change, &change.core.keys().fingerprint, &new.fingerprint)?;
+        if !relay::exclude_nodes(change)? {
+            return Err(Fault::unavailable(KeyRotationError::Serving).into());
+        }
+        // Only now is it certain that no earlier try, whose key this overwrites, can still commit.
+        if can_replace {
+            change.core.data_folder().store_next_key(&root).map_err(Fault::unavailable)?;
+        }
         STEPS.iter().map(|reseal| reseal(change, &new)).sum()
     });
     let resealed_secrets = resealed.await?;

@@ -1,12 +1,13 @@
 //! Runs the operator's program that edits DNS, as lego's `exec` provider does: `PROGRAM present|cleanup FQDN VALUE`.
 
 use std::ffi::OsStr;
-use std::os::unix::fs::PermissionsExt as _;
+
 use std::path::PathBuf;
 use std::process::{ExitStatus, Stdio};
 use std::time::Duration;
 use std::{env, fs, io};
 
+use rustix::fs::Access;
 use rustix::process::{Pid, Signal, kill_process_group};
 use tokio::io::AsyncReadExt as _;
 use tokio::process::{Child, ChildStderr, Command};
@@ -45,8 +46,10 @@ impl Hook {
     /// Checked at start-up, since the first renewal may be two months away.
     pub(super) fn new(program: PathBuf) -> Result<Self, Error> {
         let problem = match fs::metadata(&program) {
-            Ok(file) if file.is_file() && file.permissions().mode() & 0o111 != 0 => return Ok(Self(program)),
-            Ok(_) => "it is not an executable file".to_owned(),
+            Ok(file) if file.is_file() && rustix::fs::access(&program, Access::EXEC_OK).is_ok() => {
+                return Ok(Self(program));
+            }
+            Ok(_) => "it is not an executable file, or not for the server's user".to_owned(),
             Err(cause) => cause.to_string(),
         };
         Err(Error::DnsHook { program, problem })

@@ -6,14 +6,19 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use rustix::thread::{CapabilitySet, capabilities};
+
 use crate::support::*;
 
 const SERVICE: u32 = 61_234;
 
 /// `None` unless the tests run as root, which is then said past the test runner's capture.
 async fn installation() -> Option<Installation> {
-    if !rustix::process::geteuid().is_root() {
-        std::io::stderr().write_all(b"NOT RUN: only root can test the commands that root runs\n").unwrap();
+    let needed = CapabilitySet::SYS_ADMIN | CapabilitySet::DAC_READ_SEARCH;
+    if !rustix::process::geteuid().is_root() || !capabilities(None).unwrap().effective.contains(needed) {
+        std::io::stderr()
+            .write_all(b"NOT RUN: only root with all its rights can test the commands that root runs\n")
+            .unwrap();
         return None;
     }
     let installation = Installation::new().await;
@@ -92,6 +97,32 @@ async fn a_link_that_the_service_lays_leads_root_nowhere() {
         assert!(installation.fails(&[], command).contains("open.lock"));
     }
     assert!(files_under(&roots).is_empty());
+}
+
+#[tokio::test]
+async fn roots_backups_go_on_working_below_a_private_folder_and_into_a_folder_of_roots() {
+    let Some(installation) = installation().await else { return };
+    fs::set_permissions(installation.scratch(""), fs::Permissions::from_mode(0o700)).unwrap();
+    folder_of(SERVICE, installation.folder());
+    installation.succeeds(&["account", "create", "a@example.com"]);
+    let roots = folder_of(0, installation.scratch("roots"));
+    installation.succeeds(&["backup", "--backup-dir", roots.to_str().unwrap()]);
+    installation.succeeds(&["backup", "vault.tar"]);
+    installation.succeeds(&["backup"]);
+    assert_eq!(files_under(&roots).len(), 1);
+    assert_owns_all(SERVICE, &installation.folder());
+}
+
+#[tokio::test]
+async fn root_reads_no_secret_for_a_settings_file_that_the_service_wrote() {
+    let Some(installation) = installation().await else { return };
+    let (settings, secret) =
+        (folder_of(SERVICE, installation.folder()).join("strongroom.toml"), installation.scratch("secret"));
+    fs::write(&secret, "only root may know this").unwrap();
+    fs::set_permissions(&secret, fs::Permissions::from_mode(0o600)).unwrap();
+    fs::write(&settings, "metrics_token_file = '../secret'").unwrap();
+    chown(settings, Some(SERVICE), Some(SERVICE)).unwrap();
+    assert!(installation.fails(&[], &["config"]).contains("root will not read it"));
 }
 
 #[tokio::test]

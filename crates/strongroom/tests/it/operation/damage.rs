@@ -5,6 +5,7 @@ use std::fs;
 use super::backup::{archive_of, restored};
 use super::doctor::finding;
 use crate::admin::signer::json_of;
+use crate::bitwarden::second_factor::Totp;
 use crate::security::rotation::{WITH_PASSWORD, rotation};
 use crate::support::*;
 
@@ -123,6 +124,7 @@ async fn a_file_that_is_lost_cut_or_altered_is_named_and_comes_back_from_a_backu
         let found = finding(installation, "MissingFiles");
         assert!(found["Message"].text().contains(&format!("the item {} of a@example.com", id_of(&item))), "{found}");
         assert_eq!(json_of(installation, &["backup", &uuid()])["MissingFiles"], 1);
+        fs::write(file.with_extension("part"), "of a repair that was killed").unwrap();
         assert_eq!(json_of(installation, &["repair", &archive])["FilesPutBack"], 1);
         assert_eq!(user.download(&attachment).await, b"content");
     }
@@ -165,4 +167,34 @@ async fn with_the_files_unmounted_no_whole_archive_is_pruned_and_doctor_and_the_
     fs::rename(&aside, &files).unwrap();
     assert_eq!([back_up(), back_up()], [json!([0, 1, 0]), json!([0, 0])]);
     assert!(finding(installation, "Backup")["Severity"] == "Ok" && metrics().await[0] == 0);
+}
+
+#[tokio::test]
+async fn the_archives_of_a_vault_outlast_those_of_an_empty_one_that_takes_its_place() {
+    let (real, empty) = (Installation::on_sqlite(), Installation::on_sqlite());
+    let elsewhere = real.scratch("archives");
+    let settings = [("backup_dir", elsewhere.to_str().unwrap()), ("backup_keep", "1")];
+    let back_up_twice = async |installation| {
+        let server = TestServer::on(installation, &settings).await;
+        for _ in 0..2 {
+            assert!(server.installation.run(&settings, &["backup"], b"").status.success());
+        }
+        (files_under(&elsewhere), server)
+    };
+    let (before, _real) = back_up_twice(real).await;
+    let (after, _empty) = back_up_twice(empty).await;
+    assert!(before.len() == 1 && after.len() == 2 && after.contains(&before[0]));
+}
+
+#[tokio::test]
+async fn a_damaged_second_factor_is_named_and_removing_it_mends_the_vault() {
+    let server = TestServer::start().await;
+    Totp::enable(&server, &server.user("a").await).await;
+    server.installation.sql("UPDATE authenticators SET sealed_secret = substr(sealed_secret, 2)").await;
+    assert!(
+        finding(&server.installation, "DamagedSecrets")["Message"].text().contains("authenticator of a@example.com")
+    );
+    server.installation.succeeds(&["account", "remove-second-factors", "a@example.com"]);
+    assert_eq!(finding(&server.installation, "DamagedSecrets")["Severity"], "Ok");
+    server.login("a@example.com").await;
 }

@@ -45,6 +45,12 @@ impl Vault {
         file.write_all_at(&[0xAA; 4096], (page as u64 - 1) * 4096).unwrap();
     }
 
+    /// So does this.
+    fn alter(&self, sql: &str) {
+        fs::write(self.installation.database_file(), &self.sound).unwrap();
+        rusqlite::Connection::open(self.installation.database_file()).unwrap().execute_batch(sql).unwrap();
+    }
+
     async fn salvage(&self) -> (Value, TestServer) {
         let before = fs::read(self.installation.database_file()).unwrap();
         let report = json_of(&self.installation, &["salvage", &uuid()]);
@@ -112,6 +118,29 @@ async fn an_account_that_has_lost_its_second_factor_is_not_left_open_to_its_pass
 }
 
 #[tokio::test]
+async fn a_second_factor_that_is_lost_without_an_error_or_under_another_id_disables_its_account_too() {
+    let vault = Vault::stopped().await;
+    let root = vault.installation.sql("SELECT rootpage FROM sqlite_schema WHERE name = 'authenticators'").await;
+    let mut miscounted = vault.sound.clone();
+    // The low byte of the number of rows on the page.
+    miscounted[(root[0].parse::<usize>().unwrap() - 1) * 4096 + 4] ^= 1;
+    fs::write(vault.installation.database_file(), miscounted).unwrap();
+    assert_eq!(vault.salvage().await.0["DisabledAccounts"], json!(["guarded@example.com"]));
+
+    vault.alter(&format!("PRAGMA foreign_keys = OFF; UPDATE authenticators SET account_id = '{}'", uuid()));
+    assert_eq!(vault.salvage().await.0["DisabledAccounts"], json!(["a@example.com", "guarded@example.com"]));
+}
+
+#[tokio::test]
+async fn an_unreadable_name_costs_only_the_name() {
+    let vault = Vault::stopped().await;
+    vault.alter("UPDATE accounts SET name = CAST(x'ff' AS TEXT); UPDATE folders SET name = CAST(x'ff' AS TEXT)");
+    let (report, server) = vault.salvage().await;
+    assert_eq!((report["ClearedValues"].list().len(), tables_with_losses(&report).len()), (3, 0), "{report}");
+    assert_eq!(vault.user.at(&server).items().await.len(), ITEMS);
+}
+
+#[tokio::test]
 async fn a_row_that_could_not_be_restored_stops_a_backup_and_is_left_out_by_a_salvage() {
     let vault = Vault::stopped().await;
     for (alteration, table) in [
@@ -119,8 +148,7 @@ async fn a_row_that_could_not_be_restored_stops_a_backup_and_is_left_out_by_a_sa
         ("UPDATE devices SET name = CAST(x'ff' AS TEXT)", "devices"),
         ("PRAGMA foreign_keys = OFF; UPDATE placements SET item_id = 'another'", "placements"),
     ] {
-        fs::write(vault.installation.database_file(), &vault.sound).unwrap();
-        rusqlite::Connection::open(vault.installation.database_file()).unwrap().execute_batch(alteration).unwrap();
+        vault.alter(alteration);
         let error = vault.installation.fails(&[], &["backup", "refused.tar"]);
         assert!(error.contains(table) && error.contains("strongroom salvage"), "{error}");
         assert!(finding(&vault.installation, "Database")["Message"].text().contains(table));

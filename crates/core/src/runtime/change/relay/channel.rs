@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::runtime::keys::key_was_replaced;
 use serde::{Deserialize, Serialize};
 use strongroom_db::Subscription;
 
@@ -67,11 +68,25 @@ pub(super) async fn subscribe(core: &Core) -> Option<Subscription> {
     core.db().subscribe(CHANNEL).await.inspect_err(|error| tracing::debug!(%error, "cannot listen for notices")).ok()?
 }
 
+/// A node that was cut off may have missed a rotation, and must neither accept nor seal anything under the old key.
+async fn may_go_on(core: &Core) -> bool {
+    let has_present_key = core.has_present_key().await;
+    if matches!(has_present_key, Ok(false)) {
+        tracing::error!("this node has stopped working: {}", key_was_replaced());
+        core.close();
+        std::future::pending::<()>().await;
+    }
+    has_present_key.is_ok()
+}
+
 pub(super) async fn pass_on(core: &Core, mut subscription: Option<Subscription>) {
     loop {
         let Some(listening) = &mut subscription else {
             tokio::time::sleep(RETRY_EVERY).await;
             subscription = subscribe(core).await.inspect(|_| core.0.notices.tell_all_to_sync(core.now()));
+            if subscription.is_some() && !may_go_on(core).await {
+                subscription = None;
+            }
             continue;
         };
         match listening.next().await.map(|payload| serde_json::from_str::<Message>(&payload)) {

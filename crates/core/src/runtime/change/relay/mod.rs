@@ -27,6 +27,11 @@ pub(super) fn send(change: &Change<'_>, notices: &[Notice]) -> Result<()> {
     }
 }
 
+/// Returns false if a server is running on this PostgreSQL database. Otherwise none starts until the change ends.
+pub(crate) fn exclude_nodes(change: &Change<'_>) -> Result<bool> {
+    change.exclude_listeners(CHANNEL)
+}
+
 impl Core {
     /// How many servers are running on this PostgreSQL database, this one included.
     pub(crate) async fn count_nodes(&self) -> Result<usize> {
@@ -35,6 +40,8 @@ impl Core {
 
     /// Call it while [`relay_notices`](Self::relay_notices) is polled, and before the first request is taken.
     pub async fn begin_serving(&self) -> Result<(), OpenError> {
+        // The key may have been replaced since this process read it.
+        self.check_health().await?;
         if self.count_nodes().await? > 1 && shared_files::ask(self).await? == Some(false) {
             return Err(OpenError::FilesNotShared(self.0.files.to_string()));
         }
