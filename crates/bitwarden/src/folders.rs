@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strongroom_core::base::ids::FolderId;
 use strongroom_core::base::time::Timestamp;
-use strongroom_core::subjects::folders::{Folder, FolderName};
+use strongroom_core::subjects::folders::{Folder, FolderName, NewFolderName};
 
 use crate::http::body::IdsRequest;
 use crate::http::{DELETE, GET, Json, List, POST, PUT, Path, Result, Routes, User};
@@ -37,7 +37,7 @@ impl From<Folder> for FolderReply {
 
 #[derive(Deserialize, JsonSchema)]
 pub(crate) struct FolderRequest {
-    name: FolderName,
+    name: NewFolderName,
 }
 
 async fn list(user: User) -> Result<Json<List<FolderReply>>> {
@@ -49,7 +49,7 @@ async fn show(user: User, Path(id): Path<FolderId>) -> Result<Json<FolderReply>>
 }
 
 async fn create(user: User, Json(request): Json<FolderRequest>) -> Result<Json<FolderReply>> {
-    Ok(Json(user.core.create_folder(&user.caller, request.name).await?.into()))
+    Ok(Json(user.core.create_folder(&user.caller, request.name.replacing(None, "name")?).await?.into()))
 }
 
 async fn rename(user: User, Path(id): Path<FolderId>, Json(request): Json<FolderRequest>) -> Result<Json<FolderReply>> {

@@ -70,6 +70,8 @@ struct ServerSettings {
     suppress_onboarding_interstitials: bool,
     /// Our own addition: the web vault offers only what the server can carry out.
     sends_mail: bool,
+    /// Our own addition: an item's notes may be ten times as long as on the official server.
+    long_notes: bool,
 }
 
 async fn config(anyone: Anyone) -> (Verbatim, Json<ConfigReply>) {
@@ -94,6 +96,7 @@ async fn config(anyone: Anyone) -> (Verbatim, Json<ConfigReply>) {
             disable_user_registration: config.signups != Signups::Open,
             suppress_onboarding_interstitials: false,
             sends_mail: config.mail,
+            long_notes: config.long_notes,
         },
         communication: (),
     };

@@ -65,6 +65,9 @@ pub fn refusal(refusal: Refusal) -> &'static str {
         Refusal::PermissionNotHeld => "You cannot give a permission that you do not have.",
         Refusal::ActionOnSelf => "You cannot do that to yourself. Leave the organization instead.",
         Refusal::WouldGainAccess => "You cannot give yourself more access than you have.",
+        Refusal::AccessToAllNotGivable => {
+            "Giving access to all collections needs the permission to edit any collection."
+        }
         Refusal::MemberNotInvited => "Only a member who has not yet accepted can be invited again.",
         Refusal::MembershipRevoked => "This membership is revoked.",
         Refusal::MemberNotAccepted => "Only a member who has accepted, and is not revoked, can be confirmed.",
@@ -121,7 +124,9 @@ pub fn refusal(refusal: Refusal) -> &'static str {
         Refusal::VaultNotEmpty => "The vault is not empty.",
         Refusal::PersonalVaultIsFixed => "The personal vault cannot be shared, changed or deleted.",
         Refusal::AlreadyInVault => "That user is in the vault already.",
-        Refusal::AccessIsInherited => "That user's access comes from a role or a group. Change it in the web vault.",
+        Refusal::AccessIsInherited => {
+            "That user's access comes from a role or a group, or is to all collections. Change it in the web vault."
+        }
         Refusal::OperatorLocksOutSelf => "You cannot disable or demote yourself.",
         Refusal::AddressIsOwnersToChange => "Only its owner can change an account's address, in an app.",
         Refusal::BackupUnderWay => "A backup is already under way.",

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use serde_json::Value;
-use strongroom_core::subjects::items::Content;
+use strongroom_core::subjects::items::{Content, ItemLimits};
 use strongroom_crypto::Scheme;
 use strongroom_json::{Error, Node};
 
@@ -17,7 +17,7 @@ const ENCRYPTED: &str =
 const MAX_DEPTH: usize = 16;
 
 fn normalize(json: &str) -> Result<Content, Error> {
-    Content::normalize(Node::parse(json.as_bytes())?.object()?)
+    Content::normalize(Node::parse(json.as_bytes())?.object()?, ItemLimits::USUAL)
 }
 
 pub(crate) fn check(input: &[u8]) {
@@ -53,7 +53,7 @@ pub(crate) fn salvage(input: &[u8]) {
     };
     let names = ["key", "reprompt", "name", "notes", "fields", "passwordHistory"].map(str::to_owned);
     let outer = names.into_iter().zip([key, reprompt, name, notes, fields, history]).collect();
-    let (content, repairs) = Content::salvage(kind, outer, &section);
+    let (content, repairs) = Content::salvage(kind, outer, &section, ItemLimits::USUAL);
     match normalize(content.as_json()) {
         Ok(_) => check(content.as_json().as_bytes()),
         Err(error) => {

@@ -575,6 +575,8 @@ export interface ServerInfo {
 
 export interface ServerSettings {
   disableUserRegistration: boolean;
+  /** Our own addition: an item's notes may be ten times as long as on the official server. */
+  longNotes: boolean;
   /** Our own addition: the web vault offers only what the server can carry out. */
   sendsMail: boolean;
   suppressOnboardingInterstitials: boolean;
@@ -664,6 +666,8 @@ export interface Folder {
 }
 
 export interface Group {
+  /** Its members have every collection, those made later too. */
+  accessAll: boolean;
   collections: Grant[];
   externalId: string | null;
   id: string;
@@ -673,6 +677,8 @@ export interface Group {
 }
 
 export interface GroupSummary {
+  /** Its members have every collection, those made later too. */
+  accessAll: boolean;
   externalId: string | null;
   id: string;
   name: string;
@@ -848,6 +854,8 @@ export interface MasterPasswordUnlock {
 }
 
 export interface Member {
+  /** They have every collection, in person or by their role. Their groups say so for themselves. */
+  accessAll: boolean;
   avatarColor: string | null;
   /** Our own addition: their account was added without being asked, and has not agreed since. */
   awaitsConsent: boolean;
@@ -886,6 +894,8 @@ export interface PermissionFlags {
 }
 
 export interface MemberDetails {
+  /** They have every collection, in person or by their role. Their groups say so for themselves. */
+  accessAll: boolean;
   collections: Grant[];
   creationDate: string;
   email: string;
@@ -912,6 +922,8 @@ export interface MemberOutcome {
 }
 
 export interface MemberSummary {
+  /** They have every collection, in person or by their role. Their groups say so for themselves. */
+  accessAll: boolean;
   email: string;
   id: string;
   name: string | null;
@@ -1449,6 +1461,7 @@ export interface FolderRequest {
 }
 
 export interface GroupRequest {
+  accessAll?: boolean | null;
   collections?: GrantRequest[] | null;
   externalId?: string | null;
   name?: string | null;
@@ -1500,6 +1513,8 @@ export interface MailboxRequest {
 }
 
 export interface MemberSettingsRequest {
+  /** Every collection, those made later too. An owner or an admin follows the organisation's setting instead. */
+  accessAll?: boolean | null;
   collections?: GrantRequest[] | null;
   groups?: string[] | null;
   permissions?: PermissionFlagsInput | null;

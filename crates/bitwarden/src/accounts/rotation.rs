@@ -8,9 +8,9 @@ use strongroom_core::Patch;
 use strongroom_core::base::ids::{AccountId, ContactId, FolderId, OrganizationId, PasskeyId, SendId};
 use strongroom_core::base::key_material::PublicKey;
 use strongroom_core::base::secrets::LoginHash;
-use strongroom_core::base::text::{Email, Encrypted, Hint, Name, OrganizationName, WrappedKey};
+use strongroom_core::base::text::{Email, Encrypted, Hint, Name, OrganizationName, Replacement, WrappedKey};
 use strongroom_core::identity::accounts::{AccountKeys, NewPassword};
-use strongroom_core::subjects::folders::FolderName;
+use strongroom_core::subjects::folders::NewFolderName;
 use strongroom_core::subjects::passkeys::RotatingKeys;
 use strongroom_core::workflows::rotation::{KeyHolders, Rewrapped, Rotation};
 use strongroom_crypto::EncString;
@@ -39,7 +39,7 @@ pub(crate) struct RotatedFolder {
 #[derive(Deserialize, JsonSchema)]
 pub(crate) struct RotatedSend {
     id: SendId,
-    key: Encrypted<1_000>,
+    key: Replacement<1_000>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -72,7 +72,7 @@ struct RotatedPasskey {
     encrypted_public_key: Encrypted<2_000>,
 }
 
-fn read_folders(data: &mut Object<'_>) -> Result<BTreeMap<FolderId, FolderName>, Error> {
+fn read_folders(data: &mut Object<'_>) -> Result<BTreeMap<FolderId, NewFolderName>, Error> {
     let folders = data.optional::<Vec<RotatedFolder>>("folders")?.into_iter().flatten();
     let named = folders.filter_map(|RotatedFolder { id, name }| Some((id?, name.unwrap_or_default().try_into())));
     named.map(|(id, name)| Ok((id, name.map_err(|problem| Error::new(problem).in_field("folders.name"))?))).collect()

@@ -86,7 +86,7 @@ impl LargeBody {
     /// memory, even if the client hangs up.
     pub(crate) async fn process<T: Send + 'static, U: Send + 'static, F>(
         self,
-        parse: fn(&Body, &MemoryAllowance) -> Result<T>,
+        parse: impl FnOnce(&Body, &MemoryAllowance) -> Result<T> + Send + 'static,
         act: impl FnOnce(T) -> F + Send + 'static,
     ) -> Result<U>
     where

@@ -13,7 +13,7 @@ use strongroom_json::{Node, Object};
 use self::faults::{Faults, printable};
 use crate::http::large_body::{LargeBody, MemoryAllowance};
 use crate::http::{ApiError, Body, POST, Query, Result, Routes, User};
-use crate::items::request::read_draft;
+use crate::items::request::{Purpose, read_draft};
 use crate::organizations::collections::CollectionRequest;
 
 pub(crate) fn routes(routes: &mut Routes) {
@@ -34,9 +34,18 @@ pub(crate) struct ImportRelationship {
     value: usize,
 }
 
-fn read_items(request: &mut Object<'_>, allowance: &MemoryAllowance, faults: &mut Faults) -> Result<Vec<Draft>> {
-    let items =
-        faults.read_list(request, "ciphers", |item| read_draft(item.object()?), |item| allowance.admit(item))?;
+fn read_items(
+    request: &mut Object<'_>,
+    purpose: Purpose,
+    allowance: &MemoryAllowance,
+    faults: &mut Faults,
+) -> Result<Vec<Draft>> {
+    let items = faults.read_list(
+        request,
+        "ciphers",
+        |item| read_draft(item.object()?, purpose),
+        |item| allowance.admit(item),
+    )?;
     items.ok_or_else(|| ApiError::missing("ciphers"))
 }
 
@@ -53,12 +62,22 @@ fn read_folders(request: &mut Object<'_>, faults: &mut Faults) -> Result<Importe
     })
 }
 
-fn read_personal(request: &mut Object<'_>, allowance: &MemoryAllowance, faults: &mut Faults) -> Result<Import> {
-    Ok(Import { items: read_items(request, allowance, faults)?, folders: read_folders(request, faults)? })
+fn read_personal(
+    request: &mut Object<'_>,
+    purpose: Purpose,
+    allowance: &MemoryAllowance,
+    faults: &mut Faults,
+) -> Result<Import> {
+    Ok(Import { items: read_items(request, purpose, allowance, faults)?, folders: read_folders(request, faults)? })
 }
 
-fn read_shared(request: &mut Object<'_>, allowance: &MemoryAllowance, faults: &mut Faults) -> Result<SharedImport> {
-    let Import { items, folders } = read_personal(request, allowance, faults)?;
+fn read_shared(
+    request: &mut Object<'_>,
+    purpose: Purpose,
+    allowance: &MemoryAllowance,
+    faults: &mut Faults,
+) -> Result<SharedImport> {
+    let Import { items, folders } = read_personal(request, purpose, allowance, faults)?;
     let collections =
         faults.read_list(request, "collections", Node::read::<CollectionRequest>, Ok)?.into_iter().flatten();
     Ok(SharedImport {
@@ -71,21 +90,28 @@ fn read_shared(request: &mut Object<'_>, allowance: &MemoryAllowance, faults: &m
 
 fn read_whole<T>(
     body: &Body,
+    purpose: Purpose,
     allowance: &MemoryAllowance,
-    read: fn(&mut Object<'_>, &MemoryAllowance, &mut Faults) -> Result<T>,
+    read: fn(&mut Object<'_>, Purpose, &MemoryAllowance, &mut Faults) -> Result<T>,
 ) -> Result<T> {
     let mut faults = Faults::default();
-    let import = read(&mut body.object()?, allowance, &mut faults)?;
+    let import = read(&mut body.object()?, purpose, allowance, &mut faults)?;
     faults.require_none().map(|()| import)
 }
 
 async fn personal(user: User, body: LargeBody) -> Result<()> {
+    let purpose = Purpose::new_on(&user.core);
     let store = move |import| async move { user.core.import(&user.caller, import).await };
-    body.process(|body, allowance| read_whole(body, allowance, read_personal), store).await.map_err(printable)
+    body.process(move |body, allowance| read_whole(body, purpose, allowance, read_personal), store)
+        .await
+        .map_err(printable)
 }
 
 async fn shared(user: User, query: Query, body: LargeBody) -> Result<()> {
     let organization = query.id("organizationId").map_err(printable)?;
+    let purpose = Purpose::new_on(&user.core);
     let store = move |import| async move { user.core.import_shared(&user.caller, organization, import).await };
-    body.process(|body, allowance| read_whole(body, allowance, read_shared), store).await.map_err(printable)
+    body.process(move |body, allowance| read_whole(body, purpose, allowance, read_shared), store)
+        .await
+        .map_err(printable)
 }

@@ -17,7 +17,7 @@ use strongroom_core::subjects::items::ItemList;
 
 use self::list::list_of;
 use self::reply::{Shape, item_reply};
-use self::request::{read_draft, read_wrapped};
+use self::request::{Purpose, read_draft, read_wrapped};
 use crate::http::body::IdsRequest;
 use crate::http::reply::Rendered;
 use crate::http::{Body, DELETE, GET, Json, POST, PUT, Path, Query, Result, Routes, User};
@@ -122,19 +122,19 @@ async fn show(user: User, Path(id): Path<ItemId>, reach: Reach, shape: Shape) ->
 async fn create(user: User, body: Body) -> Result<Rendered> {
     let mut item = body.object()?;
     let collections = item.optional("collectionIds")?.unwrap_or_default();
-    let draft = read_draft(item)?;
+    let draft = read_draft(item, Purpose::new_on(&user.core))?;
     // A clone that is saved as a personal item may still list its source's collections.
     let collections = if draft.organization.is_some() { collections } else { [].into() };
     item_reply(&user, Shape::Full, &user.core.create_item(&user.caller, draft, collections, OWN).await?)
 }
 
 async fn create_wrapped(user: User, body: Body, reach: Reach) -> Result<Rendered> {
-    let (draft, collections) = read_wrapped(&body)?;
+    let (draft, collections) = read_wrapped(&body, Purpose::new_on(&user.core))?;
     item_reply(&user, Shape::of(reach), &user.core.create_item(&user.caller, draft, collections, reach).await?)
 }
 
 async fn update(user: User, Path(id): Path<ItemId>, body: Body, reach: Reach) -> Result<Rendered> {
-    let draft = read_draft(body.object()?)?;
+    let draft = read_draft(body.object()?, Purpose::Replacement)?;
     item_reply(&user, Shape::of(reach), &user.core.update_item(&user.caller, id, draft, reach).await?)
 }
 

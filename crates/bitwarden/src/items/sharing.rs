@@ -12,7 +12,7 @@ use strongroom_core::subjects::items::{Draft, Item, Reassignment};
 
 use super::list::list_of;
 use super::reply::{ItemWriter, Shape, item_reply};
-use super::request::{read_identified, read_wrapped};
+use super::request::{Purpose, read_identified, read_wrapped};
 use super::{ADMIN, OWN};
 use crate::http::large_body::{LargeBody, MemoryAllowance};
 use crate::http::reply::Rendered;
@@ -41,7 +41,7 @@ impl axum::response::IntoResponse for OrEmpty {
 }
 
 async fn share(user: User, Path(id): Path<ItemId>, body: Body) -> Result<Rendered> {
-    let (draft, collections) = read_wrapped(&body)?;
+    let (draft, collections) = read_wrapped(&body, Purpose::Replacement)?;
     let shared = user.core.share_items(&user.caller, [(id, draft)].into(), collections).await?;
     item_reply(&user, Shape::Full, &shared.into_one()?)
 }

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strongroom_core::Patch;
 use strongroom_core::base::ids::{CollectionId, GroupId, MemberId, OrganizationId};
-use strongroom_core::base::text::Encrypted;
+use strongroom_core::base::text::{Encrypted, Replacement};
 use strongroom_core::identity::access::Grant;
 use strongroom_core::subjects::organizations::{
     AssignedCollection, Collection, CollectionAccess, CollectionDetails, CollectionEdit, CollectionFields, ExternalId,
@@ -185,7 +185,7 @@ async fn create(user: User, Path(id): InOrganization, body: Body) -> Result<Json
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct CollectionEditRequest {
-    name: Option<Encrypted<1_000>>,
+    name: Option<Replacement<1_000>>,
     #[serde(default)]
     external_id: Patch<Option<ExternalId>>,
 }

@@ -42,6 +42,8 @@ pub(crate) struct GroupReply {
     organization_id: OrganizationId,
     name: Line<100>,
     external_id: Option<ExternalId>,
+    /// Its members have every collection, those made later too.
+    access_all: bool,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -53,8 +55,8 @@ pub(crate) struct GroupDetailsReply {
 }
 
 impl From<Group> for GroupReply {
-    fn from(Group { id, organization, name, external_id, .. }: Group) -> Self {
-        Self { object: "group", id, organization_id: organization, name, external_id }
+    fn from(Group { id, organization, name, external_id, access_all, .. }: Group) -> Self {
+        Self { object: "group", id, organization_id: organization, name, external_id, access_all }
     }
 }
 
@@ -71,13 +73,14 @@ pub(crate) struct GroupRequest {
     name: Option<Line<100>>,
     #[serde(default)]
     external_id: Patch<Option<ExternalId>>,
+    access_all: Option<bool>,
     collections: Option<Vec<GrantRequest<CollectionId>>>,
     users: Option<BTreeSet<MemberId>>,
 }
 
 impl From<GroupRequest> for GroupFields {
-    fn from(GroupRequest { name, external_id, collections, users }: GroupRequest) -> Self {
-        Self { name, external_id, grants: collections.map(grants), members: users }
+    fn from(GroupRequest { name, external_id, access_all, collections, users }: GroupRequest) -> Self {
+        Self { name, external_id, access_all, grants: collections.map(grants), members: users }
     }
 }
 

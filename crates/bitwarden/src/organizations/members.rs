@@ -93,8 +93,7 @@ async fn public_keys(
 pub(crate) struct MemberSettingsRequest {
     #[schemars(with = "Role")]
     r#type: RequestedRole,
-    /// Counts only for a manager.
-    #[schemars(skip)]
+    /// Every collection, those made later too. An owner or an admin follows the organisation's setting instead.
     access_all: Option<bool>,
     permissions: Option<PermissionFlags>,
     collections: Option<Vec<GrantRequest<CollectionId>>>,
@@ -109,7 +108,13 @@ impl From<MemberSettingsRequest> for MemberSettings {
                 (access::Role::Custom, Some(Permissions::of_manager(settings.access_all == Some(true))))
             }
         };
-        Self { role, permissions, grants: settings.collections.map(grants), groups: settings.groups }
+        Self {
+            role,
+            permissions,
+            access_all: settings.access_all,
+            grants: settings.collections.map(grants),
+            groups: settings.groups,
+        }
     }
 }
 

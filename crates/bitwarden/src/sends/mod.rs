@@ -9,10 +9,10 @@ use secrecy::ExposeSecret;
 use serde::{Deserialize, Serialize};
 use strongroom_core::base::ids::SendId;
 use strongroom_core::base::secrets::LoginHash;
-use strongroom_core::base::text::Encrypted;
+use strongroom_core::base::text::Replacement;
 use strongroom_core::base::time::Timestamp;
 use strongroom_core::subjects::attachments::{AttachmentId, FileName};
-use strongroom_core::subjects::sends::{SendAuth, SendBody, SendDraft, SendLimits, SendText, StoredSend};
+use strongroom_core::subjects::sends::{SendAuth, SendBody, SendDraft, SendLimits, StoredSend};
 
 use self::reply::{BY_EMAIL, BY_PASSWORD, FILE, HAS_A_PASSWORD, OPEN, SendAuthType, SendReply, SendType, TEXT};
 use crate::attachments::multipart::Form;
@@ -39,9 +39,9 @@ pub(crate) fn routes(routes: &mut Routes) {
 pub(crate) struct SendRequest {
     #[schemars(with = "SendType")]
     r#type: u8,
-    key: Encrypted<1_000>,
-    name: Encrypted<1_000>,
-    notes: Option<Encrypted<10_000>>,
+    key: Replacement<1_000>,
+    name: Replacement<1_000>,
+    notes: Option<Replacement<10_000>>,
     text: Option<SendTextRequest>,
     file: Option<SendFileRequest>,
     file_length: Option<LooseNumber>,
@@ -58,14 +58,15 @@ pub(crate) struct SendRequest {
 
 #[derive(Deserialize, JsonSchema)]
 struct SendTextRequest {
-    text: Option<SendText>,
+    text: Option<Replacement<100_000>>,
     hidden: Option<bool>,
 }
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 struct SendFileRequest {
-    file_name: Option<FileName>,
+    // An edit repeats it, to no effect.
+    file_name: Option<Replacement<1_000>>,
 }
 
 impl SendRequest {
@@ -96,7 +97,9 @@ impl SendRequest {
         if self.r#type != FILE {
             return Err(ApiError::invalid("type", "must be 1 for a file"));
         }
-        self.file.take().and_then(|file| file.file_name).ok_or_else(|| ApiError::missing("file.fileName"))
+        let name =
+            self.file.take().and_then(|file| file.file_name).ok_or_else(|| ApiError::missing("file.fileName"))?;
+        Ok(name.replacing(None, "file.fileName")?)
     }
 
     fn into_draft(mut self) -> Result<SendDraft> {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use strongroom_crypto::{EncString, EncStringError, Scheme};
 use strongroom_db::{FromSql, ToSql, Value};
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 
 #[derive(Debug, thiserror::Error)]
 pub enum TextError {
@@ -136,6 +136,39 @@ impl<const MAX: usize> TryFrom<String> for Encrypted<MAX> {
     }
 }
 
+/// What a text may gain by being encrypted under another scheme, whose envelope is longer.
+pub(crate) const NEW_SCHEME_ALLOWANCE: usize = 256;
+
+/// An encrypted string that may replace a stored one. A vault that was moved in can hold values beyond our limits, so
+/// it becomes an [`Encrypted`] only beside the value that it replaces.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Replacement<const MAX: usize>(String);
+
+impl<const MAX: usize> TryFrom<String> for Replacement<MAX> {
+    type Error = TextError;
+
+    fn try_from(text: String) -> Result<Self, TextError> {
+        Scheme::of(&text)?;
+        Ok(Self(text))
+    }
+}
+
+impl<const MAX: usize> Replacement<MAX> {
+    /// Clients encrypt a value anew whenever they save it, so one that is no longer than `stored` counts as the same.
+    pub fn replacing(&self, stored: Option<&Encrypted<MAX>>, field: &str) -> Result<Encrypted<MAX>> {
+        let room = |stored: &Encrypted<MAX>| {
+            stored.0.len() + if Scheme::of(&stored.0) == Scheme::of(&self.0) { 0 } else { NEW_SCHEME_ALLOWANCE }
+        };
+        let is_stored = stored.is_some_and(|stored| stored.0 == self.0);
+        if !is_stored {
+            let limit = if self.0.len() <= stored.map_or(0, room) { usize::MAX } else { MAX };
+            check_encrypted(&self.0, limit).map_err(|problem| Error::invalid(field, problem))?;
+        }
+        Ok(Encrypted(self.0.clone()))
+    }
+}
+
 /// A key that has been encrypted to someone's public key.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String")]
@@ -155,7 +188,7 @@ impl TryFrom<String> for WrappedKey {
 pub(crate) const UNREADABLE: &str =
     "2.AAAAAAAAAAAAAAAAAAAAAA==|AAAAAAAAAAAAAAAAAAAAAA==|AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA=";
 
-pub(crate) fn check_encrypted(text: &str, limit: usize) -> Result<(), TextError> {
+fn check_encrypted(text: &str, limit: usize) -> Result<(), TextError> {
     Scheme::of(text)?.require_authenticated()?;
     if text.len() > limit { Err(TextError::TooLongEncrypted(limit)) } else { Ok(()) }
 }

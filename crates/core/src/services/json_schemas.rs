@@ -11,7 +11,7 @@ use crate::base::ids::{
 use crate::base::key_material::{KeyId, PublicKey};
 use crate::base::patch::Patch;
 use crate::base::secrets::{LoginHash, RandomToken};
-use crate::base::text::{Email, Encrypted, Line, WrappedKey};
+use crate::base::text::{Email, Encrypted, Line, Replacement, WrappedKey};
 use crate::base::time::Timestamp;
 use crate::services::operator::AuditCursor;
 use crate::subjects::attachments::AttachmentId;
@@ -58,6 +58,7 @@ strings! {
     PolicyId: "format" = "uuid";
     PublicKey: "contentEncoding" = "base64";
     RandomToken: "format" = "password";
+    Replacement<MAX>: "maxLength" = MAX;
     SendId: "format" = "uuid";
     Stamp: "format" = "uuid";
     Timestamp: "format" = "date-time";

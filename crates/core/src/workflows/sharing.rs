@@ -45,7 +45,7 @@ impl Core {
                 let draft = drafts.get(&before.id).ok_or(Error::NotFound(Entity::Item))?;
                 check_encryption(change, account, [draft])?;
                 rewrap_for_sharing(change, &permit, &before, draft, organization)?;
-                items::overwrite(change, &permit, &before, draft)
+                items::overwrite(change, &permit, &before, draft).map_err(items::naming(before.id))
             })?;
             attachments::drop_unfinished(change, &permit)?;
             items::give_to(change, &permit, organization)?;

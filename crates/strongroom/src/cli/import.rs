@@ -7,6 +7,7 @@ use clap::{Args, Subcommand, ValueEnum};
 use secrecy::ExposeSecret;
 use serde::Serialize;
 use strongroom_core::services::move_in::{self, LostFactor, NoteKind, Plan, Report, Rubywarden, Source};
+use tokio::task::spawn_blocking;
 
 use super::output::{self, Format};
 use super::progress::progress;
@@ -21,7 +22,7 @@ pub(super) enum Command {
     Vaultwarden {
         #[command(flatten)]
         common: Common,
-        /// Its database, if that is PostgreSQL
+        /// Its database, if that is PostgreSQL, MySQL or MariaDB
         #[arg(long, value_name = "URL")]
         source_database_url: Option<String>,
         /// Its variables [default: .env in DIR or beside it]
@@ -82,8 +83,9 @@ pub(super) async fn run(command: Command, settings: &Settings) -> Result<()> {
                 url.is_none() || url.as_deref() != ours,
                 "STRONGROOM_DATABASE_URL must not be the source's database"
             );
-            let configuration = Configuration::find(&dir, env_file.as_deref())?;
-            (Source::Vaultwarden(configuration.source(url.as_deref())?), Some(configuration.advice()?))
+            let env_file = env_file.clone();
+            let configuration = spawn_blocking(move || Configuration::find(&dir, env_file.as_deref())).await??;
+            (Source::Vaultwarden(Box::new(configuration.source(url.as_deref())?)), Some(configuration.advice()?))
         }
     };
     let lost_factor = common.lost_factor.map(|choice| match choice {

@@ -1,7 +1,6 @@
 //! Our settings for Vaultwarden's. No secret is ever among them: a placeholder names the variable that holds it.
 
 use std::net::{IpAddr, SocketAddr};
-use std::path::PathBuf;
 
 use anyhow::Result;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
@@ -12,20 +11,21 @@ use crate::settings::table::{self, Setting};
 
 /// Those that the import itself uses, or that have a counterpart below.
 #[rustfmt::skip]
-const UNDERSTOOD: [&str; 37] = [
+const UNDERSTOOD: [&str; 39] = [
     "ADMIN_TOKEN", "ATTACHMENTS_FOLDER", "CONFIG_FILE", "DATABASE_URL", "DATA_FOLDER", "DISABLE_ICON_DOWNLOAD",
     "DOMAIN", "EVENTS_DAYS_RETAIN", "IP_HEADER_TRUSTED_PROXIES", "LOG_LEVEL", "ORG_EVENTS_ENABLED",
     "ORG_GROUPS_ENABLED", "PUSH_ENABLED", "PUSH_IDENTITY_URI", "PUSH_INSTALLATION_ID", "PUSH_INSTALLATION_KEY",
     "PUSH_RELAY_URI", "ROCKET_ADDRESS", "ROCKET_PORT", "ROCKET_TLS", "RSA_KEY_FILENAME", "SENDS_FOLDER",
     "SIGNUPS_ALLOWED", "SMTP_FROM", "SMTP_FROM_NAME", "SMTP_HOST", "SMTP_PASSWORD", "SMTP_PORT", "SMTP_SECURITY",
     "SMTP_USERNAME", "TRASH_AUTO_DELETE_DAYS", "USER_ATTACHMENT_LIMIT", "YUBICO_CLIENT_ID", "YUBICO_SECRET_KEY",
-    "YUBICO_SERVER", "_ENABLE_SMTP", "EXPERIMENTAL_CLIENT_FEATURE_FLAGS",
+    "YUBICO_SERVER", "_ENABLE_SMTP", "EXPERIMENTAL_CLIENT_FEATURE_FLAGS", "ADMIN_TOKEN_FILE",
+    "INCREASE_NOTE_SIZE_LIMIT",
 ];
 
 #[derive(Serialize)]
 #[serde(rename_all = "PascalCase")]
 pub(crate) struct Advice {
-    read_from: Vec<PathBuf>,
+    read_from: Vec<String>,
     suggested: Vec<Suggestion>,
     without_equivalent: Vec<String>,
 }
@@ -49,7 +49,7 @@ impl Advice {
 
     /// TOML, whose strings are JSON's.
     pub(crate) fn lines(&self) -> Vec<String> {
-        let mut lines: Vec<_> = self.read_from.iter().map(|file| format!("# From {}", file.display())).collect();
+        let mut lines: Vec<_> = self.read_from.iter().map(|file| format!("# From {file}")).collect();
         if lines.is_empty() {
             lines.push(
                 "# No config.json or .env was found, so these are Vaultwarden's defaults. See --env-file.".into(),
@@ -71,10 +71,9 @@ impl Configuration {
         // A line that is no variable may be part of a secret.
         let is_name =
             |name: &str| name.bytes().all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit() || byte == b'_');
-        let others = self
-            .values
-            .keys()
-            .filter(|name| is_name(name) && self.text(name).is_some() && !UNDERSTOOD.contains(&name.as_str()));
+        let is_understood = |name: &str| UNDERSTOOD.contains(&name) || name.starts_with("AWS_");
+        let others =
+            self.values.keys().filter(|name| is_name(name) && self.text(name).is_some() && !is_understood(name));
         let mut advice = Advice {
             read_from: self.files.clone(),
             suggested: Vec::new(),
@@ -96,9 +95,10 @@ impl Configuration {
             advice.set_with(table::YUBICO_SECRET_KEY, Some("YUBICO_SECRET_KEY"), secret);
             advice.set(table::YUBICO_URL, self.text("YUBICO_SERVER"));
         }
-        // Empty, since a placeholder that was left in would be a token that anyone could guess.
-        let admin_token = self.text("ADMIN_TOKEN").map(|_| "");
-        advice.set_with(table::VAULTWARDEN_ADMIN_TOKEN, admin_token, Some("put in ADMIN_TOKEN, if tools use /admin"));
+        // Empty, since a placeholder that was left in would be a token that anyone could guess. It is suggested
+        // even if none was found, because a secret is often kept apart from the other variables.
+        advice.set_with(table::VAULTWARDEN_ADMIN_TOKEN, Some(""), Some("put in ADMIN_TOKEN, if tools use /admin"));
+        advice.set_with(table::LEGACY_CASING, Some("off"), Some("tools written for Vaultwarden read camelCase"));
         let level = self.text("LOG_LEVEL").and_then(|levels| levels.split(',').next());
         advice.set(table::LOG, level.map(str::to_ascii_lowercase));
         Ok(advice)
@@ -149,6 +149,7 @@ impl Configuration {
             advice.set_with(setting, days.or(Some("0")), days.is_none().then_some("for ever, as Vaultwarden did"));
         }
         advice.set(table::STORAGE_QUOTA, self.text("USER_ATTACHMENT_LIMIT").map(|size| format!("{size} KiB")));
+        advice.set(table::LONG_NOTES, (self.flag("INCREASE_NOTE_SIZE_LIMIT")? == Some(true)).then_some("on"));
         advice.set(table::ICONS, (self.flag("DISABLE_ICON_DOWNLOAD")? == Some(true)).then_some("off"));
         advice.set(table::CLIENT_FEATURE_FLAGS, self.text("EXPERIMENTAL_CLIENT_FEATURE_FLAGS"));
         Ok(())

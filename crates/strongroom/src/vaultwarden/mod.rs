@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde_json::Value;
-use strongroom_core::services::move_in::{SourceDatabase, Vaultwarden};
+use strongroom_core::services::move_in::{Place, SourceDatabase, Vaultwarden};
+use zeroize::Zeroizing;
 
 pub(crate) use self::advice::Advice;
 use crate::text_file;
@@ -19,7 +20,7 @@ pub(crate) struct Configuration {
     dir: PathBuf,
     /// Where Vaultwarden ran, which relative paths start from.
     home: PathBuf,
-    files: Vec<PathBuf>,
+    files: Vec<String>,
     values: Values,
 }
 
@@ -44,8 +45,21 @@ fn read_json(text: &str) -> Result<Values> {
     Ok(given.map(|(name, value)| (name.to_ascii_uppercase(), as_text(value))).collect())
 }
 
+fn is_bucket(place: &str) -> bool {
+    place.starts_with("s3://")
+}
+
+/// A database on a server, and its engine's name.
+fn server_at(url: &str) -> Option<(SourceDatabase, &'static str)> {
+    match url.split_once("://")?.0 {
+        "postgres" | "postgresql" => Some((SourceDatabase::Postgres(url.into()), "PostgreSQL")),
+        "mysql" | "mariadb" => Some((SourceDatabase::Mysql(url.into()), "MySQL")),
+        _ => None,
+    }
+}
+
 impl Configuration {
-    /// `config.json`, which its admin page writes, beats the variables.
+    /// `config.json`, which its admin page writes, beats the variables. It may be in a bucket, so this blocks.
     pub(crate) fn find(dir: &Path, env_file: Option<&Path>) -> Result<Self> {
         let beside = dir.parent().unwrap_or(dir);
         let env_file = env_file
@@ -55,18 +69,19 @@ impl Configuration {
         let home = env_file.as_deref().and_then(Path::parent).unwrap_or(beside).to_owned();
         let mut found = Self { dir: dir.to_owned(), home, files: Vec::new(), values: Values::new() };
         if let Some(file) = env_file {
-            found.add(file, |text| Ok(read_variables(text)))?;
+            found.add(file.display().to_string(), text_file::read(&file).map(|text| read_variables(&text)))?;
         }
-        let json = found.path("CONFIG_FILE", "config.json");
-        if json.is_file() {
-            found.add(json, read_json)?;
+        let json = found.place("CONFIG_FILE", "config.json")?;
+        // Docker makes a folder for a mounted file that is missing.
+        let is_no_file = matches!(&json, Place::Disk(path) if !path.is_file());
+        if !is_no_file && let Some(bytes) = json.read().with_context(|| format!("cannot read {json}"))? {
+            found.add(json.to_string(), text_file::decode(&bytes).and_then(|text| read_json(&Zeroizing::new(text))))?;
         }
         Ok(found)
     }
 
-    fn add(&mut self, file: PathBuf, parse: fn(&str) -> Result<Values>) -> Result<()> {
-        let values = text_file::read(&file).and_then(|text| parse(&text));
-        self.values.extend(values.with_context(|| format!("in {}", file.display()))?);
+    fn add(&mut self, file: String, values: Result<Values>) -> Result<()> {
+        self.values.extend(values.with_context(|| format!("in {file}"))?);
         self.files.push(file);
         Ok(())
     }
@@ -87,37 +102,44 @@ impl Configuration {
     /// A path inside its data folder is followed in `dir`, since that may be a copy, or a container's volume.
     fn locate(&self, stated: &str) -> PathBuf {
         let stated = Path::new(stated.strip_prefix("./").unwrap_or(stated));
-        let data_folders =
-            self.text("DATA_FOLDER").map_or(vec!["data", "/data"], |it| vec![it.trim_start_matches("./")]);
+        let data_folders = self
+            .text("DATA_FOLDER")
+            .filter(|it| !is_bucket(it))
+            .map_or(vec!["data", "/data"], |it| vec![it.trim_start_matches("./")]);
         let inside = data_folders.into_iter().find_map(|folder| stated.strip_prefix(folder).ok());
         inside.map_or_else(|| self.home.join(stated), |rest| self.dir.join(rest))
     }
 
-    fn path(&self, name: &str, usual: &str) -> PathBuf {
-        self.text(name).map_or_else(|| self.dir.join(usual), |stated| self.locate(stated))
+    fn place(&self, name: &str, usual: &str) -> Result<Place> {
+        let in_bucket = |name, url| {
+            Place::in_bucket(url, &self.values).map_err(|problem| anyhow!("Vaultwarden's {name} {problem}"))
+        };
+        match (self.text(name), self.text("DATA_FOLDER")) {
+            (Some(url), _) if is_bucket(url) => in_bucket(name, url),
+            (Some(stated), _) => Ok(Place::Disk(self.locate(stated))),
+            (None, Some(url)) if is_bucket(url) => Ok(in_bucket("DATA_FOLDER", url)?.join(usual)),
+            (None, _) => Ok(Place::Disk(self.dir.join(usual))),
+        }
     }
 
     /// A SQLite file left from before a move to another engine must not be taken for the vault.
-    fn database(&self, postgres_url: Option<&str>) -> Result<SourceDatabase> {
-        let is_postgres = |url: &str| url.starts_with("postgres://") || url.starts_with("postgresql://");
-        let file = match (postgres_url, self.text("DATABASE_URL")) {
-            (Some(url), _) if is_postgres(url) => return Ok(SourceDatabase::Postgres(url.into())),
-            (Some(_), _) => bail!(
-                "--source-database-url must start with postgres://. SQLite is found in the folder, and MySQL cannot be read"
-            ),
-            (None, Some(url)) if is_postgres(url) => {
-                bail!("Vaultwarden's DATABASE_URL is PostgreSQL: pass it as --source-database-url")
-            }
-            (None, Some(url)) if url.starts_with("mysql:") => {
-                bail!("Vaultwarden's DATABASE_URL is MySQL, which cannot be read")
-            }
-            (None, Some(url)) => self.locate(url.trim_start_matches("sqlite://")),
-            (None, None) if self.text("DATABASE_URL_FILE").is_some() => {
+    fn database(&self, server_url: Option<&str>) -> Result<SourceDatabase> {
+        if let Some(url) = server_url {
+            let problem =
+                "--source-database-url must start with postgres:// or mysql://. SQLite is found in the folder";
+            return Ok(server_at(url).context(problem)?.0);
+        }
+        if let Some((_, engine)) = self.text("DATABASE_URL").and_then(server_at) {
+            bail!("Vaultwarden's DATABASE_URL is {engine}: pass it as --source-database-url");
+        }
+        let file = match self.text("DATABASE_URL") {
+            Some(url) => self.locate(url.trim_start_matches("sqlite://")),
+            None if self.text("DATABASE_URL_FILE").is_some() => {
                 bail!(
                     "Vaultwarden's DATABASE_URL is in another file: pass --source-database-url, or state it in --env-file"
                 )
             }
-            (None, None) => self.dir.join("db.sqlite3"),
+            None => self.dir.join("db.sqlite3"),
         };
         if !file.try_exists().with_context(|| format!("cannot use {}", file.display()))? {
             let inner = self.dir.join("data");
@@ -127,12 +149,12 @@ impl Configuration {
         Ok(SourceDatabase::Sqlite(file))
     }
 
-    pub(crate) fn source(&self, postgres_url: Option<&str>) -> Result<Vaultwarden> {
+    pub(crate) fn source(&self, server_url: Option<&str>) -> Result<Vaultwarden> {
         Ok(Vaultwarden {
-            database: self.database(postgres_url)?,
-            attachments: self.path("ATTACHMENTS_FOLDER", "attachments"),
-            sends: self.path("SENDS_FOLDER", "sends"),
-            token_key: self.path("RSA_KEY_FILENAME", "rsa_key").with_added_extension("pem"),
+            database: self.database(server_url)?,
+            attachments: self.place("ATTACHMENTS_FOLDER", "attachments")?,
+            sends: self.place("SENDS_FOLDER", "sends")?,
+            token_key: self.place("RSA_KEY_FILENAME", "rsa_key")?.with_added_extension("pem"),
             groups_enabled: self.flag("ORG_GROUPS_ENABLED")?,
             emergency_access_allowed: self.flag("EMERGENCY_ACCESS_ALLOWED")? != Some(false),
             remembers_devices: self.flag("DISABLE_2FA_REMEMBER")? != Some(true),

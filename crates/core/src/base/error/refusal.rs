@@ -65,6 +65,7 @@ pub enum Refusal {
     PermissionNotHeld,
     ActionOnSelf,
     WouldGainAccess,
+    AccessToAllNotGivable,
     MemberNotInvited,
     MembershipRevoked,
     MemberNotAccepted,

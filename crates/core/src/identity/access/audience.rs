@@ -28,7 +28,9 @@ pub(crate) fn of_collections(
     let sql = sql!(
         "SELECT account_id FROM members JOIN organizations ON organizations.id = organization_id
          WHERE organization_id = $1 AND {IN_GOOD_STANDING} AND (
-             (admins_reach_all AND role <= 1)
+             (admins_reach_all AND role <= 1) OR members.access_all
+             OR members.id IN (SELECT member_id FROM group_members WHERE group_id IN (
+                               SELECT id FROM member_groups WHERE organization_id = $1 AND member_groups.access_all))
              OR members.id IN (SELECT member_id FROM grants WHERE collection_id = ANY($2) AND member_id IS NOT NULL)
              OR members.id IN (SELECT member_id FROM group_members
                                WHERE group_id IN (SELECT group_id FROM grants WHERE collection_id = ANY($2))))"

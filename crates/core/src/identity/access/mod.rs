@@ -11,7 +11,7 @@ use strongroom_db::FromRow;
 
 pub(crate) use self::permit::{Action, Delete, Edit, Permit, Place, Reassign, Targets, View};
 pub use self::roles::{CollectionRules, Grant, Permission, Permissions, Role};
-pub(crate) use self::standing::{CONFIRMED, IN_GOOD_STANDING, Standing};
+pub(crate) use self::standing::{CONFIRMED, HAS_ACCESS_TO_ALL, IN_GOOD_STANDING, Standing};
 use crate::base::db::Reader;
 use crate::base::error::{Entity, Error, Refusal, Result};
 use crate::base::ids::{AccountId, CollectionId, OrganizationId, Owner};

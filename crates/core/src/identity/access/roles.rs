@@ -61,6 +61,12 @@ impl Permissions {
         self.0 & permission as u32 != 0
     }
 
+    /// Access to all collections takes in those made later and the items that are in none. So only one whose rights
+    /// reach that far may give it, or an owner, who can give any permission.
+    pub(crate) fn may_give_access_to_all(self, role: Role) -> bool {
+        role == Role::Owner || self.has(Permission::EditAnyCollection)
+    }
+
     /// Those that are here and not in `other`.
     pub(crate) fn beyond(self, other: Self) -> Self {
         Self(self.0 & !other.0)
@@ -103,6 +109,7 @@ pub struct Grant {
 }
 
 impl Grant {
+    pub const EDIT: Self = Self { read_only: false, hide_passwords: false, manage: false };
     pub const MANAGE: Self = Self { read_only: false, hide_passwords: false, manage: true };
 
     /// The more generous of the two, flag by flag.

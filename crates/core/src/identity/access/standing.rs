@@ -35,6 +35,11 @@ pub(crate) const IN_GOOD_STANDING: &str = concat!(
                     AND NOT elsewhere.revoked AND elsewhere.role > 1 AND theirs.kind = 3 AND theirs.enabled)))"
 );
 
+/// A condition on `members`: the member has been given every collection, in person or through a group.
+pub(crate) const HAS_ACCESS_TO_ALL: &str = "(members.access_all OR EXISTS (
+    SELECT 1 FROM group_members JOIN member_groups ON member_groups.id = group_members.group_id
+    WHERE group_members.member_id = members.id AND member_groups.access_all))";
+
 /// Only a membership in good standing yields one.
 #[derive(Clone)]
 pub(crate) struct Standing {
@@ -43,6 +48,7 @@ pub(crate) struct Standing {
     role: Role,
     custom: Permissions,
     rules: CollectionRules,
+    access_all: bool,
     grants: HashMap<CollectionId, Grant>,
 }
 
@@ -59,6 +65,8 @@ struct StandingRow {
     custom: Permissions,
     #[column(flatten)]
     rules: CollectionRules,
+    #[column("{HAS_ACCESS_TO_ALL}")]
+    access_all: bool,
 }
 
 #[derive(FromRow)]
@@ -86,10 +94,16 @@ impl Standing {
     }
 
     fn load(db: &Reader, query: &Query<StandingRow>, account: AccountId) -> Result<BTreeMap<OrganizationId, Self>> {
-        let standings =
-            db.map(query, params![account], |StandingRow { organization, member, role, custom, rules }| {
-                Ok((organization, Self { organization, member, role, custom, rules, grants: HashMap::new() }))
-            })?;
+        let standings = db.map(
+            query,
+            params![account],
+            |StandingRow { organization, member, role, custom, rules, access_all }| {
+                Ok((
+                    organization,
+                    Self { organization, member, role, custom, rules, access_all, grants: HashMap::new() },
+                ))
+            },
+        )?;
         let mut standings: BTreeMap<_, _> = standings.into_iter().collect();
         if standings.is_empty() {
             return Ok(standings);
@@ -155,7 +169,23 @@ impl Standing {
 
     /// Every item and collection is in this member's sync.
     pub(crate) fn reaches_all(&self) -> bool {
-        self.role.is_owner_or_admin() && self.rules.admins_reach_all
+        self.grant_on_all().is_some()
+    }
+
+    pub(crate) fn manages_all(&self) -> bool {
+        self.grant_on_all() == Some(Grant::MANAGE)
+    }
+
+    pub(crate) fn may_give_access_to_all(&self) -> bool {
+        self.permissions().may_give_access_to_all(self.role)
+    }
+
+    /// What the member holds on every collection, and on the items that are in none.
+    fn grant_on_all(&self) -> Option<Grant> {
+        let by_role = self.role.is_owner_or_admin() && self.rules.admins_reach_all;
+        // One who may edit any collection could give themselves that grant on each.
+        let manages = self.permissions().has(Permission::EditAnyCollection);
+        (by_role || self.access_all).then_some(if manages { Grant::MANAGE } else { Grant::EDIT })
     }
 
     pub(crate) fn granted_collections(&self) -> impl Iterator<Item = CollectionId> {
@@ -164,18 +194,17 @@ impl Standing {
 
     /// For a collection that is known to be this organisation's.
     pub(crate) fn grant_on(&self, collection: CollectionId) -> Option<Grant> {
-        if self.reaches_all() { Some(Grant::MANAGE) } else { self.grants.get(&collection).copied() }
+        self.grants.get(&collection).copied().into_iter().chain(self.grant_on_all()).reduce(Grant::or)
     }
 
     pub(super) fn rights_on(&self, collections: &[CollectionId], reach: Reach) -> Option<Rights> {
-        let grants = collections.iter().filter_map(|&collection| self.grant_on(collection));
-        let granted = grants.reduce(Grant::or).map(|grant| Rights {
+        let grants = collections.iter().filter_map(|collection| self.grants.get(collection).copied());
+        let granted = grants.chain(self.grant_on_all()).reduce(Grant::or).map(|grant| Rights {
             edit: !grant.read_only,
             view_password: !grant.hide_passwords,
             delete: grant.manage || (!grant.read_only && !self.rules.limit_item_deletion),
         });
         let by_role = match reach {
-            _ if self.reaches_all() => Some(Rights::ALL),
             Reach::Vault => None,
             Reach::Administration if self.has_any(&[Permission::EditAnyCollection]) => Some(Rights::ALL),
             // Someone must be able to rescue an item that is in no collection.
@@ -227,6 +256,11 @@ impl Standing {
     pub(crate) fn may_delete_collection(&self, collection: CollectionId) -> bool {
         self.has_any(&[Permission::DeleteAnyCollection])
             || (self.manages(collection) && (self.role.is_owner_or_admin() || !self.rules.limit_collection_deletion))
+    }
+
+    /// Whether this standing has every collection, which `earlier` neither had nor could have given itself one by one.
+    pub(crate) fn gains_all_over(&self, earlier: &Self) -> bool {
+        self.reaches_all() && !earlier.reaches_all() && !earlier.has_any(&[Permission::EditAnyCollection])
     }
 
     /// The collections on which this standing holds more than `earlier` did.

@@ -2,12 +2,11 @@
 
 use std::cell::Cell;
 use std::collections::BTreeSet;
-use std::fs::File;
-use std::io::{self, ErrorKind, Read};
-use std::path::Path;
+use std::io::{self, Read};
 
 use tokio::runtime::Handle;
 
+use super::place::Place;
 use super::source;
 use crate::base::db::Writer;
 use crate::base::error::{Fault, Result};
@@ -57,17 +56,12 @@ impl<'a> FileSink<'a> {
     }
 
     /// `None` if there is no such file.
-    pub(super) fn copy(&self, db: &Writer, path: &Path) -> Result<Option<Stored>> {
-        let unreadable = |error: io::Error| source::unreadable(path, &error);
-        let file = match File::open(path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-            opened => opened.map_err(unreadable)?,
-        };
-        let metadata = file.metadata().map_err(unreadable)?;
-        if !metadata.is_file() {
-            return Err(unreadable(io::Error::other("it is not a file")));
+    pub(super) fn copy(&self, db: &Writer, place: &Place) -> Result<Option<Stored>> {
+        let unreadable = |error: io::Error| source::unreadable(place, &error);
+        if self.store.is_none() {
+            return place.size().map_err(unreadable)?.map(|size| self.put(db, io::empty(), size)).transpose();
         }
-        self.put(db, file, metadata.len()).map(Some)
+        place.open().map_err(unreadable)?.map(|(file, size)| self.put(db, file, size)).transpose()
     }
 
     pub(super) fn put(&self, db: &Writer, content: impl Read, size: u64) -> Result<Stored> {

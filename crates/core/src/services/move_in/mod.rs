@@ -5,6 +5,8 @@
 
 mod files;
 mod importer;
+mod mysql;
+mod place;
 mod report;
 mod rubywarden;
 mod scratch;
@@ -19,6 +21,7 @@ use tokio::runtime::Handle;
 
 use self::files::FileSink;
 use self::importer::Importer;
+pub use self::place::Place;
 pub use self::report::{Count, Note, NoteKind, Report};
 pub use self::rubywarden::Rubywarden;
 use self::scratch::Scratch;
@@ -41,7 +44,7 @@ use crate::services::operator::Operator;
 type Result<T, E = MoveError> = std::result::Result<T, E>;
 
 pub enum Source {
-    Vaultwarden(Vaultwarden),
+    Vaultwarden(Box<Vaultwarden>),
     Rubywarden(Rubywarden),
 }
 
@@ -102,6 +105,13 @@ impl Source {
         }
     }
 
+    fn tables(&self) -> &'static [&'static str] {
+        match self {
+            Self::Vaultwarden(_) => &vaultwarden::TABLES,
+            Self::Rubywarden(_) => &rubywarden::TABLES,
+        }
+    }
+
     fn name(&self) -> &'static str {
         match self {
             Self::Vaultwarden(_) => "Vaultwarden",
@@ -132,7 +142,7 @@ struct Rehearsal {
 impl Job {
     fn run(&self) -> Result<Report> {
         self.check_target()?;
-        let snapshot = Snapshot::take(&self.plan.source.database())?;
+        let snapshot = Snapshot::take(&self.plan.source.database(), self.plan.source.tables())?;
         snapshot.read(|from| {
             if !self.plan.dry_run {
                 snapshot.require_stopped(from, self.plan.source.name())?;

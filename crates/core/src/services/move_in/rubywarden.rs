@@ -10,6 +10,7 @@ use strongroom_db::{FromRow, select, sql};
 use zeroize::Zeroizing;
 
 use super::importer::{Importer, IncomingAccount, IncomingAttachment, IncomingDevice, IncomingItem, IncomingSession};
+use super::place::Place;
 use super::source::{SourceTime, Unchecked, require_schema};
 use crate::base::db::Reader;
 use crate::base::error::{Error, Result};
@@ -19,7 +20,7 @@ use crate::identity::tokens::device_named_by;
 use crate::subjects::folders::Placement;
 
 const SCHEMAS: [&str; 1] = ["20190724163354"];
-const TABLES: [&str; 7] =
+pub(super) const TABLES: [&str; 7] =
     ["ar_internal_metadata", "attachments", "ciphers", "devices", "folders", "schema_migrations", "users"];
 
 pub struct Rubywarden {
@@ -126,7 +127,7 @@ impl Rubywarden {
         let migrations = ("schema_migrations", sql!("SELECT max(version) FROM schema_migrations"));
         require_schema(from, "rubywarden", migrations, &SCHEMAS, "Run its `rake db:migrate` first")?;
         importer.check_tables(from, &TABLES)?;
-        importer.token_key(&self.token_key)?;
+        importer.token_key(&Place::Disk(self.token_key.clone()))?;
         accounts(from, importer)?;
         devices(from, importer)?;
         from.each(select!(SourceFolder), &[], |folder| {

@@ -8,9 +8,11 @@ use std::time::SystemTime;
 use rustix::process::{Flock, FlockType, fcntl_getlk};
 use secrecy::SecretString;
 use strongroom_db::{FromSql, Statement, Value, sql};
+use tokio::runtime::Handle;
 
+use super::place::Place;
 use super::scratch::Scratch;
-use super::{MoveError, Result};
+use super::{MoveError, Result, mysql};
 use crate::base::db::{Database, Reader};
 use crate::base::error::{self, Error, Fault};
 use crate::base::time::Timestamp;
@@ -22,15 +24,26 @@ const SUFFIXES: [&str; 3] = ["", "-wal", "-journal"];
 pub enum SourceDatabase {
     Sqlite(PathBuf),
     Postgres(SecretString),
+    /// Or MariaDB.
+    Mysql(SecretString),
 }
 
 type FileStates = [Option<(u64, SystemTime)>; SUFFIXES.len()];
 
 pub(super) struct Snapshot {
     database: Database,
-    /// A SQLite file, as it was before it was copied.
-    original: Option<(PathBuf, FileStates)>,
+    original: Original,
     scratch: Scratch,
+}
+
+enum Original {
+    /// A file, as it was before it was copied.
+    Sqlite(PathBuf, FileStates),
+    /// It is read in place.
+    Postgres,
+    Mysql {
+        was_in_use: bool,
+    },
 }
 
 fn with_suffix(file: &Path, suffix: &str) -> PathBuf {
@@ -57,19 +70,38 @@ fn copy_with_logs(file: &Path, copy: &Path) -> Result<()> {
     Ok(())
 }
 
+/// The copy has lost its name before any row is in it, so not even a kill leaves it behind.
+fn copy_mysql(url: &SecretString, tables: &[&str], scratch: &Scratch) -> Result<(Database, Original)> {
+    let file = scratch.path().join("source.db");
+    let writer = rusqlite::Connection::open(&file).map_err(MoveError::in_scratch)?;
+    // The rows stay in the log, since folding it back would double the room that they take.
+    let set_up =
+        "PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 0; PRAGMA synchronous = OFF; PRAGMA user_version = 1";
+    writer.execute_batch(set_up).map_err(MoveError::in_scratch)?;
+    // This opens the connection that the pool will hand out again.
+    let database = Database::sqlite(&file)?;
+    database.read_blocking(Reader::table_names)?;
+    scratch.unlink();
+    let was_in_use = Handle::current().block_on(mysql::copy(url, tables, &writer))?;
+    Ok((database, Original::Mysql { was_in_use }))
+}
+
 impl Snapshot {
-    pub(super) fn take(source: &SourceDatabase) -> Result<Self> {
+    /// `tables` are those that will be read.
+    pub(super) fn take(source: &SourceDatabase, tables: &[&str]) -> Result<Self> {
         let scratch = Scratch::new()?;
-        Ok(match source {
-            SourceDatabase::Postgres(url) => Self { database: Database::postgres(url)?, original: None, scratch },
+        let (database, original) = match source {
+            SourceDatabase::Postgres(url) => (Database::postgres(url)?, Original::Postgres),
+            SourceDatabase::Mysql(url) => copy_mysql(url, tables, &scratch)?,
             SourceDatabase::Sqlite(file) => {
                 // SQLite keeps its logs beside the file itself, not beside a link to it.
                 let file = file.canonicalize().map_err(MoveError::at(file))?;
                 let (states, copy) = (states_of(&file), scratch.path().join("source.db"));
                 copy_with_logs(&file, &copy)?;
-                Self { database: Database::sqlite(&copy)?, original: Some((file, states)), scratch }
+                (Database::sqlite(&copy)?, Original::Sqlite(file, states))
             }
-        })
+        };
+        Ok(Self { database, original, scratch })
     }
 
     /// A database that cannot be opened, or is damaged, is refused before `work` begins.
@@ -90,11 +122,12 @@ impl Snapshot {
     /// WAL mode, and on PostgreSQL connections that give no application's name.
     pub(super) fn require_stopped(&self, from: &Reader, server: &str) -> Result<()> {
         let is_in_use = match &self.original {
-            Some((path, _)) => {
+            Original::Mysql { was_in_use } => *was_in_use,
+            Original::Sqlite(path, _) => {
                 let file = File::open(path).map_err(MoveError::at(path))?;
                 matches!(fcntl_getlk(&file, &Flock::from(FlockType::WriteLock)), Ok(Some(_)))
             }
-            None => from.one(
+            Original::Postgres => from.one(
                 sql!(
                     "SELECT EXISTS (SELECT 1 FROM pg_stat_activity WHERE datname = current_database()
                      AND backend_type = 'client backend' AND application_name = '')"
@@ -108,7 +141,7 @@ impl Snapshot {
 
     pub(super) fn require_unchanged(&self, server: &str) -> error::Result<()> {
         match &self.original {
-            Some((path, states)) if states_of(path) != *states => {
+            Original::Sqlite(path, states) if states_of(path) != *states => {
                 Err(Error::invalid(path.display().to_string(), format_args!("changed meanwhile: stop {server} first")))
             }
             _ => Ok(()),
@@ -116,8 +149,8 @@ impl Snapshot {
     }
 }
 
-pub(super) fn unreadable(path: &Path, cause: &io::Error) -> Error {
-    Error::invalid(path.display().to_string(), format_args!("cannot be read: {cause}"))
+pub(super) fn unreadable(place: &Place, cause: &io::Error) -> Error {
+    Error::invalid(place.to_string(), format_args!("cannot be read: {cause}"))
 }
 
 /// A time in UTC, as a source stores it: text on SQLite, a timestamp on PostgreSQL.

@@ -18,7 +18,7 @@ pub(crate) use self::table::{AttachmentRow, delete, drop_unfinished, end_bare_li
 use crate::base::db::Reader;
 use crate::base::error::{Entity, Error, Result};
 use crate::base::ids::{ItemId, Owner};
-use crate::base::text::Encrypted;
+use crate::base::text::{Encrypted, Replacement};
 use crate::identity::access::{Permit, Reach, Targets, View};
 use crate::identity::caller::Caller;
 use crate::runtime::change::Change;
@@ -124,8 +124,8 @@ pub(crate) fn discard_files_of(change: &Change<'_>, owner: Owner) -> Result<()> 
 }
 
 pub struct AttachmentKeys {
-    pub file_name: FileName,
-    pub key: Option<FileKey>,
+    pub file_name: Replacement<1_000>,
+    pub key: Option<Replacement<1_000>>,
 }
 
 impl Core {

@@ -64,13 +64,18 @@ pub(crate) fn rekey(
     change: &Change<'_>,
     permit: &Permit<Edit>,
     item: ItemId,
+    stored: &[Attachment],
     attachments: &BTreeMap<AttachmentId, AttachmentKeys>,
 ) -> Result<()> {
     permit.place(item)?;
     let sql =
         sql!("UPDATE attachments SET file_name = $3, file_key = coalesce($4, file_key) WHERE item_id = $1 AND id = $2");
     for (id, new) in attachments {
-        change.execute(sql, params![item, id, new.file_name, new.key])?;
+        let before = stored.iter().find(|attachment| attachment.id == *id);
+        let name = new.file_name.replacing(before.map(|it| &it.file_name), "attachments2.fileName")?;
+        let key = new.key.as_ref().map(|key| key.replacing(before.and_then(|it| it.key.as_ref()), "attachments2.key"));
+        let key = key.transpose()?;
+        change.execute(sql, params![item, id, name, key])?;
     }
     Ok(())
 }

@@ -10,7 +10,7 @@ pub use self::placements::Placement;
 use crate::base::db::Reader;
 use crate::base::error::{Entity, Error, Limit, Result, missing_from_rotation};
 use crate::base::ids::{AccountId, FolderId};
-use crate::base::text::Encrypted;
+use crate::base::text::{Encrypted, Replacement};
 use crate::base::time::Timestamp;
 use crate::identity::caller::Caller;
 use crate::runtime::change::Change;
@@ -20,6 +20,7 @@ use crate::runtime::notices::{Event, Verb};
 pub const MAX_FOLDERS: usize = 10_000;
 
 pub type FolderName = Encrypted<1_000>;
+pub type NewFolderName = Replacement<1_000>;
 
 #[derive(Debug, FromRow)]
 #[row(from = "folders")]
@@ -65,7 +66,7 @@ pub(crate) fn require_own(db: &Reader, account: AccountId, folder: Option<Folder
 
 pub(crate) fn insert(change: &Change<'_>, account: AccountId, folders: &[Folder]) -> Result<()> {
     let existing: usize = change.one(sql!("SELECT count(*) FROM folders WHERE account_id = $1"), params![account])?;
-    if existing + folders.len() > MAX_FOLDERS {
+    if !folders.is_empty() && existing + folders.len() > MAX_FOLDERS {
         return Err(Error::OverLimit(Limit::Folders(MAX_FOLDERS)));
     }
     change.insert_all(folders.iter().map(|folder| FolderRow {
@@ -76,7 +77,8 @@ pub(crate) fn insert(change: &Change<'_>, account: AccountId, folders: &[Folder]
     }))
 }
 
-fn rename(change: &Change<'_>, account: AccountId, id: FolderId, name: &FolderName) -> Result<Folder> {
+fn rename(change: &Change<'_>, account: AccountId, before: &Folder, name: &NewFolderName) -> Result<Folder> {
+    let (id, name) = (before.id, name.replacing(Some(&before.name), "name")?);
     let sql = returning!(
         Folder,
         "UPDATE folders SET name = $3, revised_at = CASE WHEN revised_at < $4 THEN $4 ELSE revised_at + 1 END
@@ -88,10 +90,15 @@ fn rename(change: &Change<'_>, account: AccountId, id: FolderId, name: &FolderNa
 pub(crate) fn rotate_names(
     change: &Change<'_>,
     account: AccountId,
-    new: &BTreeMap<FolderId, FolderName>,
+    new: &BTreeMap<FolderId, NewFolderName>,
 ) -> Result<()> {
-    for Folder { id, .. } in load_folders(change, account)? {
-        rename(change, account, id, new.get(&id).ok_or_else(|| missing_from_rotation("folder", id))?)?;
+    for folder in load_folders(change, account)? {
+        rename(
+            change,
+            account,
+            &folder,
+            new.get(&folder.id).ok_or_else(|| missing_from_rotation("folder", folder.id))?,
+        )?;
     }
     Ok(())
 }
@@ -129,9 +136,10 @@ impl Core {
         .await
     }
 
-    pub async fn rename_folder(&self, caller: &Caller, id: FolderId, name: FolderName) -> Result<Folder> {
+    pub async fn rename_folder(&self, caller: &Caller, id: FolderId, name: NewFolderName) -> Result<Folder> {
         self.change_as(caller, move |change, caller| {
-            let folder = rename(change, caller.account(), id, &name)?;
+            let before = find(change, caller.account(), id)?.ok_or(Error::NotFound(Entity::Folder))?;
+            let folder = rename(change, caller.account(), &before, &name)?;
             change.announce(caller.account(), folder.event(Verb::Updated));
             Ok(folder)
         })

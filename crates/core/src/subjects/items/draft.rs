@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::Deserialize;
 use strongroom_db::{params, sql};
 
-use super::content::Content;
+use super::content::{Content, Fit};
 use super::read::Item;
 use crate::base::db::Reader;
 use crate::base::error::{Error, Result};
@@ -24,6 +24,7 @@ pub struct Draft {
     /// Whose key it is encrypted under, if not the caller's.
     pub organization: Option<OrganizationId>,
     pub content: Content,
+    pub fit: Fit,
     pub folder: Option<FolderId>,
     pub favorite: bool,
     /// A client that knows no archive leaves this out.

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use strongroom_db::{params, sql};
 
 use super::collections::{self, add_to_collections};
-use super::draft::{Draft, check_encryption};
+use super::content::ItemLimits;
+use super::draft::{Draft, check_encryption, require_current};
 use super::read::{Item, Selection, load, load_permitted, only_item};
 use super::revisions::{item_event, revise};
 use super::table::{self, ItemRow};
@@ -23,6 +24,22 @@ use crate::subjects::folders::{self, placements};
 use crate::subjects::organizations::require_personal_vault_allowed;
 use crate::subjects::{attachments, storage};
 
+/// For a change to many items, whose owner could not otherwise tell which one was refused.
+pub(crate) fn naming(id: ItemId) -> impl FnOnce(Error) -> Error {
+    move |error| match error {
+        Error::Invalid { field, problem } => Error::invalid(field, format_args!("{problem} (item {id})")),
+        other => other,
+    }
+}
+
+fn require_within_limits(change: &Change<'_>, draft: &Draft, before: Option<&Item>) -> Result<()> {
+    let limits = ItemLimits::of(change.core.config());
+    draft.content.check_limits(draft.fit, limits, before.map(|item| &item.content)).map_err(|error| {
+        let field = if error.path().is_empty() { "The request body" } else { error.path() };
+        Error::invalid(field, error.problem())
+    })
+}
+
 /// Adds items whose owner and folders the caller has checked.
 pub(crate) fn insert(change: &Change<'_>, author: AccountId, owner: Owner, drafts: &[Draft]) -> Result<Vec<ItemId>> {
     check_encryption(change, author, drafts)?;
@@ -30,6 +47,7 @@ pub(crate) fn insert(change: &Change<'_>, author: AccountId, owner: Owner, draft
     if drafts.iter().any(|draft| draft.organization.is_some_and(|stated| Some(stated) != organization)) {
         return Err(Error::invalid("organizationId", "is not the vault that these items are for"));
     }
+    drafts.iter().try_for_each(|draft| require_within_limits(change, draft, None))?;
     let weight = drafts.iter().map(|draft| draft.content.weight()).sum();
     change.spend(Work::Item, drafts.len())?;
     // The commit checks this too, but an import should not be written first.
@@ -55,10 +73,18 @@ pub(crate) fn insert(change: &Change<'_>, author: AccountId, owner: Owner, draft
     Ok(ids)
 }
 
+/// Every edit, share and rotation comes through here.
+pub(crate) fn replace_content(change: &Change<'_>, permit: &Permit<Edit>, before: &Item, draft: &Draft) -> Result<()> {
+    // First, since a stale draft may be long only because the stored item has since been shortened.
+    require_current(before, draft.guards.known_revision)?;
+    require_within_limits(change, draft, Some(before))?;
+    table::replace_content(change, permit, before, draft)
+}
+
 /// Writes a draft over the item that it was made from. Its owner, revision and notice are the caller's to see to.
 pub(crate) fn overwrite(change: &Change<'_>, permit: &Permit<Edit>, before: &Item, draft: &Draft) -> Result<()> {
-    table::replace_content(change, permit, before, draft)?;
-    attachments::rekey(change, permit, before.id, &draft.attachments)?;
+    replace_content(change, permit, before, draft)?;
+    attachments::rekey(change, permit, before.id, &before.attachments, &draft.attachments)?;
     let placement = draft.placement(before.placement.archived_at);
     // An administrator's view of an item has no folder or star, so an edit from there says nothing of them.
     if placement != before.placement && permit.reach() == Reach::Vault {

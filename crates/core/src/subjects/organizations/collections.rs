@@ -10,7 +10,7 @@ use crate::base::db::Reader;
 use crate::base::error::{Entity, Error, Limit, Result, Work};
 use crate::base::ids::{CollectionId, GroupId, MemberId, OrganizationId};
 use crate::base::patch::Patch;
-use crate::base::text::Encrypted;
+use crate::base::text::{Encrypted, Replacement};
 use crate::identity::access::{Grant, NOT_PERMITTED, Standing, Viewer, audience};
 use crate::identity::caller::Caller;
 use crate::runtime::change::Change;
@@ -42,7 +42,7 @@ pub struct CollectionFields {
 /// What an edit leaves out stays as it is.
 #[derive(Default)]
 pub struct CollectionEdit {
-    pub name: Option<CollectionName>,
+    pub name: Option<Replacement<1_000>>,
     pub external_id: Patch<Option<ExternalId>>,
 }
 
@@ -132,7 +132,7 @@ pub(crate) fn insert_collections(
         name: fields.name.as_str(),
         external_id: fields.external_id.clone().applied_to(None),
     }))?;
-    if !creator.reaches_all() {
+    if !creator.manages_all() {
         let own: Vec<_> = new.iter().map(|(id, _)| (*id, Holder::Member(creator.member()), Grant::MANAGE)).collect();
         grants::insert(change, organization, &own)?;
     }
@@ -317,9 +317,11 @@ impl Core {
         let editor = caller.clone();
         self.change_organization(caller, organization, move |change, standing| {
             require_editable(change, standing, &[id].into())?;
-            let external_id = edit.external_id.applied_to(load_one(change, id)?.external_id);
+            let before = load_one(change, id)?;
+            let name = edit.name.map(|name| name.replacing(Some(&before.name), "name")).transpose()?;
+            let external_id = edit.external_id.applied_to(before.external_id);
             let sql = sql!("UPDATE collections SET name = coalesce($2, name), external_id = $3 WHERE id = $1");
-            change.execute(sql, params![id, edit.name, external_id])?;
+            change.execute(sql, params![id, name, external_id])?;
             set_access(change, organization, &[id].into(), &access, true)?;
             record(change, organization, EventKind::COLLECTION_UPDATED, &id)?;
             details_after(change, &editor, load_one(change, id)?)

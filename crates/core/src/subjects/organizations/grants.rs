@@ -8,7 +8,7 @@ use super::collections::require_collections;
 use crate::base::db::{Reader, Writer};
 use crate::base::error::{Error, Fault, Refusal, Result, Work};
 use crate::base::ids::{CollectionId, GroupId, MemberId, OrganizationId};
-use crate::identity::access::{CONFIRMED, Grant, NOT_PERMITTED, Permission, Standing};
+use crate::identity::access::{CONFIRMED, Grant, HAS_ACCESS_TO_ALL, NOT_PERMITTED, Permission, Standing};
 use crate::runtime::change::Change;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -140,9 +140,11 @@ impl<'a> Grantable<'a> {
         self.standing.may_grant(collection, self.orphans.contains(&collection), self.through)
     }
 
-    /// Refuses unless that includes every collection that a member holds in person.
+    /// Refuses unless that includes every collection that a member holds in person, and any access to all.
     pub(super) fn require_covers(&self, db: &Reader, member: MemberId) -> Result<()> {
-        let covers_all = held_by(db, Holder::Member(member))?.into_keys().all(|id| self.includes(id));
+        let has_all: bool = db.one(sql!("SELECT {HAS_ACCESS_TO_ALL} FROM members WHERE id = $1"), params![member])?;
+        let covers_all = (!has_all || self.standing.may_give_access_to_all())
+            && held_by(db, Holder::Member(member))?.into_keys().all(|id| self.includes(id));
         covers_all.then_some(()).ok_or(Error::Refused(Refusal::MemberHoldsUngrantableCollection))
     }
 }

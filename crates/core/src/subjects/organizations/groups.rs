@@ -7,7 +7,7 @@ use strongroom_db::{FromRow, ToRow, params, select, sql};
 use super::grants::{self, Holder};
 use super::{ExternalId, Table};
 use crate::base::db::{Reader, Writer};
-use crate::base::error::{Entity, Error, Result, Work};
+use crate::base::error::{Entity, Error, Refusal, Result, Work};
 use crate::base::ids::{CollectionId, GroupId, MemberId, OrganizationId};
 use crate::base::patch::Patch;
 use crate::base::text::Line;
@@ -30,6 +30,8 @@ pub struct Group {
     pub organization: OrganizationId,
     pub name: GroupName,
     pub external_id: Option<ExternalId>,
+    /// Its members have every collection, those made later too.
+    pub access_all: bool,
     #[column(skip)]
     pub grants: BTreeMap<CollectionId, Grant>,
     #[column(skip)]
@@ -41,6 +43,7 @@ pub struct Group {
 pub struct GroupFields {
     pub name: Option<GroupName>,
     pub external_id: Patch<Option<ExternalId>>,
+    pub access_all: Option<bool>,
     pub grants: Option<BTreeMap<CollectionId, Grant>>,
     pub members: Option<BTreeSet<MemberId>>,
 }
@@ -52,6 +55,7 @@ pub(crate) struct GroupRow<'a> {
     pub(crate) organization_id: OrganizationId,
     pub(crate) name: &'a GroupName,
     pub(crate) external_id: Option<&'a ExternalId>,
+    pub(crate) access_all: bool,
 }
 
 #[derive(ToRow)]
@@ -80,17 +84,30 @@ fn insert_links(change: &Change<'_>, organization: OrganizationId, links: &[(Gro
     }))
 }
 
+/// Putting someone into a group that has access to all is giving it too.
+fn require_may_give_all(standing: &Standing, is_giving: bool) -> Result<()> {
+    if is_giving && !standing.may_give_access_to_all() {
+        return Err(Error::Refused(Refusal::AccessToAllNotGivable));
+    }
+    Ok(())
+}
+
 /// Puts each of the members into exactly these groups.
 pub(super) fn set_groups_of(
     change: &Change<'_>,
-    organization: OrganizationId,
+    standing: &Standing,
     members: &BTreeSet<MemberId>,
     groups: &BTreeSet<GroupId>,
 ) -> Result<()> {
     change.require_affordable(Work::GroupLink, members.len().saturating_mul(groups.len()))?;
+    let sql = sql!(
+        "SELECT EXISTS (SELECT 1 FROM member_groups WHERE id = ANY($1) AND access_all AND $3 >
+         (SELECT count(*) FROM group_members WHERE group_id = member_groups.id AND member_id = ANY($2)))"
+    );
+    require_may_give_all(standing, change.one(sql, params![groups, members, members.len()])?)?;
     change.execute(sql!("DELETE FROM group_members WHERE member_id = ANY($1)"), params![members])?;
     let links: Vec<_> = members.iter().flat_map(|&member| groups.iter().map(move |&group| (group, member))).collect();
-    insert_links(change, organization, &links)
+    insert_links(change, standing.organization(), &links)
 }
 
 fn members_of(db: &Reader, group: GroupId) -> Result<BTreeSet<MemberId>> {
@@ -131,7 +148,7 @@ pub(super) fn insert(
     Table::Groups.require_room(change, organization, 1)?;
     change.spend(Work::Group, 1)?;
     let id = GroupId::generate();
-    change.insert(&GroupRow { id, organization_id: organization, name, external_id })?;
+    change.insert(&GroupRow { id, organization_id: organization, name, external_id, access_all: false })?;
     record(change, organization, EventKind::GROUP_CREATED, &id).map(|()| id)
 }
 
@@ -176,8 +193,16 @@ fn apply(change: &Change<'_>, standing: &Standing, before: Group, fields: GroupF
     let Group { id, organization, .. } = before;
     let (name, external_id) = (fields.name.unwrap_or(before.name), fields.external_id.applied_to(before.external_id));
     set_details(change, id, &name, external_id.as_ref())?;
+    let access_all = fields.access_all.unwrap_or(before.access_all);
+    let has_newcomers = fields.members.as_ref().is_some_and(|members| !members.is_subset(&before.members));
+    require_may_give_all(standing, access_all && (has_newcomers || !before.access_all))?;
+    if access_all != before.access_all {
+        change.execute(sql!("UPDATE member_groups SET access_all = $2 WHERE id = $1"), params![id, access_all])?;
+    }
     if let Some(grants) = &fields.grants {
         grants::set_for(change, standing, &[Holder::Group(id)], grants, Permission::ManageGroups)?;
+    }
+    if fields.grants.is_some() || access_all != before.access_all {
         change.announce_to(audience::of_members(change, &before.members)?, &Event::Vault);
     }
     if let Some(members) = &fields.members {

@@ -16,7 +16,7 @@ use crate::base::ids::{AccountId, MemberId, OrganizationId};
 use crate::base::secrets::RandomToken;
 use crate::base::text::{Email, WrappedKey};
 use crate::base::time::Timestamp;
-use crate::identity::access::{Permission, Permissions, Role, Standing, Viewer};
+use crate::identity::access::{Permission, Role, Standing, Viewer};
 use crate::identity::accounts::{Account, account_id_of};
 use crate::identity::caller::Caller;
 use crate::runtime::change::{Change, RateLimit};
@@ -208,7 +208,7 @@ impl Core {
             return Err(Error::invalid("emails", format_args!("must have 1 to {MAX_INVITED_AT_ONCE} addresses")));
         }
         self.change_roster(caller, organization, move |change, standing| {
-            let (actor, rank) = (Actor::manager(change, standing)?, settings.rank(Permissions::default()));
+            let (actor, rank) = (Actor::manager(change, standing)?, settings.rank(Rank::of_role(Role::User)));
             for (work, each) in [
                 (Work::Grant, settings.grants.as_ref().map(BTreeMap::len)),
                 (Work::GroupLink, settings.groups.as_ref().map(BTreeSet::len)),

@@ -107,7 +107,7 @@ enum Table {
 }
 
 impl Table {
-    /// Refuses to let an organisation have more than its limit.
+    /// Refuses to let an organisation grow beyond its limit. One that was moved in may be beyond it already.
     fn require_room(self, db: &Reader, organization: OrganizationId, adding: usize) -> Result<()> {
         let (count, max, limit): (_, _, fn(usize) -> Limit) = match self {
             Self::Members => {
@@ -122,7 +122,7 @@ impl Table {
                 Limit::Collections,
             ),
         };
-        if db.one::<usize>(count, params![organization])? + adding > max {
+        if adding > 0 && db.one::<usize>(count, params![organization])? + adding > max {
             Err(Error::OverLimit(limit(max)))
         } else {
             Ok(())
@@ -187,7 +187,8 @@ impl Core {
             let orphans = grants::orphans(change, organization)?;
             let value = work(change, before)?;
             if let Ok(after) = Viewer::load(change, account)?.standing_in(organization)
-                && after.gains_over(before).any(|id| !before.may_edit_collection(id, orphans.contains(&id)))
+                && (after.gains_all_over(before)
+                    || after.gains_over(before).any(|id| !before.may_edit_collection(id, orphans.contains(&id))))
             {
                 return Err(Error::Refused(Refusal::WouldGainAccess));
             }

@@ -64,6 +64,11 @@ pub struct Member {
     pub withheld: bool,
     pub role: Role,
     pub permissions: Permissions,
+    /// They have been given every collection in person.
+    pub access_all: bool,
+    /// Their role has every collection.
+    #[column("role <= 1 AND (SELECT admins_reach_all FROM organizations WHERE organizations.id = organization_id)")]
+    pub reaches_all_by_role: bool,
     #[column("recovery_key IS NOT NULL")]
     pub enrolled_in_recovery: bool,
     pub external_id: Option<ExternalId>,

@@ -10,7 +10,7 @@ use crate::base::db::Reader;
 use crate::base::error::{Entity, Error, Limit, Refusal, Result, missing_from_rotation};
 use crate::base::ids::{AccountId, Owner, SendId};
 use crate::base::secrets::LoginHash;
-use crate::base::text::{Email, Encrypted};
+use crate::base::text::{Email, Encrypted, Replacement};
 use crate::base::time::{Timestamp, days};
 use crate::identity::caller::Caller;
 use crate::identity::hashing::StoredPassword;
@@ -40,11 +40,11 @@ pub enum SendAuth {
 }
 
 pub struct SendDraft {
-    pub key: Encrypted<1_000>,
-    pub name: Encrypted<1_000>,
-    pub notes: Option<Encrypted<10_000>>,
+    pub key: Replacement<1_000>,
+    pub name: Replacement<1_000>,
+    pub notes: Option<Replacement<10_000>>,
     /// The text and whether it is hidden at first. `None` for a file.
-    pub text: Option<(Option<SendText>, bool)>,
+    pub text: Option<(Option<Replacement<100_000>>, bool)>,
     pub auth: SendAuth,
     pub limits: SendLimits,
 }
@@ -101,11 +101,28 @@ struct StoredSendState {
     is_text: bool,
     password: Option<StoredPassword>,
     emails: Vec<Email>,
+    values: StoredValues,
+}
+
+/// What may be saved again even if it is beyond a limit.
+#[derive(Default)]
+struct StoredValues {
+    key: Option<Encrypted<1_000>>,
+    name: Option<Encrypted<1_000>>,
+    notes: Option<Encrypted<10_000>>,
+    text: Option<SendText>,
+    deletes_at: Option<Timestamp>,
 }
 
 impl From<StoredSend> for StoredSendState {
-    fn from(StoredSend { id, account, body, password, emails, .. }: StoredSend) -> Self {
-        Self { id, account, is_text: matches!(body, SendBody::Text { .. }), password, emails }
+    fn from(StoredSend { id, account, key, name, notes, body, limits, password, emails, .. }: StoredSend) -> Self {
+        let (is_text, text) = match body {
+            SendBody::Text { text, .. } => (true, text),
+            SendBody::File { .. } => (false, None),
+        };
+        let values =
+            StoredValues { key: Some(key), name: Some(name), notes, text, deletes_at: Some(limits.deletes_at) };
+        Self { id, account, is_text, password, emails, values }
     }
 }
 
@@ -118,13 +135,14 @@ impl Prepared {
         write: impl FnOnce(EditedColumns<'_>) -> Result<()>,
     ) -> Result<()> {
         let Self { draft, password } = self;
-        let limits = draft.limits;
+        let (limits, stored) = (draft.limits, before.values);
         require_sends_allowed(change, before.account, limits.hide_email)?;
         if draft.text.is_some() != before.is_text {
             return Err(Error::invalid("type", "cannot be changed"));
         }
         // An hour's allowance for the client's clock.
         let latest = change.now + days(MAX_DAYS) + std::time::Duration::from_hours(1);
+        let latest = stored.deletes_at.map_or(latest, |date| date.max(latest));
         if limits.deletes_at <= change.now || limits.deletes_at > latest {
             return Err(Error::invalid("deletionDate", format_args!("must be within the next {MAX_DAYS} days")));
         }
@@ -145,11 +163,13 @@ impl Prepared {
         };
         let emails = (!emails.is_empty()).then(|| serde_json::to_string(&emails)).transpose()?;
         let (text, hidden) = draft.text.unwrap_or_default();
+        let text = text.map(|text| text.replacing(stored.text.as_ref(), "text.text")).transpose()?;
+        let notes = draft.notes.map(|notes| notes.replacing(stored.notes.as_ref(), "notes")).transpose()?;
         require_room_for_text(change, (before.account, before.id), text.as_ref())?;
         write(EditedColumns {
-            send_key: draft.key.as_str(),
-            name: draft.name.as_str(),
-            notes: draft.notes.as_ref().map(Encrypted::as_str),
+            send_key: draft.key.replacing(stored.key.as_ref(), "key")?.as_str(),
+            name: draft.name.replacing(stored.name.as_ref(), "name")?.as_str(),
+            notes: notes.as_ref().map(Encrypted::as_str),
             text: text.as_ref().map(SendText::as_str),
             text_hidden: hidden,
             password_hash: password.as_ref(),
@@ -176,7 +196,8 @@ impl Prepared {
             None => {}
         }
         let (id, file_id) = (SendId::generate(), size.map(|_| AttachmentId::generate()));
-        let before = StoredSendState { id, account, is_text: size.is_none(), password: None, emails: Vec::new() };
+        let (is_text, values) = (size.is_none(), StoredValues::default());
+        let before = StoredSendState { id, account, is_text, password: None, emails: Vec::new(), values };
         self.write_over(change, before, |edited| {
             let row = SendRow {
                 id,
@@ -206,12 +227,12 @@ fn delete(change: &Change<'_>, send: StoredSend) -> Result<()> {
 pub(crate) fn rotate_send_keys(
     change: &Change<'_>,
     account: AccountId,
-    new: &BTreeMap<SendId, Encrypted<1_000>>,
+    new: &BTreeMap<SendId, Replacement<1_000>>,
 ) -> Result<()> {
     for send in change.all(select!(StoredSend, "WHERE account_id = $1"), params![account])? {
         if send.is_whole() && send.limits.deletes_at > change.now {
             let key = new.get(&send.id).ok_or_else(|| missing_from_rotation("Send", send.id))?;
-            table::set_key(change, send.id, key)?;
+            table::set_key(change, send.id, &key.replacing(Some(&send.key), "key")?)?;
             table::advance_revision(change, send.id)?;
         } else {
             delete(change, send)?;

@@ -27,7 +27,7 @@ pub(crate) fn rewrap_for_rotation(
     draft: &Draft,
 ) -> Result<()> {
     require_rewrapped(item, draft, |_| Ok(false))?;
-    rekey(change, permit, item.id, &draft.attachments)
+    rekey(change, permit, item.id, &item.attachments, &draft.attachments)
 }
 
 fn require_rewrapped(item: &Item, draft: &Draft, replace: impl Fn(&Attachment) -> Result<bool>) -> Result<()> {

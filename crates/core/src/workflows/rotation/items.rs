@@ -26,7 +26,7 @@ pub(super) fn rotate_items(change: &Change<'_>, account: AccountId, drafts: &BTr
         if draft.organization.is_some() {
             return Err(Error::invalid("organizationId", format_args!("is set on the personal item {}", before.id)));
         }
-        items::replace_content(change, &permit, &before, draft)?;
+        items::replace_content(change, &permit, &before, draft).map_err(items::naming(before.id))?;
         rewrap_for_rotation(change, &permit, &before, draft)?;
         rotated.push(draft);
         Ok(())

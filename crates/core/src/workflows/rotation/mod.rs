@@ -14,7 +14,7 @@ use crate::base::error::{Error, Result};
 use crate::base::ids::{AccountId, ContactId, FolderId, ItemId, OrganizationId, PasskeyId, SendId};
 use crate::base::key_material::{KeyId, PublicKey};
 use crate::base::patch::Patch;
-use crate::base::text::{Encrypted, Hint, OrganizationName, WrappedKey};
+use crate::base::text::{Hint, OrganizationName, Replacement, WrappedKey};
 use crate::identity::accounts::{self, Account, AccountKeys, KeyMinimum, NewPassword, store_password};
 use crate::identity::caller::Caller;
 use crate::identity::proofs::{Interactive, KnowsPassword};
@@ -22,7 +22,7 @@ use crate::runtime::change::Change;
 use crate::runtime::handle::Core;
 use crate::subjects::emergency::{self, KeyedContact};
 use crate::subjects::event_log::{EventKind, record_account_event};
-use crate::subjects::folders::FolderName;
+use crate::subjects::folders::NewFolderName;
 use crate::subjects::items::Draft;
 use crate::subjects::organizations;
 use crate::subjects::passkeys::{Passkey, RotatingKeys, load_passkeys};
@@ -34,8 +34,8 @@ pub struct Rotation {
     pub keys: AccountKeys,
     pub user_key_id: Option<KeyId>,
     pub items: BTreeMap<ItemId, Draft>,
-    pub folders: BTreeMap<FolderId, FolderName>,
-    pub send_keys: BTreeMap<SendId, Encrypted<1_000>>,
+    pub folders: BTreeMap<FolderId, NewFolderName>,
+    pub send_keys: BTreeMap<SendId, Replacement<1_000>>,
     pub contacts: BTreeMap<ContactId, WrappedKey>,
     pub recoveries: BTreeMap<OrganizationId, WrappedKey>,
     pub passkeys: BTreeMap<PasskeyId, RotatingKeys>,

@@ -1,5 +1,6 @@
 //! The data of a server that is about to be moved in from.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::fs;
 use std::num::NonZeroU32;
@@ -25,6 +26,8 @@ pub struct Former {
     program: &'static str,
     /// Open on a file of its own, so that the data folder can be left as a crash leaves it.
     sqlite: rusqlite::Connection,
+    /// All the SQL that has made it.
+    pub history: RefCell<Vec<String>>,
 }
 
 pub fn now() -> Timestamp {
@@ -75,7 +78,7 @@ impl Former {
         sqlite
             .execute_batch("PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 0; PRAGMA synchronous = OFF")
             .unwrap();
-        let former = Self { home, program, sqlite };
+        let former = Self { home, program, sqlite, history: RefCell::default() };
         let key = BASE64.encode(TOKEN_KEY.as_der().unwrap().as_ref());
         former.write(key_file, format!("-----BEGIN PRIVATE KEY-----\n{key}\n-----END PRIVATE KEY-----\n"));
         former.sql(schema).await;
@@ -106,6 +109,7 @@ impl Former {
     }
 
     pub async fn sql(&self, sql: &str) {
+        self.history.borrow_mut().push(sql.to_owned());
         if self.home.postgres_url.is_some() {
             self.home.sql(sql).await;
         } else {

@@ -1,7 +1,11 @@
 mod accounts;
+mod bucket;
 mod former;
+mod limits;
+mod mysql;
 mod refusals;
 mod rubywarden;
+mod servers;
 mod settings;
 mod sharing;
 mod vault;

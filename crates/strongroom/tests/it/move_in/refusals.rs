@@ -76,7 +76,7 @@ async fn what_cannot_be_moved_whole_is_refused_by_name() {
     }
     for (variables, message) in [
         ("DATABASE_URL=postgresql://u:hunter2@db/vault", "pass it as --source-database-url"),
-        ("DATABASE_URL=mysql://u:hunter2@db/vault", "MySQL"),
+        ("DATABASE_URL=mysql://u:hunter2@db/vault", "is MySQL: pass it as --source-database-url"),
         ("DATABASE_URL=data/other.db", "there is no"),
         ("DATABASE_URL=/data/rsa_key.pem", "cannot read the source's database"),
         ("ATTACHMENTS_FOLDER=elsewhere", "elsewhere is missing"),

@@ -5,6 +5,7 @@ const VARIABLES: &str = r#"# Vaultwarden
 DOMAIN=https://old.example.com
 ROCKET_PORT=8222
 SIGNUPS_ALLOWED=true
+INCREASE_NOTE_SIZE_LIMIT=true
 ADMIN_TOKEN='hunter2'
 ADMIN_SESSION_LIFETIME=60
 SMTP_HOST=mail.example.com
@@ -36,6 +37,7 @@ async fn the_printed_settings_are_a_file_that_we_accept_and_hold_no_secret() {
             r#"listen = "127.0.0.1:8222""#,
             r#"smtp_url = "smtps://me%40example%2Ecom:SMTP_PASSWORD@mail.example.com:465""#,
             r#"signups = "open""#,
+            r#"long_notes = "on""#,
             r#"trash_days = "0""#,
             r#"storage_quota = "2048 KiB""#,
             r#"vaultwarden_admin_token = ""  # put in ADMIN_TOKEN"#,
@@ -43,7 +45,11 @@ async fn the_printed_settings_are_a_file_that_we_accept_and_hold_no_secret() {
         ],
     );
     assert!(!settings.contains("hunter2"));
-    assert_says(&printed(""), &[r#"listen = "127.0.0.1:8000""#]);
+    assert_says(
+        &printed(""),
+        &[r#"listen = "127.0.0.1:8000""#, r#"legacy_casing = "off""#, r#"vaultwarden_admin_token = """#],
+    );
+    assert!(!printed("").contains("long_notes"));
     // Docker's files have no quotes, and Windows marks its own.
     assert_eq!(printed(&VARIABLES.replace('"', "")), settings);
     assert_eq!(printed(&format!("\u{feff}{}", VARIABLES.replace('\n', "\r\n"))), settings);

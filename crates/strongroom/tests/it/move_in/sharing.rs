@@ -76,7 +76,9 @@ async fn nobody_gains_or_loses_access() {
     let (read, manage) = (Some(json!({"read_only": true})), Some(json!({"manage": true})));
     // The last two are the rights with groups switched on, and off.
     let members = [
-        ("owner", json!({"atype": 0, "access_all": true}), None, None, "mmm", "mmw"),
+        ("owner", json!({"atype": 0, "access_all": true}), None, None, "mmw", "mmw"),
+        ("all", json!({"access_all": true}), read.clone(), None, "www", "www"),
+        ("manager-of-all-by-group", json!({"atype": 3}), None, Some(&all), "mmw", "---"),
         ("reader", json!({}), read.clone(), None, "r--", "r--"),
         ("blind", json!({}), Some(json!({"hide_passwords": true})), None, "h--", "h--"),
         ("user-told-to-manage", json!({}), manage.clone(), None, "w--", "w--"),
@@ -94,10 +96,7 @@ async fn nobody_gains_or_loses_access() {
         last = family.member(name, terms.clone(), grant.clone(), *group).await;
     }
     let (with_groups, notes) = former.moved_in(&[]).await;
-    assert_says(
-        &notes,
-        &["ORG_GROUPS_ENABLED was not found", "a new collection holds the items that were in none (1)"],
-    );
+    assert_says(&notes, &["ORG_GROUPS_ENABLED was not found"]);
     former.write(".env", "ORG_GROUPS_ENABLED=false");
     let (without_groups, _) = former.moved_in(&[]).await;
     for (name, _, _, _, on, off) in members {
@@ -110,6 +109,14 @@ async fn nobody_gains_or_loses_access() {
     let restore = format!("/api/organizations/{}/users/{}/restore", family.id.text(), last.text());
     with_groups.login("owner@example.com").await.put(&restore, json!({})).await.ok();
     assert_eq!(family.rights(&with_groups, "revoked").await, "www");
+
+    let collections = format!("/api/organizations/{}/collections", family.id.text());
+    let later =
+        with_groups.login("owner@example.com").await.post(&collections, json!({"name": encrypt("later")})).await.ok();
+    for (name, sees_it) in [("all", true), ("all-by-group", true), ("reader", false)] {
+        let sync = with_groups.login(&format!("{name}@example.com")).await.sync().await;
+        assert_eq!(sync["collections"].to_string().contains(later["id"].text()), sees_it, "{name}");
+    }
 }
 
 #[tokio::test]
@@ -157,7 +164,7 @@ async fn roles_policies_events_and_the_api_key_arrive() {
     );
 
     let manager = server.login("manager@example.com").await;
-    assert_eq!(family.rights(&server, "manager").await, "mmm");
+    assert_eq!(family.rights(&server, "manager").await, "mmw");
     let role = &manager.sync().await["profile"]["organizations"][0];
     assert_eq!(
         (&role["type"], &role["permissions"]["editAnyCollection"], &role["permissions"]["manageUsers"]),

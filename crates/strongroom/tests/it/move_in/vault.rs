@@ -110,8 +110,9 @@ async fn items_that_would_break_a_strict_client_are_mended_and_none_is_dropped()
             "name was cut",
         ],
     );
-    let bulk = json!({"ciphers": [item_of(&user, &ids[10]).await], "collectionIds": [uuid()]});
-    user.put("/api/ciphers/share", bulk).await.refused(400, &format!("once encrypted (item {})", ids[10].text()));
+    for id in &ids {
+        user.put(&format!("/api/ciphers/{}", id.text()), item_of(&user, id).await).await.ok();
+    }
     assert!(!notes.contains("hunter2") && !notes.contains(text.text()));
 }
 

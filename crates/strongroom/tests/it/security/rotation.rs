@@ -124,7 +124,7 @@ async fn a_set_that_misses_or_damages_anything_changes_nothing() {
         (without("/accountUnlockData/organizationAccountRecoveryUnlockData"), "lacks the recovery key"),
         (without("/accountUnlockData/passkeyUnlockData"), "lacks passkey"),
         (with("/accountData/ciphers/0", json!({"attachments2": {}})), "attachments2"),
-        (with("/accountData/ciphers/0", json!({"notes": encrypt(&"x".repeat(10_000))})), "ciphers[0].notes"),
+        (with("/accountData/ciphers/0", json!({"notes": encrypt(&"x".repeat(10_000))})), "once encrypted (item "),
         (with("/accountData/ciphers/0", json!({"lastKnownRevisionDate": "2020-01-01T00:00:00Z"})), "out of date"),
         (with("/accountData/ciphers/0", json!({"organizationId": uuid()})), "organizationId"),
         (with("/accountUnlockData/masterPasswordUnlockData", json!({"kdfIterations": 5000})), "KDF|kdfIterations"),

@@ -140,7 +140,9 @@ async fn every_route_refuses_everyone_without_the_right_and_changes_nothing() {
     let world = World::new(&server, "owner").await;
     let org = &world.org;
     // Those who are not in good standing keep every role and grant that could mislead a check.
-    let mighty = json!({"type": OWNER, "collections": [grant(&org.collection, &["manage"])], "groups": [world.group]});
+    let all = org.owner.post(&org.at("groups"), json!({"name": "All", "accessAll": true})).await.ok()["id"].clone();
+    let mighty =
+        json!({"type": OWNER, "collections": [grant(&org.collection, &["manage"])], "groups": [world.group, all]});
     org.invite("invited@example.com", mighty.clone()).await;
     let (invited, accepted) =
         (server.user("invited").await, org.accepted(server.user("accepted").await, mighty.clone()).await);
@@ -148,6 +150,7 @@ async fn every_route_refuses_everyone_without_the_right_and_changes_nothing() {
     org.owner.put(&format!("{}/revoke", revoked.path), Value::Null).await.ok();
     let read_only = org.member(server.user("read-only").await, org.granting(&["readOnly"])).await;
     let hidden = org.member(server.user("hidden").await, org.granting(&["hidePasswords"])).await;
+    let with_all = org.member(server.user("all").await, json!({"accessAll": true})).await;
     let (outsider, rival) = (server.user("outsider").await, Org::of(server.user("rival").await).await);
 
     let (before, routes) = (server.installation.dump().await, routes_under_test());
@@ -162,6 +165,8 @@ async fn every_route_refuses_everyone_without_the_right_and_changes_nothing() {
             && !["collections", "share", "events", "purge", "organization-details"]
                 .iter()
                 .any(|word| route.path.contains(word));
+        let is_administration =
+            ["/purge", "/events", "/organization-details"].iter().any(|end| route.path.ends_with(end));
         for (user, is_allowed) in [
             (&outsider, false),
             (&rival.owner, false),
@@ -170,6 +175,8 @@ async fn every_route_refuses_everyone_without_the_right_and_changes_nothing() {
             (&accepted.user, is_early),
             (&read_only.user, is_for_members),
             (&hidden.user, is_for_members || is_for_editors),
+            // It gives every item, and no say over the organisation.
+            (&with_all.user, is_for_members || (route.path.starts_with("/api/ciphers") && !is_administration)),
         ] {
             if !is_allowed {
                 world.assert_refused(user, route, &org.id).await;

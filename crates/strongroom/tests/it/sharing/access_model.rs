@@ -21,6 +21,8 @@ struct Setup {
     revoked: bool,
     admins_reach_all: bool,
     limit_item_deletion: bool,
+    /// In person, and of each group.
+    access_all: (bool, [bool; GROUPS]),
     direct: Grants,
     groups: [(bool, Grants); GROUPS],
 }
@@ -28,12 +30,15 @@ struct Setup {
 fn setups() -> impl Strategy<Value = Setup> {
     let grants = || prop::array::uniform(prop::option::weighted(0.4, prop::sample::select(&FLAGS[..])));
     let role = prop::sample::select(&[USER, USER, USER, CUSTOM, ADMIN, OWNER][..]);
-    (role, prop::bool::weighted(0.15), any::<[bool; 2]>(), grants(), prop::array::uniform((any::<bool>(), grants())))
-        .prop_map(|(role, revoked, [admins_reach_all, limit_item_deletion], direct, groups)| Setup {
+    let rarely = || prop::bool::weighted(0.15);
+    let access_all = (rarely(), prop::array::uniform(rarely()));
+    (role, rarely(), any::<[bool; 2]>(), access_all, grants(), prop::array::uniform((any::<bool>(), grants())))
+        .prop_map(|(role, revoked, [admins_reach_all, limit_item_deletion], access_all, direct, groups)| Setup {
             role,
             revoked,
             admins_reach_all,
             limit_item_deletion,
+            access_all,
             direct,
             groups,
         })
@@ -48,7 +53,9 @@ impl Setup {
         if self.role <= ADMIN && self.admins_reach_all {
             return Some([true; 3]);
         }
-        let mut held = Vec::new();
+        let (in_person, of_groups) = self.access_all;
+        let by_group = self.groups.iter().zip(of_groups).any(|((is_in, _), has_all)| *is_in && has_all);
+        let mut held = Vec::from_iter(((in_person && self.role > ADMIN) || by_group).then_some(FLAGS[0]));
         for &collection in collections {
             match self.direct[collection] {
                 Some(direct) => held.push(direct),
@@ -87,17 +94,23 @@ async fn sync_reads_writes_and_notices_all_agree_with_the_model() {
     }
 
     let (setups, mut runner) = (setups(), TestRunner::deterministic());
-    for _ in 0..30 {
+    for _ in 0..40 {
         let setup = setups.new_tree(&mut runner).unwrap().current();
         let (sync_before, revision_before) = (member.sync().await, member.revision().await);
-        for (id, (_, grants)) in groups.iter().zip(&setup.groups) {
-            org.owner.put(&org.at(&format!("groups/{}", id.text())), json!({"collections": listed(grants)})).await.ok();
+        for ((id, (_, grants)), has_all) in groups.iter().zip(&setup.groups).zip(setup.access_all.1) {
+            org.owner
+                .put(
+                    &org.at(&format!("groups/{}", id.text())),
+                    json!({"collections": listed(grants), "accessAll": has_all}),
+                )
+                .await
+                .ok();
         }
         assert!(member.sync().await == sync_before || member.revision().await > revision_before);
         let joined: Vec<_> =
             groups.iter().zip(&setup.groups).filter(|(_, (is_in, _))| *is_in).map(|(id, _)| id).collect();
         org.owner
-            .put(&member.path, json!({"type": setup.role, "collections": listed(&setup.direct), "groups": joined}))
+            .put(&member.path, json!({"type": setup.role, "collections": listed(&setup.direct), "groups": joined, "accessAll": setup.access_all.0}))
             .await
             .ok();
         org.owner

@@ -1,5 +1,6 @@
 mod access_matrix;
 mod access_model;
+mod access_to_all;
 mod directory;
 mod emergency;
 mod events;

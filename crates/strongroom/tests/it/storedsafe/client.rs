@@ -107,7 +107,7 @@ pub struct Person {
     pub key: Key,
     pub public_key: String,
     pub proof: Value,
-    authenticator: TotpSecret,
+    pub authenticator: TotpSecret,
 }
 
 impl Deref for Person {

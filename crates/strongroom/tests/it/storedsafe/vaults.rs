@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use super::client::*;
 
 async fn levels(script: &Script, vault: &str) -> Vec<String> {
@@ -103,6 +105,27 @@ async fn in_an_apps_organisation_only_the_collection_is_touched() {
     assert_eq!(owner.item(&id).await["collectionIds"], json!([other]));
     script.delete(&format!("/vault/{}", team.vault)).await.ok();
     assert_eq!(column(&owner.sync().await["collections"], "id"), [other.text()]);
+}
+
+#[tokio::test]
+async fn access_to_all_is_the_level_write_on_every_vault_and_a_script_can_only_raise_it() {
+    let safe = Safe::start().await;
+    let ((owner, owners), (member, script)) = (safe.user("owner").await, safe.user("member").await);
+    let team = Team::of(&owner).await;
+    team.admit(&member, json!({"accessAll": true})).await;
+    let later = team.new_collection("Later").await;
+    let id = team.add(team.key.login_item("Router", "secret"), &[&later]).await;
+    assert_eq!(column(&script.get("/vault").await.ok()["VAULTS"], "status"), ["4", "2", "2"]);
+    assert_eq!(script.find("Router").await.len(), 1);
+    script.edit(&id, json!({"password": "changed"})).await.ok();
+
+    let (vault, path) = (number_of(&later), format!("/vault/{}/member/{}", number_of(&later), member.number()));
+    let sorted_levels = async || BTreeSet::from_iter(levels(&owners, &vault).await).into_iter().collect::<String>();
+    assert_eq!(sorted_levels().await, "24");
+    owners.put(&path, json!({"status": 1})).await.refused(400, "is to all collections");
+    owners.delete(&path).await.refused(400, "is to all collections");
+    owners.put(&path, json!({"status": 4})).await.ok();
+    assert_eq!(levels(&owners, &vault).await, ["4", "4"]);
 }
 
 #[tokio::test]

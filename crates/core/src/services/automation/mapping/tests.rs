@@ -10,7 +10,7 @@ use super::writing::{Edit, MAX_CONTINUED_BYTES};
 use crate::base;
 use crate::base::error::Result;
 use crate::base::time::Timestamp;
-use crate::subjects::items::Content;
+use crate::subjects::items::{Content, ItemLimits};
 
 type Plain = BTreeMap<String, String>;
 
@@ -18,8 +18,8 @@ fn save(key: &SymmetricKey, before: Option<&Content>, template: &Template, value
     let mut item = before.map_or_else(|| Ok(OpenItem::blank(template.kind, key)), |it| OpenItem::new(it, key))?;
     let values = values.iter().map(|(name, value)| (name.clone(), value.clone().into())).collect();
     let edit = Edit { name: before.is_none().then(|| "A name".to_owned().into()), values, ..Edit::default() };
-    item.apply(&edit, (before.map(|_| template), template), true, Timestamp::from_millis(0))?;
-    item.into_content()
+    item.apply(&edit, (before.map(|_| template), template), true, ItemLimits::USUAL, Timestamp::from_millis(0))?;
+    item.into_content().map(|(content, _)| content)
 }
 
 fn read(key: &SymmetricKey, content: &Content, template: &Template, secret: bool) -> Plain {

@@ -13,12 +13,14 @@ use super::reading::{Custom, HIDDEN, OpenItem, at, list};
 use super::template::{Field, Slot, Template};
 use crate::base::error::{Error, Refusal, Result};
 use crate::base::time::Timestamp;
-use crate::subjects::items::Content;
+use crate::subjects::items::{Content, Fit, ItemLimits};
 
 /// The most bytes whose ciphertext fits each of the item schema's three lengths.
 const SHORT: usize = 687;
 const MEDIUM: usize = 3_695;
 const LONG: usize = 7_439;
+/// The same, for notes where long ones are allowed.
+const LONG_NOTES: usize = 74_943;
 pub const MAX_CUSTOM_BYTES: usize = MEDIUM;
 /// Of a field that goes on in further custom fields, as a certificate's names do.
 pub const MAX_CONTINUED_BYTES: usize = 64 * 1024;
@@ -74,6 +76,7 @@ impl OpenItem<'_> {
         edit: &Edit,
         (before, template): (Option<&Template>, &Template),
         may_see_secrets: bool,
+        limits: ItemLimits,
         now: Timestamp,
     ) -> Result<()> {
         let is_reshaped = before.is_none_or(|before| before.id != template.id);
@@ -90,7 +93,7 @@ impl OpenItem<'_> {
         }
         self.rename(edit, &wanted, template)?;
         for (name, value) in wanted {
-            self.assign(template, name, value, now)?;
+            self.assign(template, name, value, limits, now)?;
         }
         // An app requires no field, so the copy of an item may lack what the item lacked.
         let was_blank =
@@ -102,9 +105,9 @@ impl OpenItem<'_> {
         if self.name()?.is_empty() { Err(Error::invalid("objectname", "must not be blank")) } else { Ok(()) }
     }
 
-    pub(crate) fn into_content(mut self) -> Result<Content> {
+    pub(crate) fn into_content(mut self) -> Result<(Content, Fit)> {
         *place(&mut self.json, &["type"]) = (self.kind as u8).into();
-        Ok(Content::normalize(Node::parse(&serde_json::to_vec(&self.json)?)?.object()?)?)
+        Ok(Content::normalize_replacement(Node::parse(&serde_json::to_vec(&self.json)?)?.object()?)?)
     }
 
     fn is_secret(&self, template: &Template, name: &str) -> bool {
@@ -151,10 +154,21 @@ impl OpenItem<'_> {
         {
             name = wanted.get(first.name).copied().filter(|value| !value.is_empty());
         }
-        name.map_or(Ok(()), |name| self.store(&["name"], "objectname", name, SHORT))
+        match name {
+            // An unchanged name keeps its ciphertext, and may be beyond the limit.
+            Some(name) if self.name().ok().as_ref() != Some(name) => self.store(&["name"], "objectname", name, SHORT),
+            _ => Ok(()),
+        }
     }
 
-    fn assign(&mut self, template: &Template, name: &str, value: &str, now: Timestamp) -> Result<()> {
+    fn assign(
+        &mut self,
+        template: &Template,
+        name: &str,
+        value: &str,
+        limits: ItemLimits,
+        now: Timestamp,
+    ) -> Result<()> {
         let Some(field) = template.field(name) else { return self.assign_custom_field(template, name, value, now) };
         let old = self.get(field)?;
         if *old == value {
@@ -163,7 +177,10 @@ impl OpenItem<'_> {
         require_filled(field, value)?;
         match field.slot {
             Slot::Title => self.set_custom(name, if value == *self.name()? { "" } else { value }, false),
-            Slot::Notes => self.store(&["notes"], name, value, LONG),
+            Slot::Notes => {
+                let limit = if limits.has_long_notes() { LONG_NOTES } else { LONG };
+                self.store(&["notes"], name, value, limit.max(old.len()))
+            }
             Slot::Uri => self.set_first_uri(name, value),
             Slot::Section("password") => {
                 if !old.is_empty() {
@@ -282,8 +299,9 @@ impl OpenItem<'_> {
         if old.is_empty() {
             return Ok(());
         }
+        // No limit holds for a value that was stored already.
         let entry =
-            object([("password", self.encrypt("password", old, MEDIUM)?), ("lastUsedDate", now.to_string().into())]);
+            object([("password", self.encrypt("password", old, old.len())?), ("lastUsedDate", now.to_string().into())]);
         let kept = list(&self.json, &["passwordHistory"]).len().max(MAX_OLD_PASSWORDS);
         edit_list(&mut self.json, &["passwordHistory"], |history| {
             history.insert(0, entry);

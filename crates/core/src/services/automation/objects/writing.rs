@@ -19,7 +19,7 @@ use crate::identity::access::{self, Permit, Reach};
 use crate::runtime::change::Change;
 use crate::runtime::handle::Core;
 use crate::subjects::folders::Placement;
-use crate::subjects::items::{self, Content, Draft, Guards, Item, Reassignment, only_item};
+use crate::subjects::items::{self, Content, Draft, Fit, Guards, Item, ItemLimits, Reassignment, only_item};
 
 /// Where an object goes. `None` leaves that as it is, and [`Number::NONE`] as the parent means the top.
 #[derive(Clone, Copy)]
@@ -35,10 +35,11 @@ pub struct Saved {
     pub public: Values,
 }
 
-fn draft(organization: Option<OrganizationId>, content: Content, placement: Placement) -> Draft {
+fn draft(organization: Option<OrganizationId>, (content, fit): (Content, Fit), placement: Placement) -> Draft {
     Draft {
         organization,
         content,
+        fit,
         folder: placement.folder,
         favorite: placement.favorite,
         archived_at: Patch::Keep,
@@ -130,7 +131,7 @@ impl Core {
             let (owner, account) = (open_vault.owner(&keyring), script.caller.account());
             let key = keyring.key_of(owner)?;
             let mut content = OpenItem::blank(template.kind, key);
-            content.apply(&edit, (None, template), true, change.now)?;
+            content.apply(&edit, (None, template), true, ItemLimits::of(change.core.config()), change.now)?;
             let draft = draft(owner.organization(), content.into_content()?, Placement::default());
             let item = items::create(change, account, draft, open_vault.collections(), Reach::Vault)?;
 
@@ -157,7 +158,8 @@ impl Core {
             let before = content.template(metadata.map(|metadata| metadata.template), has_file)?;
             let template = edit.template.unwrap_or(before);
             require_file_for(template, has_file)?;
-            content.apply(&edit, (Some(before), template), item.rights.view_password, change.now)?;
+            let limits = ItemLimits::of(change.core.config());
+            content.apply(&edit, (Some(before), template), item.rights.view_password, limits, change.now)?;
             let was_shown_at_top = ParentLinks::load(change, &keyring.viewer, &[id].into())?.parent_of(id).is_none();
             to.vault.map(|vault| move_to(change, &keyring, &item, vault)).transpose()?;
             let draft = draft(item.owner.organization(), content.into_content()?, item.placement);

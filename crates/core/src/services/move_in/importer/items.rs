@@ -9,7 +9,7 @@ use crate::base::ids::{AccountId, FolderId, ItemId, Owner};
 use crate::base::time::Timestamp;
 use crate::subjects::attachments::{AttachmentId, AttachmentRow};
 use crate::subjects::folders::{FolderRow, Placement};
-use crate::subjects::items::{Content, ItemRow};
+use crate::subjects::items::{Content, ItemLimits, ItemRow};
 
 /// Servers of 2018 repeated these inside the section, where they have since gone stale.
 const REPEATED: [&str; 4] = ["name", "notes", "fields", "passwordHistory"];
@@ -98,7 +98,7 @@ impl Importer<'_> {
             ("passwordHistory", parsed("passwordHistory", item.password_history)),
         ];
         let outer: Map<_, _> = outer.into_iter().map(|(key, value)| (key.to_owned(), value)).collect();
-        let (content, repairs) = Content::salvage(item.kind, outer, &section);
+        let (content, repairs) = Content::salvage(item.kind, outer, &section, ItemLimits::of(self.config));
         for repair in repairs {
             repaired(&repair);
         }

@@ -6,13 +6,10 @@ mod items;
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
 use std::fmt::Display;
-use std::io::ErrorKind;
-use std::path::Path;
 
 use rustls::pki_types::PrivateKeyDer;
 use rustls::pki_types::pem::PemObject;
 use strongroom_crypto::{Scheme, rsa_public_half};
-use strongroom_db::{params, sql};
 use zeroize::Zeroizing;
 
 use self::accounts::ImportedAccount;
@@ -20,11 +17,12 @@ pub(crate) use self::accounts::{IncomingAccount, IncomingDevice, IncomingSession
 pub(crate) use self::items::{IncomingAttachment, IncomingItem};
 use super::LostFactor;
 use super::files::FileSink;
+use super::place::Place;
 use super::report::{self, Note, NoteKind, Report};
 use super::source::unreadable;
 use crate::base::db::{Reader, Writer};
 use crate::base::error::Result;
-use crate::base::ids::{AccountId, CollectionId, FolderId, ItemId, OrganizationId, Owner};
+use crate::base::ids::{AccountId, FolderId, ItemId, Owner};
 use crate::base::key_material::PublicKey;
 use crate::base::text::{Line, UNREADABLE};
 use crate::base::time::Timestamp;
@@ -32,8 +30,6 @@ use crate::runtime::config::Config;
 use crate::runtime::instance;
 use crate::runtime::keys::InstanceKeys;
 use crate::subjects::folders::{Placement, placements};
-use crate::subjects::items::CollectionItemRow;
-use crate::subjects::organizations::CollectionRow;
 use crate::subjects::storage;
 
 pub(super) struct Importer<'a> {
@@ -156,53 +152,13 @@ impl<'a> Importer<'a> {
         pair.unzip()
     }
 
-    /// No grant reaches an item that is in no collection, so those who had every item need one made for these. Its name
-    /// must be encrypted with a key that the server lacks, and is therefore borrowed.
-    pub(super) fn gather_unfiled(
-        &self,
-        organization_id: OrganizationId,
-        subject: &str,
-    ) -> Result<Option<CollectionId>> {
-        let sql = sql!(
-            "SELECT id FROM items WHERE organization_id = $1
-             AND NOT EXISTS (SELECT 1 FROM collection_items WHERE item_id = items.id)"
-        );
-        let unfiled: Vec<ItemId> = self.db.column(sql, params![organization_id])?;
-        if unfiled.is_empty() {
-            return Ok(None);
-        }
-        let sql = sql!("SELECT name FROM collections WHERE organization_id = $1 ORDER BY id LIMIT 1");
-        let Some(name) = self.db.value::<String>(sql, params![organization_id])? else {
-            self.to_do(
-                subject,
-                "it has items but no collection: until they are in one, only owners and admins sync them",
-            );
-            return Ok(None);
-        };
-        let id = CollectionId::generate();
-        self.db.insert(&CollectionRow { id, organization_id, name: &name, external_id: None })?;
-        self.db.insert_all(unfiled.iter().map(|&item_id| CollectionItemRow {
-            organization_id,
-            collection_id: id,
-            item_id,
-        }))?;
-        let count = unfiled.len();
-        let detail = "so that those who had every item keep them. It bears another collection's name: rename it";
-        self.to_do(subject, format_args!("a new collection holds the items that were in none ({count}), {detail}"));
-        Ok(Some(id))
-    }
-
     /// Keeps the public half of the key that signed the source's tokens. Returns whether there was one.
-    pub(super) fn token_key(&self, path: &Path) -> Result<bool> {
-        let pem = match std::fs::read(path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => Zeroizing::default(),
-            Err(error) => return Err(unreadable(path, &error)),
-            Ok(pem) => Zeroizing::new(pem),
-        };
+    pub(super) fn token_key(&self, place: &Place) -> Result<bool> {
+        let pem = place.read().map_err(|error| unreadable(place, &error))?.unwrap_or_default();
         let key =
             PrivateKeyDer::from_pem_slice(&pem).ok().and_then(|key| rsa_public_half(Zeroizing::new(key).secret_der()));
         if key.is_none() {
-            self.not_carried(path.display(), "it is missing or no RSA key, so devices may have to log in again");
+            self.not_carried(place, "it is missing or no RSA key, so devices may have to log in again");
         }
         instance::set_former_token_key(self.db, key.as_ref())?;
         Ok(key.is_some())

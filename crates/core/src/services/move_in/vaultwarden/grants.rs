@@ -2,7 +2,7 @@
 
 use super::super::importer::Importer;
 use super::organizations::Organization;
-use super::rights::{Rank, Rights};
+use super::rights::Rights;
 use crate::base::error::Result;
 use crate::base::ids::OrganizationId;
 use crate::subjects::organizations::{Holder, insert_grants_unchecked};
@@ -13,11 +13,7 @@ pub(super) fn store(
     organization: &Organization,
     theirs: &Rights,
 ) -> Result<()> {
-    let mut collections = organization.collections.clone();
-    if theirs.members.values().any(|member| member.rank != Rank::Admin && theirs.reaches_all(member)) {
-        collections.extend(importer.gather_unfiled(id, &organization.subject)?);
-    }
-    let ours = theirs.restated(&collections);
+    let ours = theirs.restated(&organization.collections);
     let of_members = ours.members.iter().map(|(&id, member)| (Holder::Member(id), &member.grants));
     let holders = of_members.chain(ours.groups.iter().map(|(&id, group)| (Holder::Group(id), &group.grants)));
     let holdings = holders

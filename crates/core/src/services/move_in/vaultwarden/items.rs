@@ -5,7 +5,7 @@ use strongroom_db::{FromRow, select};
 use super::super::importer::{Importer, IncomingAttachment, IncomingItem};
 use super::super::source::SourceTime;
 use super::organizations::Organizations;
-use super::{Vaultwarden, require_folder};
+use super::{Vaultwarden, copy_file};
 use crate::base::db::Reader;
 use crate::base::error::Result;
 use crate::base::ids::{AccountId, CollectionId, FolderId, ItemId, OrganizationId, Owner};
@@ -152,8 +152,7 @@ fn load_attachments(source: &Vaultwarden, from: &Reader, importer: &Importer<'_>
         };
         let attachment = IncomingAttachment { id, item, file_name, key, listed_size: file_size, has_bare_link: false };
         importer.attachment(attachment, || {
-            require_folder(&source.attachments, "ATTACHMENTS_FOLDER")?;
-            importer.files.copy(importer.db, &source.attachments.join(item.to_string()).join(&name))
+            copy_file(importer, (&source.attachments, "ATTACHMENTS_FOLDER"), &item.to_string(), &name)
         })
     })
 }

@@ -85,7 +85,7 @@ pub(super) fn load(
     let carried = from.map(select!(SourceMember), &[], |member| roster.add_member(member, invited))?;
     importer.left_behind("users_organizations", &carried, DANGLING_REFERENCE);
     roster.add_own_grants(from)?;
-    roster.add_groups(from)?;
+    roster.add_groups(from, source.groups_enabled != Some(false))?;
 
     match source.groups_enabled {
         Some(true) => {}
@@ -97,7 +97,7 @@ pub(super) fn load(
         Some(false) => {
             importer.not_carried("groups", "their grants had no effect, since ORG_GROUPS_ENABLED is off");
             for group in roster.rights.values_mut().flat_map(|rights| rights.groups.values_mut()) {
-                *group = Group { access_all: false, grants: Grants::new() };
+                group.grants.clear();
             }
         }
     }
@@ -164,14 +164,12 @@ impl Roster<'_> {
             revoked,
             role,
             permissions,
+            access_all: access_all && rank != Rank::Admin,
             organization_key: key.as_ref().filter(|_| stage == Stage::Confirmed),
             recovery_key: recovery_key.as_ref().filter(|_| stage != Stage::Invited),
             external_id: read_external_id(importer, &subject, member.external_id).as_ref(),
             created_at: importer.now,
         })?;
-        if access_all && rank != Rank::Admin {
-            importer.repaired(&subject, "they had every collection: now a grant on each, and none on later ones");
-        }
         self.members.insert((account, owner), id);
         let member = Member { rank, access_all, groups: BTreeSet::new(), grants: Grants::new() };
         self.rights.entry(owner).or_default().members.insert(id, member);
@@ -195,10 +193,11 @@ impl Roster<'_> {
         Ok(())
     }
 
-    fn add_groups(&mut self, from: &Reader) -> Result<()> {
+    fn add_groups(&mut self, from: &Reader, are_enabled: bool) -> Result<()> {
         let importer = self.importer;
         let carried = from.map(select!(SourceGroup), &[], |group| {
-            let SourceGroup { uuid: id, organizations_uuid: owner, name, access_all, .. } = group;
+            let SourceGroup { uuid: id, organizations_uuid: owner, name, .. } = group;
+            let access_all = group.access_all && are_enabled;
             let Some(organization) = self.organizations.get(&owner) else { return Ok(false) };
             let subject = format!("group {name} of {}", organization.subject);
             let name: GroupName = importer.line(&subject, "name", &name);
@@ -208,10 +207,8 @@ impl Roster<'_> {
                 organization_id: owner,
                 name: &name,
                 external_id: external_id.as_ref(),
+                access_all,
             })?;
-            if access_all {
-                importer.repaired(&subject, "it had every collection: now a grant on each, and none on later ones");
-            }
             self.groups.insert(id, owner);
             self.rights.entry(owner).or_default().groups.insert(id, Group { access_all, grants: Grants::new() });
             Ok(true)

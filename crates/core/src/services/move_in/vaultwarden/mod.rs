@@ -1,4 +1,4 @@
-//! Vaultwarden. Its SQLite and PostgreSQL schemas have the same names, so each query serves both.
+//! Vaultwarden. Its schemas have the same names on every engine, so each query serves them all.
 
 mod accounts;
 mod emergency;
@@ -11,12 +11,12 @@ mod organizations;
 mod rights;
 mod sends;
 
-use std::path::{Path, PathBuf};
-
 use strongroom_db::sql;
 
+use super::files::Stored;
 use super::importer::Importer;
-use super::source::{SourceDatabase, require_schema};
+use super::place::Place;
+use super::source::{SourceDatabase, require_schema, unreadable};
 use crate::base::db::Reader;
 use crate::base::error::{Error, Result};
 use crate::subjects::organizations::bind_key_to_all_owners;
@@ -25,7 +25,7 @@ use crate::subjects::organizations::bind_key_to_all_owners;
 const SCHEMAS: [&str; 2] = ["20260425120000", "20260505120000"];
 
 #[rustfmt::skip]
-const TABLES: [&str; 29] = [
+pub(super) const TABLES: [&str; 29] = [
     "__diesel_schema_migrations", "archives", "attachments", "auth_requests", "ciphers", "ciphers_collections",
     "collections", "collections_groups", "devices", "emergency_access", "event", "favorites", "folders",
     "folders_ciphers", "groups", "groups_users", "invitations", "org_policies", "organization_api_key", "organizations",
@@ -35,9 +35,9 @@ const TABLES: [&str; 29] = [
 
 pub struct Vaultwarden {
     pub database: SourceDatabase,
-    pub attachments: PathBuf,
-    pub sends: PathBuf,
-    pub token_key: PathBuf,
+    pub attachments: Place,
+    pub sends: Place,
+    pub token_key: Place,
     /// Its switches that leave rows without effect. Moving those rows would give access that nobody has.
     pub groups_enabled: Option<bool>,
     pub emergency_access_allowed: bool,
@@ -65,13 +65,19 @@ impl Vaultwarden {
 }
 
 /// A lost file is reported, but a whole folder is more likely to be somewhere else.
-fn require_folder(folder: &Path, setting: &str) -> Result<()> {
-    if folder.is_dir() {
-        return Ok(());
+fn copy_file(
+    importer: &Importer<'_>,
+    (folder, setting): (&Place, &str),
+    owner: &str,
+    name: &str,
+) -> Result<Option<Stored>> {
+    let stored = importer.files.copy(importer.db, &folder.join(owner).join(name))?;
+    if stored.is_some() || folder.is_folder().map_err(|error| unreadable(folder, &error))? {
+        return Ok(stored);
     }
     let problem = format_args!(
         "is missing, though the database lists files there. Name their folder as {setting} in the file given by \
          --env-file or, if they are lost, name an empty one"
     );
-    Err(Error::invalid(folder.display().to_string(), problem))
+    Err(Error::invalid(folder.to_string(), problem))
 }

@@ -1,7 +1,7 @@
 //! Vaultwarden's rights on collections, restated as our grants so that each member can do just what they could.
 //!
-//! The two differ in two ways. There, a member or group can have every collection without a grant; and the flag to
-//! manage counts only for a manager.
+//! The two differ in two ways. There, the flag to manage counts only for a manager; and a manager whose group has
+//! access to all manages every collection.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -57,51 +57,49 @@ impl Rights {
         member.groups.iter().filter_map(|id| self.groups.get(id))
     }
 
-    pub(super) fn reaches_all(&self, member: &Member) -> bool {
+    fn reaches_all(&self, member: &Member) -> bool {
         member.access_all || self.groups_of(member).any(|group| group.access_all)
     }
 
-    /// What a member can do in Vaultwarden.
-    fn effective(&self, member: &Member, everything: &Grants) -> Grants {
+    /// What a member's grants let them do in Vaultwarden.
+    fn effective(&self, member: &Member) -> Grants {
         let mut held = merged(self.groups_of(member).map(|group| &group.grants));
-        if self.reaches_all(member) {
-            held.clone_from(everything);
-        } else {
-            // A member's own grant replaces their groups', except that managing by a group still counts.
-            for (&collection, &own) in &member.grants {
-                let manage = own.manage || held.get(&collection).is_some_and(|grant| grant.manage);
-                held.insert(collection, Grant { manage, ..own });
-            }
+        // A member's own grant replaces their groups', except that managing by a group still counts.
+        for (&collection, &own) in &member.grants {
+            let manage = own.manage || held.get(&collection).is_some_and(|grant| grant.manage);
+            held.insert(collection, Grant { manage, ..own });
         }
         held.into_iter().map(|(id, grant)| (id, limited(grant, member.rank != Rank::User))).collect()
     }
 
     /// The same members and groups, with grants that mean here what theirs meant there.
     pub(super) fn restated(&self, collections: &BTreeSet<CollectionId>) -> Self {
-        let everything: Grants = collections.iter().map(|&id| (id, Grant::MANAGE)).collect();
         let users = self.members.values().filter(|member| member.rank == Rank::User);
         let with_users: BTreeSet<_> = users.flat_map(|user| &user.groups).collect();
         let restate_group = |(id, group): (&GroupId, &Group)| {
-            let grants = if group.access_all { &everything } else { &group.grants };
-            let grants =
-                grants.iter().map(|(&collection, &grant)| (collection, limited(grant, !with_users.contains(id))));
-            (*id, Group { access_all: false, grants: grants.collect() })
+            let may_manage = !with_users.contains(id);
+            let grants = group.grants.iter().map(|(&collection, &grant)| (collection, limited(grant, may_manage)));
+            (*id, Group { grants: grants.collect(), ..*group })
         };
         let mut ours = Self { groups: self.groups.iter().map(restate_group).collect(), members: BTreeMap::new() };
 
         for (&id, member) in &self.members {
-            let grants = if member.rank == Rank::Admin {
-                member.grants.iter().map(|(&collection, &grant)| (collection, limited(grant, true))).collect()
-            } else {
-                let by_groups = merged(ours.groups_of(member).map(|group| &group.grants));
-                let is_own = |id: &CollectionId| {
-                    member.access_all || (member.grants.contains_key(id) && !self.reaches_all(member))
-                };
-                let mut held = self.effective(member, &everything);
-                held.retain(|id, grant| is_own(id) || by_groups.get(id) != Some(grant));
-                held
+            let grants = match member.rank {
+                Rank::Admin => {
+                    member.grants.iter().map(|(&collection, &grant)| (collection, limited(grant, true))).collect()
+                }
+                // One who has it in person gets the permissions that say the same.
+                Rank::Manager if self.reaches_all(member) && !member.access_all => {
+                    collections.iter().map(|&collection| (collection, Grant::MANAGE)).collect()
+                }
+                Rank::Manager | Rank::User => {
+                    let by_groups = merged(ours.groups_of(member).map(|group| &group.grants));
+                    let mut held = self.effective(member);
+                    held.retain(|id, grant| member.grants.contains_key(id) || by_groups.get(id) != Some(grant));
+                    held
+                }
             };
-            ours.members.insert(id, Member { access_all: false, grants, groups: member.groups.clone(), ..*member });
+            ours.members.insert(id, Member { grants, groups: member.groups.clone(), ..*member });
         }
         ours
     }
@@ -153,7 +151,11 @@ mod tests {
             let collections = (0..3).map(collection).collect();
             let ours = theirs.restated(&collections);
             for (member, &id) in theirs.members.iter().flat_map(|member| collections.iter().map(move |id| (member, id))) {
-                let (after, member) = (held(&ours, &ours.members[member.0], id), member.1);
+                let (restated, member) = (&ours.members[member.0], member.1);
+                let edits_any = member.rank == Rank::Manager && restated.access_all;
+                let on_all = ours.reaches_all(restated).then_some(if edits_any { Grant::MANAGE } else { Grant::EDIT });
+                let after = held(&ours, restated, id).into_iter().chain(on_all).reduce(Grant::or);
+                prop_assert_eq!(ours.reaches_all(restated), theirs.reaches_all(member));
                 let before = if theirs.reaches_all(member) { Some(Grant::MANAGE) } else { held(&theirs, member, id) };
                 let any_manages = theirs.groups_of(member).any(|it| it.grants.get(&id).is_some_and(|it| it.manage));
                 let expected = before.map(|it| Grant {

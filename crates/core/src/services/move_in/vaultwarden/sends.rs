@@ -6,7 +6,7 @@ use strongroom_db::{FromRow, select};
 
 use super::super::importer::Importer;
 use super::super::source::SourceTime;
-use super::{Vaultwarden, require_folder};
+use super::{Vaultwarden, copy_file};
 use crate::base::db::Reader;
 use crate::base::error::Result;
 use crate::base::ids::{AccountId, SendId};
@@ -92,9 +92,8 @@ fn carry(
         (None, None) => return Ok(Err("its content is unreadable")),
         (_, None) => None,
         (_, Some(file)) => {
-            require_folder(&source.sends, "SENDS_FOLDER")?;
-            let path = source.sends.join(id.to_string()).join(file.id.to_string());
-            let Some(stored) = importer.files.copy(importer.db, &path)? else { return Ok(Err("its file is missing")) };
+            let stored = copy_file(importer, (&source.sends, "SENDS_FOLDER"), &id.to_string(), &file.id.to_string())?;
+            let Some(stored) = stored else { return Ok(Err("its file is missing")) };
             Some(stored)
         }
     };

@@ -5,7 +5,7 @@ use strongroom_crypto::Scheme;
 use strongroom_json::{Error, Node};
 
 use super::schema::{self, Field, IfAbsent, Shape};
-use super::{Content, Kind, writer};
+use super::{Content, ItemLimits, Kind, writer};
 use crate::base::error::Result;
 use crate::base::text::UNREADABLE;
 
@@ -19,29 +19,29 @@ const NAME_LIKE: [&str; 4] = ["username", "uri", "cardholderName", "firstName"];
 impl Content {
     /// `outer` has what every kind of item has, and `section` the fields of this kind. Never fails, and never drops an
     /// encrypted string for its length or age. Returns what it changed, without quoting any value.
-    pub fn salvage(kind: i64, mut outer: Members, section: &Value) -> (Self, Vec<String>) {
+    pub fn salvage(kind: i64, mut outer: Members, section: &Value, limits: ItemLimits) -> (Self, Vec<String>) {
         let mut repairer = Repairer::default();
         repairer.hide_untyped_fields(&mut outer);
         let kind = u8::try_from(kind).ok().and_then(|number| Kind::try_from(number).ok());
         let mut whole = outer.clone();
         whole.extend(kind.into_iter().flat_map(|kind| own_members(kind, section.clone())));
-        if let Ok(content) = normalize(&Value::Object(whole).to_string()) {
+        if let Ok(content) = normalize(&Value::Object(whole).to_string(), limits) {
             return (content, repairer.repairs);
         }
 
         let (kind, item) = repairer.item(kind, outer, section);
         let json = Value::Object(item).to_string();
-        if let Err(error) = normalize(&json) {
+        if let Err(error) = normalize(&json, limits) {
             let subject = if error.path().is_empty() { "it" } else { error.path() };
             let problem = error.problem();
-            repairer.repairs.push(format!("{subject} {problem}: kept, but saving the item again needs that changed"));
+            repairer.repairs.push(format!("{subject} {problem}: kept, and it can be saved again but cannot grow"));
         }
         (Self { kind, json }, repairer.repairs)
     }
 }
 
-fn normalize(json: &str) -> Result<Content, Error> {
-    Node::parse(json.as_bytes()).and_then(Node::object).and_then(Content::normalize)
+fn normalize(json: &str, limits: ItemLimits) -> Result<Content, Error> {
+    Node::parse(json.as_bytes()).and_then(Node::object).and_then(|item| Content::normalize(item, limits))
 }
 
 fn own_members(kind: Kind, section: Value) -> [(String, Value); 2] {
@@ -65,7 +65,8 @@ fn take(members: &mut Members, name: &str) -> Option<Value> {
 /// The value as the strict writer would store it.
 fn strictly(field: &Field, value: Option<&Value>) -> Result<Value, Error> {
     let (text, mut json) = (value.map(Value::to_string), String::new());
-    writer::write_field(field, text.as_ref().map(|text| Node::parse(text.as_bytes())).transpose()?, &mut json)?;
+    let node = text.as_ref().map(|text| Node::parse(text.as_bytes())).transpose()?;
+    writer::write_field(field, node, &mut json, &mut |measure| ItemLimits::USUAL.check(measure))?;
     serde_json::from_str(&json).map_err(Error::new)
 }
 

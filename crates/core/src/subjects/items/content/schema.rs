@@ -48,6 +48,8 @@ macro_rules! short_texts {
     ($($name:literal),* $(,)?) => { &[$(optional($name, SHORT)),*] };
 }
 
+pub(super) const NOTES: &str = "notes";
+
 /// What even a sealed item has in the open.
 pub(super) const OUTER: &[Field] = &[optional("key", SHORT), zero_by_default("reprompt", 1)];
 pub(super) const COMMON: &[Field] = &common(&CUSTOM_FIELD);
@@ -57,7 +59,7 @@ pub(super) const NEWER_COMMON: &[Field] = &common(&NEWER_CUSTOM_FIELD);
 const fn common(custom_field: &'static [Field]) -> [Field; 4] {
     [
         required("name", SHORT),
-        optional("notes", LONG),
+        optional(NOTES, LONG),
         optional("fields", List(custom_field, 1_000)),
         optional("passwordHistory", List(OLD_PASSWORD, 1_000)),
     ]

@@ -8,7 +8,9 @@ use crate::base::error::Result;
 const TEXT: &str = "2.AAAAAAAAAAAAAAAAAAAAAA==|AAAAAAAAAAAAAAAAAAAAAA==|AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA=";
 
 fn normalize_text(document: &str) -> Result<Value, String> {
-    let content = Node::parse(document.as_bytes()).and_then(Node::object).and_then(Content::normalize);
+    let content = Node::parse(document.as_bytes())
+        .and_then(Node::object)
+        .and_then(|item| Content::normalize(item, ItemLimits::USUAL));
     content.map(|content| serde_json::from_str(content.as_json()).unwrap()).map_err(|error| error.to_string())
 }
 
@@ -188,7 +190,7 @@ proptest! {
     fn a_salvaged_item_is_one_that_could_have_been_saved_and_any_repair_is_told(item in mangled()) {
         let mut outer = item.as_object().unwrap().clone();
         let (kind, section) = (outer.remove("type").unwrap().as_i64().unwrap_or(0), outer.remove("login").unwrap());
-        let (content, repairs) = Content::salvage(kind, outer, &section);
+        let (content, repairs) = Content::salvage(kind, outer, &section, ItemLimits::USUAL);
         let stored: Value = serde_json::from_str(content.as_json()).unwrap();
         prop_assert!(!(stored.to_string() + &repairs.concat()).contains("plain"));
         prop_assert!(!repairs.is_empty() || normalize(&item).as_ref() == Ok(&stored));
@@ -199,6 +201,107 @@ proptest! {
 #[test]
 fn an_item_takes_no_more_memory_than_its_length() {
     let document = full_login().to_string();
-    let content = Content::normalize(Node::parse(document.as_bytes()).unwrap().object().unwrap()).unwrap();
+    let content =
+        Content::normalize(Node::parse(document.as_bytes()).unwrap().object().unwrap(), ItemLimits::USUAL).unwrap();
     assert_eq!(content.json.capacity(), content.json.len());
+}
+
+/// An encrypted string of about this length.
+fn text_of(length: usize) -> String {
+    let (iv, mac) = (format!("{}==", "A".repeat(22)), format!("{}=", "A".repeat(43)));
+    format!("2.{iv}|{}|{mac}", "A".repeat(length / 64 * 64))
+}
+
+fn replacement(item: &Value) -> Result<(Content, Fit), Error> {
+    Content::normalize_replacement(Node::parse(item.to_string().as_bytes())?.object()?)
+}
+
+fn replace(stored: &Value, new: &Value) -> Result<(), String> {
+    let (stored, _) = replacement(stored).unwrap();
+    let checked = replacement(new).and_then(|(new, fit)| new.check_limits(fit, ItemLimits::USUAL, Some(&stored)));
+    checked.map_err(|error| error.to_string())
+}
+
+fn login_with(changes: &[(&str, Value)]) -> Value {
+    let mut item = full_login();
+    for (pointer, value) in changes {
+        *item.pointer_mut(pointer).unwrap() = value.clone();
+    }
+    item
+}
+
+#[test]
+fn what_is_stored_passes_each_limit_and_a_little_more_does_not() {
+    let no_mac = |length| json!(text_of(length).rsplit_once('|').unwrap().0.replacen('2', "0", 1));
+    let unknown = |count: usize| (0..count).map(|number| (format!("x{number}"), json!(0))).collect::<Value>();
+    let passkeys = |count| json!(vec![&full_login()["login"]["fido2Credentials"][0]; count]);
+    let large = |count| json!(vec![json!({"value": text_of(4_000)}); count]);
+    for (pointer, stored, more) in [
+        ("/name", json!(text_of(2_000)), json!(text_of(2_064))),
+        ("/notes", json!(text_of(200_000)), json!(text_of(200_064))),
+        ("/notes", no_mac(64), no_mac(128)),
+        ("/login/uris/0/uri", json!(text_of(20_000)), json!(text_of(20_064))),
+        ("/login/fido2Credentials", passkeys(101), passkeys(102)),
+        ("/fields", json!(vec![json!({}); 1_001]), json!(vec![json!({}); 1_002])),
+        ("/fields", large(300), large(330)),
+        ("/fields/0", unknown(257), unknown(258)),
+        ("/fields/0/linkedId", json!(7), json!(8)),
+    ] {
+        let (mut same, stored) = (login_with(&[(pointer, stored.clone())]), login_with(&[(pointer, stored)]));
+        same["login"]["username"] = json!(TEXT);
+        assert_eq!(replace(&stored, &same), Ok(()), "{pointer}");
+        assert_eq!(replace(&full_login(), &same).err(), normalize(&same).err(), "{pointer}");
+        assert!(replace(&full_login(), &same).is_err(), "{pointer}");
+        assert!(replace(&stored, &login_with(&[(pointer, more)])).is_err(), "{pointer}");
+    }
+}
+
+#[test]
+fn a_stored_value_may_move_as_the_apps_move_it_but_is_not_copied() {
+    let (long, date) = (json!(text_of(20_000)), "2024-01-01T00:00:00Z");
+    let password = login_with(&[("/login/password", long.clone())]);
+    let changed = login_with(&[("/passwordHistory/0/password", long.clone())]);
+    assert_eq!(replace(&password, &changed), Ok(()));
+    let both = login_with(&[("/login/password", long.clone()), ("/passwordHistory/0/password", long.clone())]);
+    assert!(replace(&password, &both).is_err());
+    assert!(replace(&password, &login_with(&[("/notes", long.clone())])).is_err());
+
+    let hidden = login_with(&[("/fields", json!([{"type": 1, "name": text_of(500), "value": long}]))]);
+    let labelled = login_with(&[("/passwordHistory", json!([{"password": text_of(20_500), "lastUsedDate": date}]))]);
+    assert_eq!(replace(&hidden, &labelled), Ok(()));
+
+    let addresses = |list: [&Value; 2]| login_with(&[("/login/uris", list.map(|uri| json!({"uri": uri})).into())]);
+    assert_eq!(replace(&addresses([&json!(TEXT), &long]), &addresses([&long, &json!(TEXT)])), Ok(()));
+}
+
+#[test]
+fn a_value_may_outgrow_its_limit_by_a_new_scheme_alone() {
+    let named = |name: String| login_with(&[("/name", json!(name))]);
+    let cose = |length: usize| named(format!("7.{}", "A".repeat(length)));
+    assert_eq!(replace(&named(text_of(900)), &cose(1_100)), Ok(()));
+    assert!(replace(&named(text_of(900)), &cose(1_300)).is_err());
+    assert!(replace(&cose(1_100), &cose(1_104)).is_err());
+}
+
+#[test]
+fn a_small_request_cannot_swell_into_a_large_replacement() {
+    assert!(replacement(&json!({"type": 2, "name": TEXT, "fields": vec![json!({}); 100_000]})).is_err());
+}
+
+proptest! {
+    #![proptest_config(base::seeded())]
+
+    #[test]
+    fn fields_pass_in_any_order_exactly_if_each_long_one_has_a_stored_one_of_its_own(
+        stored in prop::collection::vec(70..90_usize, 0..6),
+        new in prop::collection::vec(70..90_usize, 0..6),
+    ) {
+        let item = |sizes: &[usize]| {
+            login_with(&[("/fields", sizes.iter().map(|size| json!({"value": text_of(size * 64)})).collect())])
+        };
+        let at_least = |sizes: &[usize], least: usize| sizes.iter().filter(|size| **size >= least).count();
+        let mut long = new.iter().filter(|size| text_of(**size * 64).len() > 5_000);
+        let expected = long.all(|&size| at_least(&new, size) <= at_least(&stored, size));
+        prop_assert_eq!(replace(&item(&stored), &item(&new)).is_ok(), expected);
+    }
 }

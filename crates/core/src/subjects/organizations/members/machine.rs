@@ -57,7 +57,7 @@ impl Actor {
 
 impl Member {
     pub(crate) fn rank(&self) -> Rank {
-        Rank { role: self.role, permissions: self.permissions }
+        Rank { role: self.role, permissions: self.permissions, access_all: self.access_all }
     }
 
     fn state(&self) -> State {
@@ -85,6 +85,7 @@ pub(crate) fn add_founder(
         revoked: false,
         role: Role::Owner,
         permissions: Permissions::default(),
+        access_all: false,
         organization_key: Some(key),
         recovery_key: None,
         external_id: None,
@@ -102,7 +103,7 @@ pub(crate) fn add(
     external_id: Option<&ExternalId>,
 ) -> Result<Member> {
     actor.require_may_invite(rank)?;
-    let (id, Rank { role, permissions }) = (MemberId::generate(), rank);
+    let (id, Rank { role, permissions, access_all }) = (MemberId::generate(), rank);
     change.insert(&MemberRow {
         id,
         organization_id: organization,
@@ -114,6 +115,7 @@ pub(crate) fn add(
         revoked: false,
         role,
         permissions,
+        access_all,
         organization_key: None,
         recovery_key: None,
         external_id,
@@ -136,6 +138,8 @@ pub(crate) fn add(
         withheld: false,
         role,
         permissions,
+        access_all,
+        reaches_all_by_role: false,
         enrolled_in_recovery: false,
         external_id: external_id.cloned(),
         created_at: change.now,

@@ -23,6 +23,8 @@ use crate::runtime::handle::Core;
 pub struct MemberSettings {
     pub role: Role,
     pub permissions: Option<Permissions>,
+    /// It means nothing for an owner or an admin, whose reach is the organisation's setting.
+    pub access_all: Option<bool>,
     pub grants: Option<BTreeMap<CollectionId, Grant>>,
     pub groups: Option<BTreeSet<GroupId>>,
 }
@@ -52,10 +54,12 @@ pub type MemberOutcome = (MemberId, Option<Refusal>);
 
 impl MemberSettings {
     /// For someone who has `held`.
-    pub(super) fn rank(&self, held: Permissions) -> Rank {
-        match self.role {
-            Role::Custom => Rank { role: Role::Custom, permissions: self.permissions.unwrap_or(held) },
-            role => Rank::of_role(role),
+    pub(super) fn rank(&self, held: Rank) -> Rank {
+        let (role, access_all) = (self.role, self.access_all.unwrap_or(held.access_all));
+        match role {
+            Role::Custom => Rank { role, permissions: self.permissions.unwrap_or(held.permissions), access_all },
+            Role::User => Rank { access_all, ..Rank::of_role(role) },
+            Role::Owner | Role::Admin => Rank::of_role(role),
         }
     }
 
@@ -71,7 +75,7 @@ impl MemberSettings {
         }
         if let Some(groups) = &self.groups {
             Table::Groups.require_all(change, standing.organization(), groups)?;
-            groups::set_groups_of(change, standing.organization(), members, groups)?;
+            groups::set_groups_of(change, standing, members, groups)?;
         }
         Ok(())
     }
@@ -130,7 +134,7 @@ impl Core {
         self.change_roster(caller, organization, move |change, standing| {
             let actor = Actor::manager(change, standing)?;
             let member = roster::load_one(change, organization, id)?;
-            machine::apply(change, &actor, &member, Step::Appoint(settings.rank(member.permissions)))?;
+            machine::apply(change, &actor, &member, Step::Appoint(settings.rank(member.rank())))?;
             settings.give_access(change, standing, &[id].into())
         })
         .await

@@ -11,16 +11,17 @@ use crate::identity::access::{NOT_PERMITTED, Permission, Permissions, Role};
 const OUTRANKED: Error = Error::Refused(Refusal::Outranked);
 const EXCEEDED: Error = Error::Refused(Refusal::PermissionNotHeld);
 
-/// A role, with the permissions of a custom one.
+/// A role, with the permissions of a custom one, and any access to all collections.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Rank {
     pub(crate) role: Role,
     pub(crate) permissions: Permissions,
+    pub(crate) access_all: bool,
 }
 
 impl Rank {
     pub(crate) fn of_role(role: Role) -> Self {
-        Self { role, permissions: Permissions::default() }
+        Self { role, permissions: Permissions::default(), access_all: false }
     }
 }
 
@@ -97,6 +98,9 @@ impl Manager {
         if !self.outranks_or_equals(rank.role) {
             return Err(OUTRANKED);
         }
+        if rank.access_all && !self.permissions.may_give_access_to_all(self.role) {
+            return Err(Error::Refused(Refusal::AccessToAllNotGivable));
+        }
         (self.role == Role::Owner || rank.permissions.beyond(self.permissions).is_empty()).then_some(()).ok_or(EXCEEDED)
     }
 
@@ -137,6 +141,7 @@ fn gain(before: Rank, after: Rank) -> Rank {
     Rank {
         role: if is_promotion { after.role } else { Role::User },
         permissions: after.permissions.beyond(before.permissions),
+        access_all: after.access_all && !before.access_all,
     }
 }
 
@@ -184,19 +189,26 @@ mod tests {
 
     use super::*;
 
-    const PERMISSIONS: [Permission; 3] =
-        [Permission::ManageUsers, Permission::ManageRecovery, Permission::AccessImportExport];
+    const PERMISSIONS: [Permission; 4] = [
+        Permission::ManageUsers,
+        Permission::ManageRecovery,
+        Permission::AccessImportExport,
+        Permission::EditAnyCollection,
+    ];
 
     fn ranks() -> impl Strategy<Value = Rank> {
-        let custom = subsequence(&PERMISSIONS[..], 0..=3)
-            .prop_map(|held| Rank { role: Role::Custom, permissions: held.into_iter().collect() });
-        prop_oneof![select(&[Role::Owner, Role::Admin, Role::User][..]).prop_map(Rank::of_role), custom]
+        let custom = subsequence(&PERMISSIONS[..], 0..=4)
+            .prop_map(|held| Rank { permissions: held.into_iter().collect(), ..Rank::of_role(Role::Custom) });
+        let rank = prop_oneof![select(&[Role::Owner, Role::Admin, Role::User][..]).prop_map(Rank::of_role), custom];
+        (rank, any::<bool>()).prop_map(|(rank, all)| Rank { access_all: all && !rank.role.is_owner_or_admin(), ..rank })
     }
 
-    /// What a rank can do, said without the rules' own words. The last is deleting the organisation.
-    fn powers(rank: Rank) -> [bool; 4] {
-        let [users, recovery, export] = PERMISSIONS.map(|it| rank.role.is_owner_or_admin() || rank.permissions.has(it));
-        [users, recovery, export, rank.role == Role::Owner]
+    /// What a rank can do, said without the rules' own words. The last two are deleting the organisation, and
+    /// having every item in one's vault.
+    fn powers(rank: Rank) -> [bool; 6] {
+        let [users, recovery, export, edit] =
+            PERMISSIONS.map(|it| rank.role.is_owner_or_admin() || rank.permissions.has(it));
+        [users, recovery, export, edit, rank.role == Role::Owner, rank.access_all]
     }
 
     fn state(rank: Rank, stage: Stage, revoked: bool) -> State {
@@ -214,8 +226,9 @@ mod tests {
             let (account, member) = (AccountId::generate(), MemberId::generate());
             let manager = Manager { account, member, role: own.role, permissions, has_recent_password, recovery_in_use: true };
             let (actor, nothing) = (Actor::Manager(manager), Rank::of_role(Role::User));
-            let [users, recovery, export, deletion] = powers(own);
-            let usable = [users, recovery && has_recent_password, export, deletion && has_recent_password];
+            // Having every collection is no right to hand them out.
+            let [users, recovery, export, edit, deletion, _] = powers(own);
+            let usable = [users, recovery && has_recent_password, export, edit, deletion && has_recent_password, edit];
             let invited = state(after, Stage::Invited, false);
             for (had, outcome) in [
                 (nothing, actor.require_may_invite(after)),
@@ -224,7 +237,7 @@ mod tests {
                 (nothing, actor.check(state(after, Stage::Confirmed, true), Step::Restore)),
                 (before, actor.check(state(before, Stage::Confirmed, false), Step::Appoint(after))),
             ] {
-                let grows = (0..4).any(|power| powers(after)[power] && !powers(had)[power] && !usable[power]);
+                let grows = (0..6).any(|power| powers(after)[power] && !powers(had)[power] && !usable[power]);
                 prop_assert!(outcome.is_err() || (users && !grows));
             }
         }

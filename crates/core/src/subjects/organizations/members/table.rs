@@ -30,6 +30,7 @@ pub(crate) struct MemberRow<'a> {
     pub(crate) revoked: bool,
     pub(crate) role: Role,
     pub(crate) permissions: Permissions,
+    pub(crate) access_all: bool,
     pub(crate) organization_key: Option<&'a WrappedKey>,
     pub(crate) recovery_key: Option<&'a WrappedKey>,
     pub(crate) external_id: Option<&'a ExternalId>,
@@ -80,8 +81,8 @@ pub(super) fn write(change: &Change<'_>, actor: &Actor, member: &Member, step: S
             change.mail(&member.email, Letter::MemberConfirmed { organization })
         }
         Step::Appoint(rank) => {
-            let sql = sql!("UPDATE members SET role = $2, permissions = $3 WHERE id = $1");
-            change.execute(sql, params![id, rank.role, rank.permissions])?;
+            let sql = sql!("UPDATE members SET role = $2, permissions = $3, access_all = $4 WHERE id = $1");
+            change.execute(sql, params![id, rank.role, rank.permissions, rank.access_all])?;
             // A link that its inviter was shown stays theirs, and ends if it now leads above them.
             if change.core.config().mail { set_inviter(change, actor, id, rank) } else { Ok(()) }
         }
