@@ -129,6 +129,48 @@ test('an organization is founded, joined by link, shared in and left', async ({ 
   await guest.sees('Nothing here yet');
 });
 
+test('access to all, given to a member and then to a group, takes in a later collection', async ({
+  app,
+  guest,
+  server,
+}) => {
+  const [owner] = [await newAccount(server, OWNER), await newAccount(server, MEMBER)];
+  const { id, admit } = await newOrganization(owner, 'Family');
+  await admit(MEMBER);
+  await guest.open('/');
+  await guest.logIn(MEMBER);
+  const later = guest.page.getByRole('link', { name: 'Holidays' });
+
+  await app.open(`/organizations/${id}/members`);
+  await app.logIn(OWNER);
+  await app.choose(`Actions for ${MEMBER}`, 'Edit');
+  await app.field('Access to all collections').check();
+  await app.audit('member-access-to-all');
+  await app.save();
+  await expect(rowOf(app, MEMBER)).toContainText('All collections');
+  await tab(app, 'Collections');
+  await app.press('New collection');
+  await expect(app.field(MEMBER).locator('option:checked')).toHaveText('Edit, by access to all');
+  await app.save({ Name: 'Holidays' });
+  await expect(later).toBeVisible();
+
+  await tab(app, 'Members');
+  await app.choose(`Actions for ${MEMBER}`, 'Edit');
+  await app.field('Access to all collections').uncheck();
+  await app.save();
+  await expect(later).toBeHidden();
+
+  await tab(app, 'Groups');
+  await app.press('New group');
+  await app.fill({ Name: 'Parents' });
+  await app.field(MEMBER).check();
+  await app.field('Access to all collections').check();
+  await app.audit('group-access-to-all');
+  await app.save();
+  await expect(rowOf(app, 'Parents')).toContainText('1 member · All collections');
+  await expect(later).toBeVisible();
+});
+
 test('items of every vintage are shared and refiled, and an owner changes the settings', async ({ app, server }) => {
   const owner = await newAccount(server, OWNER);
   const organization = await newOrganization(owner, 'Workshop');

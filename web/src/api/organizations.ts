@@ -13,6 +13,7 @@ export type Permission = Exclude<keyof server.PermissionFlags, 'manageSso' | 'ma
 /** A request may leave a part out to keep it. This app's forms hold and send every part. */
 export interface MemberSettings extends server.MemberSettingsRequest {
   permissions: server.PermissionFlagsInput;
+  accessAll: boolean;
   collections: server.Grant[];
   groups: string[];
 }

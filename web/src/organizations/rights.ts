@@ -33,3 +33,5 @@ export const mayDeleteCollection = (own: Membership, { manage }: CollectionDetai
 /** For one who is editing a member or a group. */
 export const mayGrant = (own: Membership, collection: CollectionDetails) =>
   own.allowAdminAccessToAllCollectionItems || mayEditCollection(own, collection);
+
+export const mayGiveAccessToAll = (own: Membership) => isOwner(own) || holds(own, 'editAnyCollection');

@@ -107,14 +107,14 @@ function excessOf({ item, files }: Draft): string | undefined {
   return storedSize(item) > MAX_ITEM_BYTES ? 'More than 1 MiB once encrypted' : undefined;
 }
 
-export function fitToLimits(draft: Draft): void {
+export function fitToLimits(draft: Draft, maxNoteBytes: number): void {
   fitSshKey(draft);
   const item = withOfficialDates(draft.item);
   if (item !== draft.item) draft.caution('A date that is not a whole day, as in 2030-06-15, becomes a custom field.');
   draft.item = item;
 
   item.name = fitProse(draft, 'Name', item.name, MAX_PLAIN_BYTES.short);
-  item.notes &&= fitProse(draft, 'Notes', item.notes, MAX_PLAIN_BYTES.long);
+  item.notes &&= fitProse(draft, 'Notes', item.notes, maxNoteBytes);
   for (const field of item.fields) {
     field.value = fitValue(draft, field.name ?? 'Custom field', field.value, MAX_PLAIN_BYTES.medium);
     field.name &&= fitProse(draft, 'Field name', field.name, MAX_PLAIN_BYTES.short);

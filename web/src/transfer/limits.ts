@@ -26,5 +26,7 @@ export const encryptedLength = (bytes: number) =>
 
 /** The most bytes of UTF-8 that encrypt to 1,000, 5,000 and 10,000 characters. */
 export const MAX_PLAIN_BYTES = { short: 687, medium: 3_695, long: 7_439 } as const;
+/** The same for 100,000, which a server with long notes takes. */
+export const MAX_LONG_NOTE_BYTES = 74_943;
 
 export const inMiB = (bytes: number) => `${bytes / MIB} MiB`;

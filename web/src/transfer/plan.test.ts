@@ -6,7 +6,7 @@ import { ItemType } from '../vault/model';
 import { contentKeyOf } from './duplicates';
 import { ImportError } from './errors';
 import { shorten, storedSize } from './fit-to-limits';
-import { MAX_FILE_BYTES, MAX_PLAIN_BYTES } from './limits';
+import { MAX_FILE_BYTES, MAX_LONG_NOTE_BYTES, MAX_PLAIN_BYTES } from './limits';
 import { readImport } from './read';
 import { Random } from './testing/random';
 import { fieldsOf, filesOf, loginOf, outcomeOf, planOf } from './testing/read';
@@ -19,6 +19,7 @@ test.each([
   [MAX_PLAIN_BYTES.short, 1_000],
   [MAX_PLAIN_BYTES.medium, 5_000],
   [MAX_PLAIN_BYTES.long, 10_000],
+  [MAX_LONG_NOTE_BYTES, 100_000],
 ])('%i bytes are the most that encrypt to %i characters', async (maxBytes, limit) => {
   const key = await SymmetricKey.generate();
   expect((await key.encryptText('x'.repeat(maxBytes))).length).toBeLessThanOrEqual(limit);
@@ -49,6 +50,13 @@ test('a long note is attached in full, and a long password is never cut', async 
   expect(loginOf(drafts[0]).password).toBeNull();
   expect(filesOf(drafts[0])).toEqual({ 'Notes.txt': notes, 'Password.txt': password });
   expect(cautions.map(({ subjects }) => subjects)).toEqual([['Item 1: Long'], ['Item 1: Long']]);
+});
+
+test('a server with long notes gets the whole note', async () => {
+  const notes = 'n'.repeat(MAX_LONG_NOTE_BYTES);
+  const file = new Blob([JSON.stringify({ items: [{ type: 2, name: 'Key', notes }] })]);
+  const { plan } = await readImport(file, {}, { longNotes: true });
+  expect([plan?.drafts[0]?.item.notes, plan?.cautions]).toEqual([notes, []]);
 });
 
 test('an SSH key that the server would refuse becomes a note', async () => {

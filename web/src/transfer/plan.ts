@@ -5,7 +5,7 @@ import type { Draft, Issue, ParsedFile } from './draft';
 import { ImportError } from './errors';
 import { fitToLimits, shorten, storedSize } from './fit-to-limits';
 import { type IssueReport, groupIssues } from './issues';
-import { MAX_FOLDERS, MAX_ITEMS, MAX_PLAIN_BYTES, MAX_REQUEST_BYTES, inMiB } from './limits';
+import { MAX_FOLDERS, MAX_ITEMS, MAX_LONG_NOTE_BYTES, MAX_PLAIN_BYTES, MAX_REQUEST_BYTES, inMiB } from './limits';
 
 const SUBJECT_BYTES = 80;
 
@@ -35,11 +35,14 @@ function requireAtMost(count: number, most: number, what: string): void {
   throw new ImportError(`This file has ${found} ${what}, and an import takes ${limit}. Split it.`);
 }
 
-export function toPlan({ format, drafts: found, folders: listed = [], issues = [] }: ParsedFile): Plan {
+export function toPlan(
+  { format, drafts: found, folders: listed = [], issues = [] }: ParsedFile,
+  longNotes: boolean,
+): Plan {
   requireAtMost(found.length, MAX_ITEMS, 'items');
   for (const draft of found.filter(({ refused }) => !refused)) {
     if (!draft.item.name.trim()) draft.item.name = fallbackName(draft.item);
-    fitToLimits(draft);
+    fitToLimits(draft, longNotes ? MAX_LONG_NOTE_BYTES : MAX_PLAIN_BYTES.long);
   }
   const drafts = found.filter(({ refused }) => !refused);
   if (drafts.reduce((size, { item }) => size + storedSize(item), 0) > MAX_REQUEST_BYTES) {

@@ -81,10 +81,14 @@ async function readAny(bytes: Bytes, answers: Answers): Promise<ParsedFile> {
 }
 
 /** Gives what would be saved, or a question to answer first. Throws if the file cannot be imported. */
-export async function readImport(file: Blob, answers: Answers = {}): Promise<Outcome> {
+export async function readImport(
+  file: Blob,
+  answers: Answers = {},
+  { longNotes } = { longNotes: false },
+): Promise<Outcome> {
   if (file.size > MAX_FILE_BYTES) throw new ImportError(`A file to import can be at most ${inMiB(MAX_FILE_BYTES)}.`);
   try {
-    return { plan: toPlan(await readAny(new Uint8Array(await file.arrayBuffer()), answers)) };
+    return { plan: toPlan(await readAny(new Uint8Array(await file.arrayBuffer()), answers), longNotes) };
   } catch (error) {
     if (error instanceof AnswerNeeded) return { question: error.question };
     throw error;

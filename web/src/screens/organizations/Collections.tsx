@@ -37,7 +37,11 @@ async function load(api: OrganizationApi, keys: KeyStore, own: Membership) {
   return {
     collections: await decryptCollections(collections, keys),
     members: members
-      .map((member) => ({ ...toMemberOption(member), hasByRole: reachesAll({ ...own, type: member.type }) }))
+      .map((member) => ({
+        ...toMemberOption(member),
+        accessAll: member.accessAll,
+        hasByRole: reachesAll({ ...own, type: member.type }),
+      }))
       .sort(byName),
     groups: groups.sort(byName),
     unassigned: items.filter(({ collectionIds }) => collectionIds.length === 0).map(({ id }) => id),

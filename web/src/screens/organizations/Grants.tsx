@@ -18,6 +18,12 @@ const LEVELS: Options<GrantLevel | undefined> = [
 /** For one whose role gives them the collection without a grant. */
 const LEVELS_OF_ADMIN = LEVELS.with(0, [undefined, 'Manage, by role']);
 
+/** Access to all collections is more than any grant but one to manage. Lesser ones are kept, for when it ends. */
+const LEVELS_WITH_ALL: Options<GrantLevel | undefined> = [
+  [undefined, 'Edit, by access to all'],
+  [MANAGE, 'Manage'],
+];
+
 const levelOf = (held: GrantLevel | undefined) =>
   LEVELS.find(
     ([level]) =>
@@ -29,7 +35,7 @@ const levelOf = (held: GrantLevel | undefined) =>
 interface Props {
   of: string;
   /** Grants on anything else are kept as they are. */
-  entries: { id: string; name: string; hasByRole?: boolean }[];
+  entries: { id: string; name: string; hasByRole?: boolean; accessAll?: boolean }[];
   grants: Grant[];
   onChange(grants: Grant[]): void;
 }
@@ -43,12 +49,12 @@ export function Grants({ of, entries, grants, onChange }: Props) {
     <fieldset>
       <legend>{of}</legend>
       <LongList of={of.toLowerCase()} entries={entries} className="picker">
-        {({ id, name, hasByRole }) => (
+        {({ id, name, hasByRole, accessAll }) => (
           <li key={id}>
             <Select
               label={name}
-              options={hasByRole ? LEVELS_OF_ADMIN : LEVELS}
-              value={levelOf(held.get(id))?.[0]}
+              options={hasByRole ? LEVELS_OF_ADMIN : accessAll ? LEVELS_WITH_ALL : LEVELS}
+              value={accessAll && !hasByRole && !held.get(id)?.manage ? undefined : levelOf(held.get(id))?.[0]}
               onChange={(access) => set(id, access)}
             />
           </li>

@@ -5,13 +5,14 @@ import type { Grant, GroupRequest, Membership } from '../../api/generated';
 import type { OrganizationApi } from '../../api/organizations';
 import { countOf } from '../../lib/format';
 import { byName } from '../../lib/text';
-import { mayGrant } from '../../organizations/rights';
+import { mayGiveAccessToAll, mayGrant } from '../../organizations/rights';
 import { Button } from '../../ui/Button';
 import { FormDialog } from '../../ui/Dialog';
 import { Await, EmptyState } from '../../ui/feedback';
 import { Checklist, ListIntro, ListRow, LongList } from '../../ui/lists';
 import { askToConfirm } from '../../ui/use-dialog';
 import { decryptCollections } from '../../vault/collections';
+import { AccessToAll } from './AccessToAll';
 import { Grants } from './Grants';
 import { NameField } from './NameField';
 import { toMemberOption } from './roles';
@@ -36,6 +37,7 @@ type Group = TabData['groups'][number];
 
 interface GroupForm extends GroupRequest {
   name: string;
+  accessAll: boolean;
   collections: Grant[];
   users: string[];
 }
@@ -51,10 +53,10 @@ function GroupDialog({
   tab: OrganizationTab;
   onClose(): void;
 }) {
-  const [fields, setFields] = useState<GroupForm>(group ?? { name: '', users: [], collections: [] });
-  const { name, users, collections } = fields;
+  const [fields, setFields] = useState<GroupForm>(group ?? { name: '', accessAll: false, users: [], collections: [] });
+  const { name, accessAll, users, collections } = fields;
   const change = (changed: Partial<GroupForm>) => setFields({ ...fields, ...changed });
-  const save = () => tab.apply(tab.api.saveGroup(group?.id, { name: name.trim(), users, collections }));
+  const save = () => tab.apply(tab.api.saveGroup(group?.id, { name: name.trim(), accessAll, users, collections }));
   return (
     <FormDialog title={group ? 'Edit group' : 'New group'} action="Save" wide onSubmit={save} onClose={onClose}>
       <NameField value={name} onChange={(typed) => change({ name: typed })} />
@@ -64,9 +66,14 @@ function GroupDialog({
         checkedIds={users}
         onChange={(checkedIds) => change({ users: checkedIds })}
       />
+      <AccessToAll
+        checked={accessAll}
+        mayCheck={group?.accessAll === true || mayGiveAccessToAll(tab.own)}
+        onChange={(checked) => change({ accessAll: checked })}
+      />
       <Grants
         of="Collections"
-        entries={tabData.collections}
+        entries={tabData.collections.map((collection) => ({ ...collection, accessAll }))}
         grants={collections}
         onChange={(grants) => change({ collections: grants })}
       />
@@ -108,7 +115,7 @@ function GroupList({ tabData, tab }: { tabData: TabData; tab: OrganizationTab })
               key={group.id}
               icon={UsersRound}
               name={group.name}
-              detail={`${countOf(group.users.length, 'member')} · ${countOf(group.collections.length, 'collection')}`}
+              detail={`${countOf(group.users.length, 'member')} · ${group.accessAll ? 'All collections' : countOf(group.collections.length, 'collection')}`}
               menu={[
                 { label: 'Edit', icon: Pencil, onSelect: () => edit(group) },
                 { label: 'Delete', icon: Trash2, danger: true, onSelect: () => remove(group) },

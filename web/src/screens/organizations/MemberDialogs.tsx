@@ -4,18 +4,19 @@ import type { CollectionDetails, Member, MemberOutcome, Membership } from '../..
 import type { MemberSettings } from '../../api/organizations';
 import { parseAddresses } from '../../lib/addresses';
 import { countOf } from '../../lib/format';
-import { holdsAny, isOwner, mayActOn, mayGrant } from '../../organizations/rights';
+import { holdsAny, isOwner, mayActOn, mayGiveAccessToAll, mayGrant } from '../../organizations/rights';
 import { FormDialog } from '../../ui/Dialog';
 import { Checkbox, Select, TextArea } from '../../ui/fields';
 import { Checklist } from '../../ui/lists';
 import { toast } from '../../ui/toast';
 import { InvitationLinks } from '../shared/LinksDialog';
+import { AccessToAll } from './AccessToAll';
 import { Grants } from './Grants';
-import { PERMISSIONS, ROLES } from './roles';
+import { PERMISSIONS, ROLES, isAdministrator, wasGivenAll } from './roles';
 import type { OrganizationTab } from './use-organization-tab';
 
 export interface MemberOptions {
-  groups: { id: string; name: string }[];
+  groups: { id: string; name: string; accessAll: boolean }[];
   collections: CollectionDetails[];
 }
 
@@ -29,17 +30,20 @@ function MemberSettingsFields({
   own,
   choices,
   settings,
+  hadAll = false,
   onChange,
 }: {
   own: Membership;
   choices: MemberOptions;
   settings: MemberSettings;
+  hadAll?: boolean;
   onChange(settings: MemberSettings): void;
 }) {
   const change = (fields: Partial<MemberSettings>) => onChange({ ...settings, ...fields });
   const roles = [Role.User, Role.Custom, Role.Admin, Role.Owner].filter((role) => mayActOn(own, role));
-  const getsEverything =
-    own.allowAdminAccessToAllCollectionItems && (settings.type === Role.Owner || settings.type === Role.Admin);
+  const getsEverything = own.allowAdminAccessToAllCollectionItems && isAdministrator(settings.type);
+  const accessAll =
+    wasGivenAll(settings) || choices.groups.some((it) => it.accessAll && settings.groups.includes(it.id));
   return (
     <>
       <Select<Role>
@@ -73,12 +77,21 @@ function MemberSettingsFields({
           onChange={(groups) => change({ groups })}
         />
       )}
+      {!isAdministrator(settings.type) && (
+        <AccessToAll
+          checked={settings.accessAll}
+          mayCheck={hadAll || mayGiveAccessToAll(own)}
+          onChange={(checked) => change({ accessAll: checked })}
+        />
+      )}
       {getsEverything ? (
         <p className="muted">Owners and admins of this organization manage every collection.</p>
       ) : (
         <Grants
           of="Collections"
-          entries={choices.collections.filter((collection) => mayGrant(own, collection))}
+          entries={choices.collections
+            .filter((collection) => mayGrant(own, collection))
+            .map((collection) => ({ ...collection, accessAll }))}
           grants={settings.collections}
           onChange={(collections) => change({ collections })}
         />
@@ -98,6 +111,7 @@ export function InviteDialog({ tab, choices, onClose }: DialogProps) {
   const [settings, setSettings] = useState<MemberSettings>({
     type: Role.User,
     permissions: {},
+    accessAll: false,
     collections: [],
     groups: [],
   });
@@ -119,7 +133,8 @@ export function InviteDialog({ tab, choices, onClose }: DialogProps) {
 
 export function EditMemberDialog({ member, tab, choices, onClose }: DialogProps & { member: Member }) {
   const { type, permissions, collections, groups } = member;
-  const [settings, setSettings] = useState<MemberSettings>({ type, permissions, collections, groups });
+  const accessAll = wasGivenAll(member);
+  const [settings, setSettings] = useState<MemberSettings>({ type, permissions, accessAll, collections, groups });
   return (
     <FormDialog
       title={`Edit ${member.email}`}
@@ -128,7 +143,13 @@ export function EditMemberDialog({ member, tab, choices, onClose }: DialogProps 
       onSubmit={() => tab.apply(tab.api.updateMember(member.id, settings))}
       onClose={onClose}
     >
-      <MemberSettingsFields own={tab.own} choices={choices} settings={settings} onChange={setSettings} />
+      <MemberSettingsFields
+        own={tab.own}
+        choices={choices}
+        settings={settings}
+        hadAll={accessAll}
+        onChange={setSettings}
+      />
     </FormDialog>
   );
 }

@@ -16,7 +16,7 @@ import { ConfirmPerson } from '../shared/ConfirmPerson';
 import { SetPasswordDialog } from '../shared/SetPasswordDialog';
 import { EditMemberDialog, type MemberOptions, showInvitations } from './MemberDialogs';
 import { WithheldDialog, describeConsent, isUndecided } from './member-consent';
-import { ROLES } from './roles';
+import { ROLES, wasGivenAll } from './roles';
 import type { OrganizationTab } from './use-organization-tab';
 
 const BADGES = {
@@ -28,10 +28,11 @@ const BADGES = {
 
 const KEPT_COPIES = 'They may have kept what they saw, so change the passwords that matter.';
 
-const describe = ({ name, email, type, twoFactorEnabled, resetPasswordEnrolled }: Member) =>
+const describe = ({ name, email, type, accessAll, twoFactorEnabled, resetPasswordEnrolled }: Member) =>
   joinDetails(
     name && email,
     ROLES[type].name,
+    wasGivenAll({ type, accessAll }) && 'All collections',
     twoFactorEnabled && 'Two-step login',
     resetPasswordEnrolled && 'Enrolled in recovery',
   );

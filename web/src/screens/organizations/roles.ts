@@ -22,6 +22,12 @@ export const PERMISSIONS: [Permission, string][] = [
   ['accessReports', 'Read every item, for reports'],
 ];
 
+export const isAdministrator = (role: Role) => role === Role.Owner || role === Role.Admin;
+
+/** The server also reports it for a role that has every collection, which is no gift of the member's own. */
+export const wasGivenAll = ({ type, accessAll }: Pick<MemberSummary, 'type' | 'accessAll'>) =>
+  accessAll && !isAdministrator(type);
+
 /** For lists to pick from. Members choose their own names, so the address is always shown. */
 export const toMemberOption = ({ id, name, email }: MemberSummary) => ({
   id,

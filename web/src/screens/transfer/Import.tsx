@@ -1,5 +1,6 @@
 import { type ReactNode, useRef, useState } from 'react';
 import { useAccount } from '../../account/context';
+import { fetchConfig } from '../../api/identity';
 import { messageOf } from '../../lib/format';
 import { useRestrictions } from '../../organizations/policies';
 import type { Draft } from '../../transfer/draft';
@@ -44,7 +45,7 @@ function Stages() {
 
   async function read(file: File, answers: Answers) {
     const started = attempt.current;
-    const { plan, question } = await readImport(file, answers);
+    const { plan, question } = await readImport(file, answers, (await fetchConfig()).settings);
     const next: Stage = plan
       ? { name: 'previewing', fileName: file.name, plan, duplicates: await findDuplicates(vault, plan.drafts) }
       : { name: 'asking', file, answers, question };
