@@ -66,6 +66,7 @@ pub enum Refusal {
     PermissionNotHeld,
     ActionOnSelf,
     WouldGainAccess,
+    AccessToAllNotGivable,
     MemberNotInvited,
     MembershipRevoked,
     MemberNotAccepted,

@@ -56,13 +56,16 @@ impl Core {
         own: Patch<Vec<DomainGroup>>,
         excluded: Patch<BTreeSet<u16>>,
     ) -> Result<DomainSettings> {
-        if let Patch::Set(own) = &own
-            && own.iter().map(|group| group.len().max(1)).sum::<usize>() > MAX_OWN_DOMAINS
-        {
-            return Err(Error::invalid("equivalentDomains", format_args!("has more than {MAX_OWN_DOMAINS} domains")));
-        }
         self.change_as(caller, move |change, caller| {
             let stored = DomainSettings::load(change, caller.account())?;
+            let count = |groups: &[DomainGroup]| groups.iter().map(|group| group.len().max(1)).sum::<usize>();
+            // A list that was moved in may be longer, and may stay so.
+            if matches!(&own, Patch::Set(own) if count(own) > MAX_OWN_DOMAINS.max(count(&stored.own))) {
+                return Err(Error::invalid(
+                    "equivalentDomains",
+                    format_args!("has more than {MAX_OWN_DOMAINS} domains"),
+                ));
+            }
             let settings =
                 DomainSettings { own: own.applied_to(stored.own), excluded: excluded.applied_to(stored.excluded) };
             settings.store(change, caller.account())?;

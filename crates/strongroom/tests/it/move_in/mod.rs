@@ -1,8 +1,12 @@
 mod accounts;
+mod bucket;
 mod domains;
 mod former;
+mod limits;
+mod mysql;
 mod refusals;
 mod rubywarden;
+mod servers;
 mod settings;
 mod sharing;
 mod vault;
