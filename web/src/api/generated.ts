@@ -11,6 +11,9 @@ export type Check =
   | 'Certificate'
   | 'Clock'
   | 'Database'
+  | 'DamagedItems'
+  | 'DamagedSecrets'
+  | 'DiskSpace'
   | 'MissingFiles'
   | 'OrphanedFiles'
   | 'Permissions'
@@ -208,7 +211,12 @@ export interface Statistics {
   DisabledAccounts: number;
   Invitations: number;
   Items: number;
+  /** Of the last backup that lacked nothing. */
   LastBackupAt: string | null;
+  /** How many items in the last backup were damaged. */
+  LastBackupDamagedItems: number;
+  /** How many stored files the last backup lacked. */
+  LastBackupMissingFiles: number;
   Organizations: number;
   Sessions: number;
   Version: string;
@@ -246,7 +254,7 @@ export interface Backups {
   Archives: StoredBackup[];
   /** Null if there is no schedule. */
   EveryHours: number | null;
-  /** On the server. */
+  /** A path on the server, or the URL of a bucket. */
   Folder: string;
   /** How many scheduled archives are kept, and how many requested ones. */
   Keep: number;
@@ -256,6 +264,8 @@ export interface StoredBackup {
   Bytes: number;
   CreatedAt: string;
   Encrypted: boolean;
+  /** How many files and items it lacks. It is 0 for a whole archive. */
+  Lacks: number;
   Name: string;
   Scheduled: boolean;
 }
@@ -425,13 +435,15 @@ export interface SetUserState {
 
 /** What an archive holds, as found by reading it through. */
 export interface Summary {
-  /** The archive's path, on the machine that read it. */
+  /** The archive's path on the machine that read it, or its URL in a bucket. */
   Archive: string;
   Bytes: number;
   CreatedAt: string;
+  /** Items whose content was damaged already. */
+  DamagedItems: number;
   Encrypted: boolean;
   Files: number;
-  /** Files that the database listed but the store had lost, and that the archive therefore lacks. */
+  /** Files that the database listed but that were lost or damaged, and that the archive therefore lacks. */
   MissingFiles: number;
   Rows: number;
 }
@@ -854,7 +866,10 @@ export interface MasterPasswordUnlock {
 }
 
 export interface Member {
-  /** They have every collection, in person or by their role. Their groups say so for themselves. */
+  /**
+   * They have been given every collection in person. It is false for an admin, or a tool that demoted one by sending
+   * this back would give it.
+   */
   accessAll: boolean;
   avatarColor: string | null;
   /** Our own addition: their account was added without being asked, and has not agreed since. */
@@ -894,7 +909,10 @@ export interface PermissionFlags {
 }
 
 export interface MemberDetails {
-  /** They have every collection, in person or by their role. Their groups say so for themselves. */
+  /**
+   * They have been given every collection in person. It is false for an admin, or a tool that demoted one by sending
+   * this back would give it.
+   */
   accessAll: boolean;
   collections: Grant[];
   creationDate: string;
@@ -922,7 +940,10 @@ export interface MemberOutcome {
 }
 
 export interface MemberSummary {
-  /** They have every collection, in person or by their role. Their groups say so for themselves. */
+  /**
+   * They have been given every collection in person. It is false for an admin, or a tool that demoted one by sending
+   * this back would give it.
+   */
   accessAll: boolean;
   email: string;
   id: string;

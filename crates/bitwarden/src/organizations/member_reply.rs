@@ -34,21 +34,22 @@ struct MemberIdentity {
     r#type: u8,
     #[schemars(with = "MemberStatus")]
     status: i8,
-    /// They have every collection, in person or by their role. Their groups say so for themselves.
+    /// They have been given every collection in person. It is false for an admin, or a tool that demoted one by sending
+    /// this back would give it.
     access_all: bool,
 }
 
 impl From<&Member> for MemberIdentity {
     fn from(member: &Member) -> Self {
         let status = if member.revoked { REVOKED } else { member.stage as i8 };
-        let access_all = member.access_all || member.reaches_all_by_role;
+
         Self {
             id: member.id,
             user_id: member.account,
             email: member.email.clone(),
             r#type: member.role as u8,
             status,
-            access_all,
+            access_all: member.access_all,
         }
     }
 }

@@ -137,7 +137,18 @@ impl<const MAX: usize> TryFrom<String> for Encrypted<MAX> {
 }
 
 /// What a text may gain by being encrypted under another scheme, whose envelope is longer.
-pub(crate) const NEW_SCHEME_ALLOWANCE: usize = 256;
+const NEW_SCHEME_ALLOWANCE: usize = 256;
+
+/// How much longer the same value may get. `None` for a step back, or a value could grow by going to and fro.
+pub(crate) fn growth_between(old: Scheme, new: Scheme) -> Option<usize> {
+    match (old, new) {
+        _ if old == new => Some(0),
+        (Scheme::AesCbc, Scheme::AesCbcHmac | Scheme::Cose) | (Scheme::AesCbcHmac, Scheme::Cose) => {
+            Some(NEW_SCHEME_ALLOWANCE)
+        }
+        _ => None,
+    }
+}
 
 /// An encrypted string that may replace a stored one. A vault that was moved in can hold values beyond our limits, so
 /// it becomes an [`Encrypted`] only beside the value that it replaces.
@@ -158,7 +169,11 @@ impl<const MAX: usize> Replacement<MAX> {
     /// Clients encrypt a value anew whenever they save it, so one that is no longer than `stored` counts as the same.
     pub fn replacing(&self, stored: Option<&Encrypted<MAX>>, field: &str) -> Result<Encrypted<MAX>> {
         let room = |stored: &Encrypted<MAX>| {
-            stored.0.len() + if Scheme::of(&stored.0) == Scheme::of(&self.0) { 0 } else { NEW_SCHEME_ALLOWANCE }
+            let growth = Scheme::of(&stored.0)
+                .ok()
+                .zip(Scheme::of(&self.0).ok())
+                .and_then(|(old, new)| growth_between(old, new));
+            growth.map_or(0, |growth| stored.0.len() + growth)
         };
         let is_stored = stored.is_some_and(|stored| stored.0 == self.0);
         if !is_stored {

@@ -95,7 +95,7 @@ function CollectionDialog({
         onChange={(users) => setGrants({ ...grants, users })}
       />
       <p className="small muted">
-        A member’s own level replaces their groups’.
+        A member’s own level replaces their groups’, unless one of those has access to all collections.
         {own.allowAdminAccessToAllCollectionItems && ' Owners and admins manage every collection regardless.'} “No
         passwords” hides them in the apps, but does not stop someone who is set on reading them.
       </p>

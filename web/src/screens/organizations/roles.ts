@@ -24,7 +24,7 @@ export const PERMISSIONS: [Permission, string][] = [
 
 export const isAdministrator = (role: Role) => role === Role.Owner || role === Role.Admin;
 
-/** The server also reports it for a role that has every collection, which is no gift of the member's own. */
+/** An owner or an admin follows the organization’s setting instead, whatever a form’s box still says. */
 export const wasGivenAll = ({ type, accessAll }: Pick<MemberSummary, 'type' | 'accessAll'>) =>
   accessAll && !isAdministrator(type);
 

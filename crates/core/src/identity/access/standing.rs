@@ -172,8 +172,8 @@ impl Standing {
         self.grant_on_all().is_some()
     }
 
-    pub(crate) fn manages_all(&self) -> bool {
-        self.grant_on_all() == Some(Grant::MANAGE)
+    pub(crate) fn reaches_all_by_role(&self) -> bool {
+        self.role.is_owner_or_admin() && self.rules.admins_reach_all
     }
 
     pub(crate) fn may_give_access_to_all(&self) -> bool {
@@ -182,10 +182,9 @@ impl Standing {
 
     /// What the member holds on every collection, and on the items that are in none.
     fn grant_on_all(&self) -> Option<Grant> {
-        let by_role = self.role.is_owner_or_admin() && self.rules.admins_reach_all;
         // One who may edit any collection could give themselves that grant on each.
         let manages = self.permissions().has(Permission::EditAnyCollection);
-        (by_role || self.access_all).then_some(if manages { Grant::MANAGE } else { Grant::EDIT })
+        (self.reaches_all_by_role() || self.access_all).then_some(if manages { Grant::MANAGE } else { Grant::EDIT })
     }
 
     pub(crate) fn granted_collections(&self) -> impl Iterator<Item = CollectionId> {

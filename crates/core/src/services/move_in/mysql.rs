@@ -36,6 +36,17 @@ fn options_of(url: &SecretString) -> Result<(OptsBuilder, TlsMode)> {
     let url = Url::parse(&url.expose_secret().replacen("mariadb://", "mysql://", 1)).map_err(|_| malformed())?;
     let parameter =
         |name: &str| url.query_pairs().find(|(key, _)| key == name).map(|(_, value)| Cow::into_owned(value));
+    // One that was passed over would leave the connection unverified.
+    let is_about_tls = |key: &str| ["ssl", "tls"].iter().any(|start| key.to_ascii_lowercase().starts_with(start));
+    if url
+        .query_pairs()
+        .any(|(key, _)| is_about_tls(&key) && !["ssl_mode", "ssl_ca", "ssl_cert", "ssl_key"].contains(&&*key))
+    {
+        return Err(unreadable("its URL's options for TLS must be spelt ssl_mode, ssl_ca, ssl_cert and ssl_key"));
+    }
+    if parameter("ssl_cert").is_some() != parameter("ssl_key").is_some() {
+        return Err(unreadable("its URL must have both ssl_cert and ssl_key, or neither"));
+    }
     let file = |name: &str| parameter(name).map(|path| PathBuf::from(path).into());
     let mode = match parameter("ssl_mode").map(|mode| mode.to_ascii_lowercase()).as_deref() {
         Some("disabled") => TlsMode::Disabled,
@@ -112,10 +123,23 @@ async fn copy_table(from: &mut Conn, into: &rusqlite::Connection, table: &str) -
     Ok(())
 }
 
+async fn has_other_users(from: &mut Conn) -> Result<bool> {
+    let others = "SELECT id FROM information_schema.processlist WHERE db = DATABASE() AND id <> CONNECTION_ID()";
+    Ok(from.query_first::<Value, _>(others).await.map_err(unreadable)?.is_some())
+}
+
+/// For a last look, since copying the files may have taken long enough for the server to be started again.
+pub(super) async fn is_in_use(url: &SecretString) -> Result<bool> {
+    let mut from = connect(url).await?;
+    let is_in_use = has_other_users(&mut from).await?;
+    from.disconnect().await.map(|()| is_in_use).map_err(unreadable)
+}
+
 /// Copies the `wanted` tables as they are at one moment, and only the names of any others. Returns whether anything
 /// else has the database open, as Vaultwarden does even while it is idle.
 pub(super) async fn copy(url: &SecretString, wanted: &[&str], into: &rusqlite::Connection) -> Result<bool> {
     let mut from = connect(url).await?;
+    let was_in_use = has_other_users(&mut from).await?;
     for statement in [
         "SET NAMES utf8mb4",
         // A TIMESTAMP column is given in the session's zone.
@@ -136,7 +160,6 @@ pub(super) async fn copy(url: &SecretString, wanted: &[&str], into: &rusqlite::C
         }
     }
     into.execute_batch("COMMIT").map_err(MoveError::in_scratch)?;
-    let others = "SELECT id FROM information_schema.processlist WHERE db = DATABASE() AND id <> CONNECTION_ID()";
-    let is_in_use = from.query_first::<Value, _>(others).await.map_err(unreadable)?.is_some();
+    let is_in_use = was_in_use || has_other_users(&mut from).await?;
     from.disconnect().await.map(|()| is_in_use).map_err(unreadable)
 }

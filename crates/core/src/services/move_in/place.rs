@@ -81,8 +81,12 @@ fn builder_for(url: &Url, variables: &BTreeMap<String, String>) -> AmazonS3Build
     let has_key = stated.iter().any(|(key, _)| *key == AmazonS3ConfigKey::AccessKeyId);
     let builder = if has_key { AmazonS3Builder::new() } else { AmazonS3Builder::from_env() };
     stated.into_iter().fold(builder, |builder, (key, value)| match key {
-        AmazonS3ConfigKey::Endpoint if !value.contains("://") => builder.with_endpoint(format!("https://{value}")),
-        AmazonS3ConfigKey::Endpoint => builder.with_endpoint(value).with_allow_http(value.starts_with("http://")),
+        AmazonS3ConfigKey::Endpoint => {
+            let url = if value.contains("://") { value.to_owned() } else { format!("https://{value}") };
+            // Our own AWS_ENDPOINT_URL_S3 would otherwise beat it.
+            let builder = builder.with_config(AmazonS3ConfigKey::S3Endpoint, &url);
+            builder.with_allow_http(url.starts_with("http://")).with_endpoint(url)
+        }
         key => builder.with_config(key, value),
     })
 }

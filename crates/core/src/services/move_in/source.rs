@@ -42,6 +42,7 @@ enum Original {
     /// It is read in place.
     Postgres,
     Mysql {
+        url: SecretString,
         was_in_use: bool,
     },
 }
@@ -83,7 +84,7 @@ fn copy_mysql(url: &SecretString, tables: &[&str], scratch: &Scratch) -> Result<
     database.read_blocking(Reader::table_names)?;
     scratch.unlink();
     let was_in_use = Handle::current().block_on(mysql::copy(url, tables, &writer))?;
-    Ok((database, Original::Mysql { was_in_use }))
+    Ok((database, Original::Mysql { url: url.clone(), was_in_use }))
 }
 
 impl Snapshot {
@@ -122,7 +123,7 @@ impl Snapshot {
     /// WAL mode, and on PostgreSQL connections that give no application's name.
     pub(super) fn require_stopped(&self, from: &Reader, server: &str) -> Result<()> {
         let is_in_use = match &self.original {
-            Original::Mysql { was_in_use } => *was_in_use,
+            Original::Mysql { was_in_use, .. } => *was_in_use,
             Original::Sqlite(path, _) => {
                 let file = File::open(path).map_err(MoveError::at(path))?;
                 matches!(fcntl_getlk(&file, &Flock::from(FlockType::WriteLock)), Ok(Some(_)))
@@ -143,6 +144,11 @@ impl Snapshot {
         match &self.original {
             Original::Sqlite(path, states) if states_of(path) != *states => {
                 Err(Error::invalid(path.display().to_string(), format_args!("changed meanwhile: stop {server} first")))
+            }
+            Original::Mysql { url, .. }
+                if Handle::current().block_on(mysql::is_in_use(url)).map_err(Fault::unavailable)? =>
+            {
+                Err(Error::invalid("the source's database", format_args!("is in use again: stop {server} first")))
             }
             _ => Ok(()),
         }

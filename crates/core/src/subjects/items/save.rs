@@ -7,6 +7,7 @@ use strongroom_db::{params, sql};
 
 use super::collections::{self, add_to_collections};
 use super::content::ItemLimits;
+use super::content::Replaced;
 use super::draft::{Draft, check_encryption, require_current};
 use super::read::{Item, Selection, load, load_permitted, only_item};
 use super::revisions::{item_event, revise};
@@ -34,7 +35,12 @@ pub(crate) fn naming(id: ItemId) -> impl FnOnce(Error) -> Error {
 
 fn require_within_limits(change: &Change<'_>, draft: &Draft, before: Option<&Item>) -> Result<()> {
     let limits = ItemLimits::of(change.core.config());
-    draft.content.check_limits(draft.fit, limits, before.map(|item| &item.content)).map_err(|error| {
+    let replaced = match before {
+        None => Replaced::Nothing,
+        Some(item) if item.owner.organization() != draft.organization => Replaced::ByShare(&item.content),
+        Some(item) => Replaced::InPlace(&item.content),
+    };
+    draft.content.check_limits(draft.fit, limits, replaced).map_err(|error| {
         let field = if error.path().is_empty() { "The request body" } else { error.path() };
         Error::invalid(field, error.problem())
     })

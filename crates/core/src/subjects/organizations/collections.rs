@@ -132,7 +132,7 @@ pub(crate) fn insert_collections(
         name: fields.name.as_str(),
         external_id: fields.external_id.clone().applied_to(None),
     }))?;
-    if !creator.manages_all() {
+    if !creator.reaches_all_by_role() {
         let own: Vec<_> = new.iter().map(|(id, _)| (*id, Holder::Member(creator.member()), Grant::MANAGE)).collect();
         grants::insert(change, organization, &own)?;
     }

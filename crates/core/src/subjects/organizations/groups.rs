@@ -191,11 +191,14 @@ pub(super) fn delete(change: &Change<'_>, organization: OrganizationId, ids: &BT
 
 fn apply(change: &Change<'_>, standing: &Standing, before: Group, fields: GroupFields) -> Result<Group> {
     let Group { id, organization, .. } = before;
-    let (name, external_id) = (fields.name.unwrap_or(before.name), fields.external_id.applied_to(before.external_id));
+    let (name, external_id) =
+        (fields.name.unwrap_or(before.name), fields.external_id.applied_to(before.external_id.clone()));
+    // The directory fills a group by this id.
+    let follows_another = external_id.is_some() && external_id != before.external_id;
     set_details(change, id, &name, external_id.as_ref())?;
     let access_all = fields.access_all.unwrap_or(before.access_all);
     let has_newcomers = fields.members.as_ref().is_some_and(|members| !members.is_subset(&before.members));
-    require_may_give_all(standing, access_all && (has_newcomers || !before.access_all))?;
+    require_may_give_all(standing, access_all && (has_newcomers || follows_another || !before.access_all))?;
     if access_all != before.access_all {
         change.execute(sql!("UPDATE member_groups SET access_all = $2 WHERE id = $1"), params![id, access_all])?;
     }

@@ -136,7 +136,7 @@ fn is_answered_for(db: &Reader, member: &Member) -> Result<bool> {
 fn could_still_invite(db: &Reader, inviter: AccountId, member: &Member) -> Result<bool> {
     let is_enabled = db.value(sql!("SELECT NOT disabled FROM accounts WHERE id = $1"), params![inviter])? == Some(true);
     match Viewer::load(db, inviter)?.standing_in(member.organization) {
-        Ok(standing) if is_enabled => Ok(Manager::of(db, inviter, standing)?.answers_for(member.rank())),
+        Ok(standing) if is_enabled => Ok(Manager::of(db, inviter, standing)?.answers_for(member.rank_with_groups())),
         _ => Ok(false),
     }
 }

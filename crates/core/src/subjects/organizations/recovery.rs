@@ -63,7 +63,9 @@ pub(crate) fn end_enrolments_since(change: &Change<'_>, account: AccountId, sinc
 fn recoverable(db: &Reader, caller: &Caller, standing: &Standing, id: MemberId) -> Result<(Member, AccountId)> {
     standing.require(Permission::ManageRecovery)?;
     let member = roster::load_one(db, standing.organization(), id)?;
-    Manager::of(db, caller.account(), standing)?.require_covers(member.rank()).map_err(|_| NOT_PERMITTED)?;
+    Manager::of(db, caller.account(), standing)?
+        .require_covers(member.rank_with_groups())
+        .map_err(|_| NOT_PERMITTED)?;
     if member.id == standing.member() {
         return Err(Error::Refused(Refusal::RecoveryOfSelf));
     }

@@ -12,7 +12,7 @@ use crate::base::ids::{AccountId, CollectionId, GroupId, MemberId, OrganizationI
 use crate::base::key_material::PublicKey;
 use crate::base::text::{Email, Name};
 use crate::base::time::Timestamp;
-use crate::identity::access::{CONFIRMED, Grant, IN_GOOD_STANDING, Permission, Permissions, Role};
+use crate::identity::access::{CONFIRMED, Grant, HAS_ACCESS_TO_ALL, IN_GOOD_STANDING, Permission, Permissions, Role};
 use crate::identity::accounts::HAS_SECOND_FACTOR;
 use crate::identity::caller::Caller;
 use crate::runtime::change::Change;
@@ -66,9 +66,9 @@ pub struct Member {
     pub permissions: Permissions,
     /// They have been given every collection in person.
     pub access_all: bool,
-    /// Their role has every collection.
-    #[column("role <= 1 AND (SELECT admins_reach_all FROM organizations WHERE organizations.id = organization_id)")]
-    pub reaches_all_by_role: bool,
+    /// In person, or through a group.
+    #[column("{HAS_ACCESS_TO_ALL}")]
+    pub(super) has_access_to_all: bool,
     #[column("recovery_key IS NOT NULL")]
     pub enrolled_in_recovery: bool,
     pub external_id: Option<ExternalId>,

@@ -232,7 +232,11 @@ pub(crate) fn rotate_send_keys(
     for send in change.all(select!(StoredSend, "WHERE account_id = $1"), params![account])? {
         if send.is_whole() && send.limits.deletes_at > change.now {
             let key = new.get(&send.id).ok_or_else(|| missing_from_rotation("Send", send.id))?;
-            table::set_key(change, send.id, &key.replacing(Some(&send.key), "key")?)?;
+            table::set_key(
+                change,
+                send.id,
+                &key.replacing(Some(&send.key), &format!("The key of the Send {}", send.id))?,
+            )?;
             table::advance_revision(change, send.id)?;
         } else {
             delete(change, send)?;

@@ -126,6 +126,8 @@ async fn the_same_rows_make_the_same_vault_from_mariadb_as_from_sqlite() {
         (url.replace("hunter2", "hunter22"), "Access denied"),
         (url.replace("%2F", "/"), "percent-encoded"),
         (url.replace("/vault", ""), "must be such as mysql://"),
+        (database.url("?ssl-mode=VERIFY_IDENTITY"), "must be spelt ssl_mode"),
+        (database.url("?ssl_cert=mine.pem"), "both ssl_cert and ssl_key"),
         (database.url("?ssl_mode=hunter2"), "ssl_mode must be"),
         (database.url("?ssl_mode=required"), "cannot read the source's database"),
     ] {

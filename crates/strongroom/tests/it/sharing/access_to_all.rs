@@ -58,14 +58,19 @@ async fn it_stays_until_a_request_says_otherwise_and_does_not_outlast_a_promotio
         (json!({"type": CUSTOM, "accessAll": null}), true),
         (json!({"type": USER, "accessAll": false}), false),
         (json!({"type": 3, "accessAll": true}), true),
-        (json!({"type": ADMIN}), true),
         (json!({"type": USER}), false),
+        (json!({"type": 3, "accessAll": true}), true),
     ] {
         org.owner.put(&member.path, terms.clone()).await.ok();
         let shown =
             [&org.listed(&member.id).await, &org.owner.get(&member.path).await.ok()].map(|it| it["accessAll"] == true);
         assert_eq!((shown, member.items().await.len()), ([has_all; 2], usize::from(has_all)), "{terms}");
     }
+
+    org.owner.put(&member.path, json!({"type": ADMIN})).await.ok();
+    let sent_back = org.owner.get(&member.path).await.ok().with(json!({"type": USER}));
+    org.owner.put(&member.path, sent_back).await.ok();
+    assert!(member.items().await.is_empty());
 
     let (_, path) = new_group(&org, json!({"users": [member.id]})).await;
     for (terms, has_all) in [
@@ -94,6 +99,21 @@ async fn the_link_of_one_who_will_have_all_is_shown_only_to_those_who_may_give_i
         // Sending back what a member has gives nothing.
         manager.put(&path, terms.with(json!({"type": USER}))).await.ok();
     }
+}
+
+#[tokio::test]
+async fn what_comes_through_a_group_is_guarded_as_what_is_given_in_person() {
+    let server = TestServer::start().await;
+    let org = Org::of(server.user("owner").await).await;
+    let (group, path) = new_group(&org, json!({"accessAll": true})).await;
+    let manager = org.member(server.user("manager").await, custom(&["manageUsers", "manageGroups"])).await;
+    manager.put(&path, json!({"externalId": "staff"})).await.refused(400, NOT_GIVABLE);
+
+    let member = org.accepted(server.user("a").await, json!({"groups": [group]})).await;
+    manager.post(&format!("{}/confirm", member.path), json!({"key": wrapped_key()})).await.refused(400, NOT_GIVABLE);
+    manager.put(&member.path, json!({"type": USER, "accessAll": true})).await.refused(400, NOT_GIVABLE);
+    manager.put(&format!("{}/revoke", member.path), Value::Null).await.ok();
+    manager.put(&format!("{}/restore", member.path), Value::Null).await.refused(400, NOT_GIVABLE);
 }
 
 /// Each way of giving it, to another and to oneself, by random managers.

@@ -7,12 +7,15 @@ use std::collections::BTreeMap;
 
 use strongroom_crypto::Scheme;
 
+use super::Content;
 use super::schema::NOTES;
-use crate::base::text::NEW_SCHEME_ALLOWANCE;
+use crate::base::text::growth_between;
 use crate::runtime::config::Config;
 
 /// As Vaultwarden has it.
 const LONG_NOTES_FACTOR: usize = 10;
+
+const SYMMETRIC: [Scheme; 3] = [Scheme::AesCbc, Scheme::AesCbcHmac, Scheme::Cose];
 
 /// The limits on new values, as the operator has set them.
 #[derive(Debug, Clone, Copy)]
@@ -47,6 +50,14 @@ pub enum Fit {
     Within,
     /// That depends on the settings, and on what is stored.
     Undecided,
+}
+
+/// The stored content that new content takes the place of.
+#[derive(Clone, Copy)]
+pub(crate) enum Replaced<'a> {
+    Nothing,
+    InPlace(&'a Content),
+    ByShare(&'a Content),
 }
 
 /// Something in an item that has a limit.
@@ -91,6 +102,10 @@ pub(super) struct Room {
     /// How many values there are of each amount.
     places: BTreeMap<(Measured, usize), usize>,
     longest_name: usize,
+    /// A share puts an item under the organisation's key, whose scheme may be an older one. It happens only once.
+    pub(super) is_for_a_share: bool,
+    /// Of a sealed item, which a share opens up: its texts were all in the blob.
+    pub(super) unsealed_bytes: usize,
 }
 
 impl Room {
@@ -103,6 +118,15 @@ impl Room {
 
     /// Uses up the tightest place that the value fits in, if there is one.
     pub(super) fn take(&mut self, measure: &Measure) -> bool {
+        match measure.of {
+            // It would reach the phones of all who share the item, and fail their syncs.
+            Measured::UnknownLink(_) if self.is_for_a_share => return false,
+            Measured::Text(..) if measure.amount <= self.unsealed_bytes => {
+                self.unsealed_bytes -= measure.amount;
+                return true;
+            }
+            _ => {}
+        }
         let tightest_of = |(of, growth): (Measured, usize)| {
             let fitting = (of.clone(), measure.amount.saturating_sub(growth))..=(of, usize::MAX);
             self.places.range(fitting).next().map(|(place, _)| (place.1 + growth, place.clone()))
@@ -122,10 +146,11 @@ impl Room {
         // An entry of the history is called `password`, as the login's own is. The apps also put the old value of a
         // hidden field there, behind that field's name.
         let fields = [Some((field, 0)), (field == "password").then_some(("value", self.longest_name))];
+        let new = SYMMETRIC.into_iter().find(|it| *it as u8 == scheme);
         let in_each_scheme = |(field, growth): (&'static str, usize)| {
-            [Scheme::AesCbc, Scheme::AesCbcHmac, Scheme::Cose].map(|old| {
-                let allowance = if old as u8 == scheme { 0 } else { NEW_SCHEME_ALLOWANCE };
-                (Measured::text(field, old), growth + allowance)
+            SYMMETRIC.into_iter().filter_map(move |old| {
+                let allowance = growth_between(old, new?).or(self.is_for_a_share.then_some(0))?;
+                Some((Measured::text(field, old), growth + allowance))
             })
         };
         fields.into_iter().flatten().flat_map(in_each_scheme).collect()

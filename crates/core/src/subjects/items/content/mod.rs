@@ -15,6 +15,7 @@ use serde::Deserialize;
 use strongroom_db::{FromSql, ToSql, Value};
 use strongroom_json::{Error, Node, Object};
 
+pub(crate) use self::limits::Replaced;
 pub use self::limits::{Fit, ItemLimits};
 use self::limits::{Judge, Measure, Measured, Room};
 use self::schema::Field;
@@ -28,6 +29,7 @@ const MAX_BYTES: usize = 1024 * 1024;
 const EDIT_ALLOWANCE: usize = 64 * 1024;
 /// More than any other server takes in one request.
 const MAX_INHERITED_BYTES: usize = 32 * MAX_BYTES;
+const SMALLEST_ENTRY_BYTES: usize = 20;
 const MAX_SEALED_LENGTH: usize = 500_000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
@@ -118,8 +120,14 @@ impl Content {
         let (size, mut is_usual) = (item.size(), true);
         check_size(size, MAX_INHERITED_BYTES)?;
         let content = Self::write(item, &mut |measure| {
-            is_usual &= ItemLimits::USUAL.check(measure).is_ok();
-            Ok(())
+            let checked = ItemLimits::USUAL.check(measure);
+            is_usual &= checked.is_ok();
+            // No real list has so many entries for its size, and writing them out is what would cost.
+            if matches!(measure.of, Measured::Entries(_)) && measure.amount > size / SMALLEST_ENTRY_BYTES {
+                checked
+            } else {
+                Ok(())
+            }
         })?;
         // Only the request has been paid for, so a list of empty objects must not swell without bound.
         let length = content.json.len();
@@ -127,14 +135,22 @@ impl Content {
         Ok((content, if is_usual && length <= MAX_BYTES { Fit::Within } else { Fit::Undecided }))
     }
 
-    /// Refuses whatever is beyond the limits, unless `stored` had the like.
-    pub(crate) fn check_limits(&self, fit: Fit, limits: ItemLimits, stored: Option<&Self>) -> Result<(), Error> {
+    /// Refuses whatever is beyond the limits, unless the stored content had the like.
+    pub(crate) fn check_limits(&self, fit: Fit, limits: ItemLimits, replaced: Replaced<'_>) -> Result<(), Error> {
         if fit == Fit::Within {
             return Ok(());
         }
+        let stored = match replaced {
+            Replaced::Nothing => None,
+            Replaced::InPlace(stored) | Replaced::ByShare(stored) => Some(stored),
+        };
         let oversize = stored.map(|stored| stored.json.len()).filter(|size| *size > MAX_BYTES);
         check_size(self.json.len(), oversize.map_or(MAX_BYTES, |size| size + EDIT_ALLOWANCE))?;
         let mut room = stored.map(Self::room).unwrap_or_default();
+        if let Replaced::ByShare(stored) = replaced {
+            room.is_for_a_share = true;
+            room.unsealed_bytes = if stored.is_sealed() { stored.json.len() } else { 0 };
+        }
         self.measure(&mut |measure| {
             limits.check(measure).or_else(|limit| room.take(measure).then_some(()).ok_or(limit))
         })
@@ -142,7 +158,9 @@ impl Content {
 
     fn room(&self) -> Room {
         let mut room = Room::default();
-        room.add(Measured::Sealed, self.json.len());
+        if !self.is_sealed() {
+            room.add(Measured::Sealed, self.json.len());
+        }
         // A part that cannot be read makes no room, and must not keep the item from being replaced.
         let _ = self.measure(&mut |measure| {
             room.add(measure.of.clone(), measure.amount);

@@ -217,8 +217,15 @@ fn replacement(item: &Value) -> Result<(Content, Fit), Error> {
 }
 
 fn replace(stored: &Value, new: &Value) -> Result<(), String> {
-    let (stored, _) = replacement(stored).unwrap();
-    let checked = replacement(new).and_then(|(new, fit)| new.check_limits(fit, ItemLimits::USUAL, Some(&stored)));
+    check(new, Replaced::InPlace(&replacement(stored).unwrap().0))
+}
+
+fn share(stored: &Value, new: &Value) -> Result<(), String> {
+    check(new, Replaced::ByShare(&replacement(stored).unwrap().0))
+}
+
+fn check(new: &Value, replaced: Replaced<'_>) -> Result<(), String> {
+    let checked = replacement(new).and_then(|(new, fit)| new.check_limits(fit, ItemLimits::USUAL, replaced));
     checked.map_err(|error| error.to_string())
 }
 
@@ -281,6 +288,20 @@ fn a_value_may_outgrow_its_limit_by_a_new_scheme_alone() {
     assert_eq!(replace(&named(text_of(900)), &cose(1_100)), Ok(()));
     assert!(replace(&named(text_of(900)), &cose(1_300)).is_err());
     assert!(replace(&cose(1_100), &cose(1_104)).is_err());
+    // Only a share goes back, so nothing grows by going to and fro.
+    assert!(replace(&cose(1_300), &named(text_of(1_100))).is_err());
+    assert_eq!(share(&cose(1_300), &named(text_of(1_100))), Ok(()));
+}
+
+#[test]
+fn a_share_opens_a_sealed_item_with_long_notes_and_spreads_no_unknown_link() {
+    let sealed = json!({"type": 1, "data": json!({"format_version": 1, "envelope": "a".repeat(60_000)}).to_string()});
+    let with_notes = |length| login_with(&[("/notes", json!(text_of(length)))]);
+    assert_eq!(share(&sealed, &with_notes(50_000)), Ok(()));
+    assert!(share(&sealed, &with_notes(90_000)).is_err() && replace(&sealed, &with_notes(50_000)).is_err());
+
+    let linked = login_with(&[("/fields/0/linkedId", json!(7))]);
+    assert!(replace(&linked, &linked).is_ok() && share(&linked, &linked).is_err());
 }
 
 #[test]

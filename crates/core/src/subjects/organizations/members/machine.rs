@@ -60,8 +60,19 @@ impl Member {
         Rank { role: self.role, permissions: self.permissions, access_all: self.access_all }
     }
 
+    /// All that whoever gets hold of this membership would have.
+    pub(crate) fn rank_with_groups(&self) -> Rank {
+        Rank { access_all: self.has_access_to_all, ..self.rank() }
+    }
+
     fn state(&self) -> State {
-        State { id: self.id, stage: self.stage, revoked: self.revoked, rank: self.rank() }
+        State {
+            id: self.id,
+            stage: self.stage,
+            revoked: self.revoked,
+            rank: self.rank(),
+            rank_with_groups: self.rank_with_groups(),
+        }
     }
 }
 
@@ -139,7 +150,7 @@ pub(crate) fn add(
         role,
         permissions,
         access_all,
-        reaches_all_by_role: false,
+        has_access_to_all: access_all,
         enrolled_in_recovery: false,
         external_id: external_id.cloned(),
         created_at: change.now,

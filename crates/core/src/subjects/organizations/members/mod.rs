@@ -55,10 +55,15 @@ pub type MemberOutcome = (MemberId, Option<Refusal>);
 impl MemberSettings {
     /// For someone who has `held`.
     pub(super) fn rank(&self, held: Rank) -> Rank {
-        let (role, access_all) = (self.role, self.access_all.unwrap_or(held.access_all));
+        let role = self.role;
+        let permissions =
+            if role == Role::Custom { self.permissions.unwrap_or(held.permissions) } else { Permissions::default() };
+        // That is how Vaultwarden's tools take it from a manager.
+        let loses_any =
+            held.permissions.has(Permission::EditAnyCollection) && !permissions.has(Permission::EditAnyCollection);
+        let access_all = self.access_all.unwrap_or(held.access_all && !loses_any);
         match role {
-            Role::Custom => Rank { role, permissions: self.permissions.unwrap_or(held.permissions), access_all },
-            Role::User => Rank { access_all, ..Rank::of_role(role) },
+            Role::Custom | Role::User => Rank { role, permissions, access_all },
             Role::Owner | Role::Admin => Rank::of_role(role),
         }
     }

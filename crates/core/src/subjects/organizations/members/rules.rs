@@ -32,6 +32,7 @@ pub(super) struct State {
     pub(super) stage: Stage,
     pub(super) revoked: bool,
     pub(super) rank: Rank,
+    pub(super) rank_with_groups: Rank,
 }
 
 /// A member in good standing, acting by their role.
@@ -126,9 +127,11 @@ impl Manager {
             Step::Revoke | Step::Remove if member.id == self.member => Err(Error::Refused(Refusal::ActionOnSelf)),
             Step::Revoke | Step::Remove | Step::Reinvite { shows_link: false } => Ok(()),
             // Each of these decides who gets the rank, as inviting does.
-            Step::Reinvite { shows_link: true } | Step::Accept(_) | Step::Restore => self.require_may_give(member.rank),
+            Step::Reinvite { shows_link: true } | Step::Accept(_) | Step::Restore => {
+                self.require_may_give(member.rank_with_groups)
+            }
             // Whoever invited or appointed this member has made that choice already.
-            Step::Confirm(_) => self.require_covers(member.rank),
+            Step::Confirm(_) => self.require_covers(member.rank_with_groups),
             Step::Appoint(rank) => self.require_may_give(gain(member.rank, rank)),
             Step::Consent | Step::Enrol(_) | Step::Identify(_) | Step::Suspend(_) => Err(NOT_PERMITTED),
         }
@@ -212,7 +215,7 @@ mod tests {
     }
 
     fn state(rank: Rank, stage: Stage, revoked: bool) -> State {
-        State { id: MemberId::generate(), stage, revoked, rank }
+        State { id: MemberId::generate(), stage, revoked, rank, rank_with_groups: rank }
     }
 
     proptest! {

@@ -68,7 +68,7 @@ pub(super) fn write(change: &Change<'_>, actor: &Actor, member: &Member, step: S
     let id = member.id;
     let run = |sql, params: &[_]| change.execute(sql, params).map(drop);
     match step {
-        Step::Reinvite { .. } => set_inviter(change, actor, id, member.rank()),
+        Step::Reinvite { .. } => set_inviter(change, actor, id, member.rank_with_groups()),
         Step::Accept(account) => accept(change, id, account, matches!(actor, Actor::Member)),
         Step::Consent => run(sql!("UPDATE members SET consented = TRUE WHERE id = $1"), params![id]),
         Step::Confirm(key) => {
