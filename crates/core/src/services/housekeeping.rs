@@ -6,11 +6,11 @@ use crate::base::db::Writer;
 use crate::base::error::Result;
 use crate::base::time::Timestamp;
 use crate::identity::{codes, sessions};
-use crate::runtime::change::{rate_limits, relay};
+use crate::runtime::change::{file_checksums, rate_limits, relay};
 use crate::runtime::handle::Core;
 use crate::runtime::{audit, instance};
 use crate::services::automation;
-use crate::subjects::{event_log, file_checksums, invitations, login_requests, passkeys, second_factors};
+use crate::subjects::{event_log, invitations, login_requests, passkeys, second_factors};
 
 /// Deletes a table's rows that have expired by the given time.
 type Deletion = fn(&Writer, Timestamp) -> Result<()>;

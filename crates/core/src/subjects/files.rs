@@ -11,10 +11,10 @@ use crate::base::ids::{AccountId, Owner};
 use crate::base::time::days;
 use crate::identity::caller::Caller;
 use crate::runtime::budget::Reservation;
-use crate::runtime::change::{Change, loose_files};
+use crate::runtime::change::{Change, file_checksums, loose_files};
 use crate::runtime::file_store::{FileStore, NewFile};
 use crate::runtime::handle::Core;
-use crate::subjects::file_checksums;
+
 use crate::subjects::storage::FileUsage;
 
 /// The official clients' own limit.

@@ -8,7 +8,7 @@ pub mod devices;
 pub mod domains;
 pub mod emergency;
 pub mod event_log;
-pub(crate) mod file_checksums;
+pub(crate) mod file_damage;
 pub mod files;
 pub mod folders;
 pub mod invitations;

@@ -4,6 +4,7 @@
 //! devices once the transaction is on disk. Locks are always taken in one order: accounts by id, organisations,
 //! revisions.
 
+pub(crate) mod file_checksums;
 pub(crate) mod loose_files;
 pub(crate) mod outbox;
 pub(crate) mod rate_limits;
@@ -173,6 +174,7 @@ impl Change<'_> {
     pub(crate) fn discard_files(&self, files: Vec<String>) -> Result<()> {
         if !files.is_empty() {
             loose_files::record(self, &files, self.now)?;
+            file_checksums::forget(self, &files.iter().collect())?;
             self.pending.borrow_mut().discarded_files.extend(files);
         }
         Ok(())

@@ -5,8 +5,9 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, BufWriter};
 use std::path::{Path, PathBuf};
 
+use crate::runtime::change::file_checksums;
 use crate::runtime::invoker::as_invoker;
-use crate::subjects::file_checksums::{self, Expected};
+use crate::subjects::file_damage::{self, Expected};
 use crate::subjects::items::damage;
 use strongroom_db::Depth;
 use tempfile::TempPath;
@@ -172,7 +173,7 @@ impl Core {
             KeyState::Settled(key) if Some(fingerprint(&key)) == stored => key,
             _ => return Err(OpenError::KeyVanished(folder.key_file()).into()),
         };
-        let mut files = file_checksums::expected_files(db)?;
+        let mut files = file_damage::expected_files(db)?;
         files.extend(attachments::staged_files(db, now)?.into_iter().map(|name| (name, Expected::default())));
         let manifest = Manifest {
             format: FORMAT,

@@ -19,7 +19,7 @@ use crate::base::time::Timestamp;
 use crate::runtime::change::Change;
 use crate::runtime::handle::Core;
 use crate::services::operator::Operator;
-use crate::subjects::file_checksums::Expected;
+use crate::subjects::file_damage::Expected;
 use crate::subjects::items::damage::{self, DamagedItem};
 use crate::subjects::items::{Content, StoredContent};
 

@@ -45,7 +45,6 @@ fn a_bad_hash_stops_the_start_and_the_setting_is_never_shown() {
         (CHEAP_HASH.rsplit_once('$').unwrap().0.to_owned(), malformed),
         (CHEAP_HASH.replace("argon2id", "argon2x"), malformed),
         (CHEAP_HASH.replace('$', "$$"), malformed),
-        (format!("'{CHEAP_HASH}'"), malformed),
         ("=19=65540,t=3,p=4".to_owned(), malformed),
         (CHEAP_HASH.replace("m=64", "m=262145"), "is an Argon2 hash with m=262145, and the limit is 262144"),
         (CHEAP_HASH.replace("t=1", "t=11"), "is an Argon2 hash with t=11, and the limit is 10"),
@@ -55,9 +54,9 @@ fn a_bad_hash_stops_the_start_and_the_setting_is_never_shown() {
         assert!(error.contains(&format!("STRONGROOM_VAULTWARDEN_ADMIN_TOKEN {cause}")), "{error}");
         assert!(!error.contains("c29tZSBzYWx0"), "{error}");
     }
-    for setting in [TOKEN, CHEAP_HASH] {
+    for setting in [TOKEN, CHEAP_HASH, &format!("'{CHEAP_HASH}'")] {
         let shown = String::from_utf8(installation.run(&[(SETTING, setting)], &["config"], b"").stdout).unwrap();
-        assert!(shown.to_lowercase().contains(SETTING) && !shown.contains(setting), "{shown}");
+        assert!(shown.to_lowercase().contains(SETTING) && !shown.contains(setting.trim_matches('\'')), "{shown}");
     }
 }
 

@@ -1,13 +1,13 @@
-//! The `file_checksums` table, and telling whether a stored file is still what was uploaded.
+//! Telling whether a stored file is still what was uploaded.
 
 use std::collections::BTreeMap;
 use std::io;
 
 use crate::runtime::handle::Core;
-use strongroom_db::{FromRow, params, select, sql};
+use strongroom_db::{FromRow, select};
 use tokio::io::AsyncReadExt;
 
-use crate::base::db::{Reader, Writer};
+use crate::base::db::Reader;
 use crate::base::error::Result;
 use crate::runtime::file_store::{FileStore, claimed_files};
 
@@ -59,19 +59,6 @@ pub(crate) fn expected_files(db: &Reader) -> Result<BTreeMap<String, Expected>> 
     let mut files: BTreeMap<_, _> = claimed_files(db)?.into_iter().map(|name| (name, Expected::default())).collect();
     files.extend(db.map(select!(Listed, "WHERE file IS NOT NULL"), &[], |it| Ok((it.file, it.expected)))?);
     Ok(files)
-}
-
-pub(crate) fn record(db: &Writer, name: &str, checksum: u32) -> Result<()> {
-    let sql = sql!("INSERT INTO file_checksums (name, checksum) VALUES ($1, $2) ON CONFLICT (name) DO NOTHING");
-    db.execute(sql, params![name, checksum]).map(drop)
-}
-
-pub(crate) fn forget_unused(db: &Writer) -> Result<()> {
-    let sql = sql!(
-        "DELETE FROM file_checksums WHERE NOT EXISTS (SELECT 1 FROM attachments WHERE file = file_checksums.name)
-         AND NOT EXISTS (SELECT 1 FROM sends WHERE file = file_checksums.name)"
-    );
-    db.execute(sql, &[]).map(drop)
 }
 
 impl Core {
