@@ -2,7 +2,7 @@
 //!
 //! A scan of a table ends at its first bad page. The table's indexes still say which rows there were, so the scan is
 //! taken up again at each of those. Rows that are out of reach because the page above them is bad are then found by
-//! making each page that nothing leads to the table's root in turn.
+//! making each of the table's pages its root in turn.
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
@@ -20,7 +20,6 @@ const BLIND_TRIES: i64 = 20_000;
 /// Opens a copy, which it alters.
 pub struct DamagedFile {
     connection: Connection,
-    unreachable_pages: Vec<u32>,
 }
 
 /// How much is known of a table's rows.
@@ -69,11 +68,7 @@ impl DamagedFile {
         let connection = Connection::open_with_flags(copy, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
         connection
             .execute_batch("PRAGMA writable_schema = ON; PRAGMA synchronous = OFF; PRAGMA cell_size_check = ON")?;
-        let mut file = Self { connection, unreachable_pages: Vec::new() };
-        let unreachable = |line: &str| line.strip_prefix("Page ")?.strip_suffix(": never used")?.parse::<u32>().ok();
-        let findings = file.texts("PRAGMA quick_check(2000000000)", []);
-        file.unreachable_pages = findings.iter().flat_map(|finding| finding.lines().filter_map(unreachable)).collect();
-        Ok(file)
+        Ok(Self { connection })
     }
 
     /// `None` if not even that can be read, as when the file's first page is bad.
@@ -107,15 +102,8 @@ impl DamagedFile {
         }
         remnants.retain(|id, _| !seen.contains(id));
 
-        for &page in &self.unreachable_pages {
-            if !remnants.is_empty() && self.make_root(table, page) {
-                // The page may be another table's, so a row counts only if the indexes vouch for it.
-                self.scan(table, i64::MIN, |id, cells| {
-                    let agrees = |(&column, kept): (&usize, &Kept)| cells.get(column) == Some(&Some(kept.value()));
-                    let is_ours = remnants.get(&id).is_some_and(|it| !it.is_empty() && it.iter().all(agrees));
-                    if is_ours && remnants.remove(&id).is_some() { visit(cells) } else { Ok(()) }
-                })?;
-            }
+        if !remnants.is_empty() {
+            self.search_pages(table, &mut remnants, &mut visit)?;
         }
         for remnant in remnants.values() {
             visit((0..table.columns.len()).map(|column| remnant.get(&column).map(Kept::value)).collect())?;
@@ -161,6 +149,37 @@ impl DamagedFile {
             }
         }
         Ok((remnants, extent))
+    }
+
+    /// Takes the table out of the file's tree, and then tries each page that nothing leads to as its root.
+    fn search_pages<E: From<Error>>(
+        &self,
+        table: &Table,
+        remnants: &mut BTreeMap<i64, Remnant>,
+        visit: &mut impl FnMut(Cells<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let root_of = |name: &str| {
+            self.texts("SELECT CAST(rootpage AS TEXT) FROM sqlite_schema WHERE name = ?1", [name])
+                .pop()?
+                .parse::<u32>()
+                .ok()
+        };
+        let Some((own_root, another)) = root_of(&table.name).zip(root_of("schema_migrations")) else { return Ok(()) };
+        self.make_root(table, another);
+        let findings = self.texts("PRAGMA quick_check(2000000000)", []);
+        let unreachable = |line: &str| line.strip_prefix("Page ")?.strip_suffix(": never used")?.parse::<u32>().ok();
+        for page in findings.iter().flat_map(|finding| finding.lines().filter_map(unreachable)) {
+            if !remnants.is_empty() && self.make_root(table, page) {
+                // The page may be another table's, so a row counts only if the indexes vouch for it.
+                self.scan(table, i64::MIN, |id, cells| {
+                    let agrees = |(&column, kept): (&usize, &Kept)| cells.get(column) == Some(&Some(kept.value()));
+                    let is_ours = remnants.get(&id).is_some_and(|it| !it.is_empty() && it.iter().all(agrees));
+                    if is_ours && remnants.remove(&id).is_some() { visit(cells) } else { Ok(()) }
+                })?;
+            }
+        }
+        self.make_root(table, own_root);
+        Ok(())
     }
 
     fn make_root(&self, table: &Table, page: u32) -> bool {

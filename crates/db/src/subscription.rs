@@ -20,8 +20,10 @@ const LISTENERS: i32 = 0x5354_524D;
 impl<E: TransactionError> Reader<E> {
     /// How many connections to this PostgreSQL database listen on a channel. SQLite has none.
     pub fn count_listeners(&self, channel: &str) -> Result<usize, E> {
+        // The first release takes no lock, but its statement shows to others of the same role.
         let sql = sql!(
-            "SELECT count(*) FROM pg_locks JOIN pg_database ON pg_database.oid = database
+            "SELECT count(*) + (SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND query = 'LISTEN ' || $1)
+             FROM pg_locks JOIN pg_database ON pg_database.oid = database
              WHERE datname = current_database() AND locktype = 'advisory' AND granted
              AND classid = {LISTENERS} AND objid = CAST(hashtext($1) AS oid)"
         );

@@ -15,15 +15,16 @@ const CREDENTIALS: [(&str, AmazonS3ConfigKey); 3] = [
 
 /// The error follows the name of the setting that needs the bucket.
 pub(crate) fn builder() -> Result<AmazonS3Builder, String> {
-    let mut builder = AmazonS3Builder::from_env();
-    // `docker --env-file` leaves quotes in. Only a secret key could really have them.
+    let mut builder = AmazonS3Builder::new();
+    // `docker --env-file` leaves quotes in. Only a secret key could really have them. An empty variable is unset.
     for (name, value) in env::vars_os() {
         if let (Some(name), Some(value)) = (name.to_str(), value.to_str())
             && name.starts_with("AWS_")
             && let Ok(key) = name.to_ascii_lowercase().parse::<AmazonS3ConfigKey>()
-            && key != AmazonS3ConfigKey::SecretAccessKey
+            && !unquoted(value).is_empty()
         {
-            builder = builder.with_config(key, unquoted(value));
+            builder = builder
+                .with_config(key, if key == AmazonS3ConfigKey::SecretAccessKey { value } else { unquoted(value) });
         }
     }
     let given = |name: &str| env::var(name).ok().filter(|value| !unquoted(value).is_empty());

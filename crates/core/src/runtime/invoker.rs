@@ -1,7 +1,11 @@
 //! A command that root starts acts as the vault's owner. This gives it root's rights back for a file that root named.
 
+use std::fs::Metadata;
+use std::io;
+use std::os::unix::fs::MetadataExt;
+
 use rustix::process::{Uid, geteuid, getuid};
-use rustix::thread::{capabilities, set_capabilities, set_thread_res_uid};
+use rustix::thread::{CapabilitySet, capabilities, set_capabilities, set_thread_res_uid};
 
 /// Runs `work` as whoever started the process. It must touch nothing in the data folder, where the owner can lay links.
 pub(crate) fn as_invoker<T>(work: impl FnOnce() -> T) -> T {
@@ -18,6 +22,22 @@ pub(crate) fn as_invoker<T>(work: impl FnOnce() -> T) -> T {
         tracing::warn!(%error, "cannot take back this thread's rights");
     }
     outcome
+}
+
+/// For a file from the data folder. Root's right to read anything must not follow a link that the owner has laid there.
+pub(crate) fn require_owners(file: &Metadata) -> io::Result<()> {
+    let owner = geteuid();
+    let reads_anything = || {
+        capabilities(None)
+            .is_ok_and(|it| it.effective.intersects(CapabilitySet::DAC_READ_SEARCH | CapabilitySet::DAC_OVERRIDE))
+    };
+    if file.uid() != owner.as_raw() && !owner.is_root() && reads_anything() {
+        return Err(io::Error::new(
+            io::ErrorKind::PermissionDenied,
+            "a file in it does not belong to the vault's owner",
+        ));
+    }
+    Ok(())
 }
 
 /// For this thread alone. Both ids are already the thread's own, so the system has no ground to refuse.

@@ -12,7 +12,7 @@ use crate::base::time::Timestamp;
 use crate::runtime::budget::Budget;
 use crate::runtime::commits::OpenCommits;
 use crate::runtime::config::{BackupPlan, Config};
-use crate::runtime::data_folder::{DataFolder, KeyState, OpenError, holds_files};
+use crate::runtime::data_folder::{DataFolder, KeyState, OpenError};
 use crate::runtime::file_store::{Bucket, FileStore};
 use crate::runtime::handle::{Core, Parts};
 use crate::runtime::instance;
@@ -35,13 +35,18 @@ impl Location {
     }
 
     /// A container's folder may be new at each start, and then only these tell that its key has had a vault.
-    async fn has_traces_of_a_vault(&self, backups: &BackupPlan) -> Result<bool> {
-        for bucket in self.bucket.iter().chain(&backups.bucket) {
-            if !FileStore::Bucket(bucket.clone()).inventory().await?.is_empty() {
-                return Ok(true);
+    async fn find_traces_of_a_vault(&self, backups: &BackupPlan) -> Result<Option<String>> {
+        let is_archive = |name: &str| ["scheduled-", "requested-"].iter().any(|series| name.starts_with(series));
+        for (bucket, is_for_files) in [(&self.bucket, true), (&backups.bucket, false)] {
+            let Some(store) = bucket.clone().map(FileStore::Bucket) else { continue };
+            if store.inventory().await?.keys().any(|name| is_for_files || is_archive(name)) {
+                return Ok(Some(store.to_string()));
             }
         }
-        Ok(holds_files(&backups.folder))
+        let mut archives = std::fs::read_dir(&backups.folder).into_iter().flatten().flatten();
+        Ok(archives
+            .any(|it| is_archive(&it.file_name().to_string_lossy()))
+            .then(|| backups.folder.display().to_string()))
     }
 }
 
@@ -86,10 +91,12 @@ impl Core {
                 Some(next) => folder.adopt_next_key().map(|()| next)?,
                 None => return Err(OpenError::WrongKey(folder.key_file())),
             },
-            (KeyState::Settled(_), None) if may_create && location.has_traces_of_a_vault(&config.backups).await? => {
-                return Err(OpenError::DatabaseVanished(folder.path().to_owned()));
+            (KeyState::Settled(supplied), None) if may_create => {
+                match location.find_traces_of_a_vault(&config.backups).await? {
+                    Some(place) => return Err(OpenError::TracesOfAVault(place)),
+                    None => supplied,
+                }
             }
-            (KeyState::Settled(supplied), None) if may_create => supplied,
             (_, None) if may_create => folder.create_provisional_key()?,
             (_, None) => return Err(absent()),
         };

@@ -9,7 +9,7 @@ use clap::Args;
 use strongroom_admin::operations::{ListBackups, StartBackup};
 use strongroom_core::base::age_keys::{Identities, Recipient};
 use strongroom_core::runtime::open::IfAbsent;
-use strongroom_core::services::backup::{self, Summary};
+use strongroom_core::services::backup::{self, Backups, Summary};
 use strongroom_core::services::operator::Operator;
 
 use super::output::Format;
@@ -71,7 +71,13 @@ impl Identity {
 }
 
 pub(super) async fn list(format: Format, settings: &Settings) -> Result<()> {
-    let backups = Target::new(settings).perform(ListBackups {}).await?;
+    let backups = match Target::new(settings).perform(ListBackups {}).await {
+        // The vault may be gone, damaged or full, and only the entry in the audit log needs it.
+        Err(error) if settings.remote.is_none() => {
+            Some(Backups::of(&settings.core.backups).await?).filter(|found| !found.archives.is_empty()).ok_or(error)?
+        }
+        listed => listed?,
+    };
     format.table(&backups.archives, ["MADE", "SIZE", "STATE", "ARCHIVE"], |it| {
         let state = if it.lacks == 0 { "whole" } else { "partial" };
         [

@@ -107,6 +107,10 @@ fn show_salvage(salvage: &backup::Salvage) -> Result<()> {
             "These accounts may have lost a second factor, so they are disabled until you enable them:",
             disabled_accounts,
         ),
+        (
+            "These organizations have no owner left, so restoring a backup may be the better way:",
+            &salvage.organizations_without_owner,
+        ),
         ("These names and hints could not be read, and are cleared:", cleared_values),
     ] {
         if !entries.is_empty() {
@@ -119,9 +123,10 @@ fn show_salvage(salvage: &backup::Salvage) -> Result<()> {
     list(
         "The damaged database is unchanged. To go on with what was saved:",
         &[
-            "1. Move all that is in the data folder aside, except strongroom.toml, and keep it. Empty files/ too if it is a mount.".to_owned(),
+            "1. Move all that is in the data folder aside, except strongroom.toml and backups/, and keep it. If files/ is a mount, move what is in it.".to_owned(),
 format!("2. Run `strongroom restore {}{}`.", summary.archive, if summary.encrypted { " --identity KEY" } else { "" }),
-            "3. Start the server, and run `strongroom doctor`.".to_owned(),
+            "3. If items or files are listed above, run `strongroom repair ARCHIVE` on a backup from before the damage.".to_owned(),
+"4. Start the server, and run `strongroom doctor`.".to_owned(),
         ],
     )
 }

@@ -27,9 +27,10 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser};
 use strongroom_core::Error;
+use strongroom_core::runtime::data_folder::Space;
 use strongroom_core::services::backup::BackupError;
 use strongroom_core::services::move_in::MoveError;
 
@@ -102,7 +103,8 @@ fn run(matches: &ArgMatches) -> Result<()> {
     if is_about_a_vault {
         owner::act_as_owner(matches, &settings)?;
     }
-    tokio::runtime::Runtime::new()?.block_on(async {
+    let folder = Some(settings.location.folder.clone()).filter(|_| is_about_a_vault && settings.remote.is_none());
+    let outcome = tokio::runtime::Runtime::new()?.block_on(async {
         // These open the database by ways of their own.
         let is_dry_run =
             || matches.subcommand().and_then(|(_, it)| it.subcommand()).is_some_and(|(_, it)| it.get_flag("dry_run"));
@@ -112,7 +114,14 @@ fn run(matches: &ArgMatches) -> Result<()> {
             target::check_database(&settings, Duration::ZERO).await?;
         }
         commands::run(command, settings).await
-    })
+    });
+    // SQLite may call a full disk an I/O error, which reads like a dying one.
+    match folder
+        .filter(|it| outcome.is_err() && Space::at(it.path()).is_ok_and(|space| space.is_some_and(Space::is_full)))
+    {
+        Some(folder) => outcome.context(format!("the disk of {} is full", folder.path().display())),
+        None => outcome,
+    }
 }
 
 #[cfg(test)]

@@ -57,15 +57,21 @@ pub(super) fn act_as_owner(matches: &ArgMatches, settings: &Settings) -> Result<
         _ if names_a_path_outside(arguments, folder) => Keeps::WayBack,
         _ => Keeps::NoMore,
     };
-    // What has been running as root, and has left its files, must go on working.
+    // A server or a nightly backup that has been running as root, and has left its files, must go on working.
     let is_roots = |path: &PathBuf| fs::symlink_metadata(path).is_ok_and(|it| it.uid() == 0 && !it.is_symlink());
-    let backups = Some(settings.core.backups.folder.clone()).filter(|_| matches!(command, "backup" | "backups"));
-    let written = WRITTEN_BY_A_SERVER.map(|name| folder.join(name)).into_iter();
-    if let Some(roots) = written.chain(backups.filter(|_| keeps != Keeps::WayBack)).find(is_roots) {
-        let roots = roots.display();
-        tracing::warn!(
-            "acting as root, who owns {roots}; so that the service can use it, run: chown -R {user} {shown} {roots}"
-        );
+    let left_by_root = WRITTEN_BY_A_SERVER.map(|name| folder.join(name)).into_iter().find(is_roots);
+    if let Some(roots) = &left_by_root {
+        tracing::warn!("root owns {}, so the service cannot use it: run chown -R {user} {shown}", roots.display());
+    }
+    // A settings file of the owner's must not be able to keep a command root.
+    let is_roots_choice = settings.sources.file().is_none_or(|file| file.metadata().is_ok_and(|it| it.uid() == 0));
+    let has_roots_backups = keeps != Keeps::WayBack && is_roots_choice && is_roots(&settings.core.backups.folder);
+    let stays_root = match command {
+        "serve" => left_by_root.is_some(),
+        "backup" | "backups" => left_by_root.is_some() || has_roots_backups,
+        _ => false,
+    };
+    if stays_root {
         return owner.make_folder(&settings.location.folder.files()).context("cannot make the folder for files");
     }
     match owner.assume(keeps) {
@@ -105,16 +111,14 @@ fn owner_of(folder: &Path) -> Option<Owner> {
 
 fn names_a_path_outside(arguments: &ArgMatches, folder: &Path) -> bool {
     let mut paths = arguments.ids().filter_map(|id| arguments.try_get_one::<PathBuf>(id.as_str()).ok()?);
-    paths.any(|path| !real(path).starts_with(real(folder)))
+    paths.any(|path| !leads_through(path, folder))
         || arguments.subcommand().is_some_and(|(_, inner)| names_a_path_outside(inner, folder))
 }
 
-/// Without links, as far as the path exists.
-fn real(path: &Path) -> PathBuf {
-    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    path.ancestors()
-        .find_map(|it| Some(it.canonicalize().ok()?.join(path.strip_prefix(it).ok()?)))
-        .unwrap_or_else(|| path.clone())
+/// Even if a link in the folder then leads out of it again.
+fn leads_through(path: &Path, folder: &Path) -> bool {
+    let (Ok(path), Ok(folder)) = (std::path::absolute(path), folder.canonicalize()) else { return false };
+    path.ancestors().any(|it| it.canonicalize().is_ok_and(|real| real.starts_with(&folder)))
 }
 
 impl Owner {

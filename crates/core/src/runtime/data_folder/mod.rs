@@ -139,7 +139,7 @@ impl DataFolder {
 }
 
 /// Whether there may be a file anywhere in it. A volume that has just been mounted has only `lost+found`.
-pub(super) fn holds_files(folder: &Path) -> bool {
+fn holds_files(folder: &Path) -> bool {
     let entries = match fs::read_dir(folder).and_then(Iterator::collect::<io::Result<Vec<_>>>) {
         Ok(entries) => entries.into_iter(),
         Err(error) => return error.kind() != ErrorKind::NotFound,
@@ -174,6 +174,8 @@ pub(crate) async fn walk(root: &Path) -> io::Result<Vec<(PathBuf, Metadata)>> {
 fn private_file() -> OpenOptions {
     let mut options = OpenOptions::new();
     options.write(true).create(true).truncate(false).mode(0o600);
+    // Root may be the one who writes, in a folder where another user can lay links.
+    options.custom_flags(rustix::fs::OFlags::NOFOLLOW.bits().cast_signed());
     options
 }
 
@@ -191,6 +193,11 @@ pub enum OpenError {
     )]
     DatabaseVanished(PathBuf),
     #[error(
+        "the database is missing or empty, but {0} has a vault's files or backups, and no fresh vault is made beside those \
+         under a supplied key: check STRONGROOM_DATABASE_URL, restore a backup, or give the new vault a place of its own"
+    )]
+    TracesOfAVault(String),
+    #[error(
         "the instance key {0} is missing, and this vault cannot open without it: copy it from another node, or from a backup"
     )]
     KeyVanished(PathBuf),
@@ -203,7 +210,8 @@ pub enum OpenError {
     AlreadyServing(PathBuf),
     #[error(
         "a node that is running on this database cannot see the files that this one stores in {0}: give every node the \
-         same bucket in STRONGROOM_FILE_STORE, or mount one folder as files/ on all"
+         same bucket in STRONGROOM_FILE_STORE, or mount one folder as files/ on all. The node at fault may be the \
+         running one"
     )]
     FilesNotShared(String),
     #[error(

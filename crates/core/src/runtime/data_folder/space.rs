@@ -27,7 +27,7 @@ impl Space {
         Ok((total_bytes > 0).then_some(Self { free_bytes, total_bytes }))
     }
 
-    pub(crate) fn is_full(self) -> bool {
+    pub fn is_full(self) -> bool {
         self.free_bytes < FULL_BELOW
     }
 

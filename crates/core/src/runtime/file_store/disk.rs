@@ -10,7 +10,7 @@ use tokio::fs::{self, DirBuilder, File, OpenOptions};
 use tokio::io::{AsyncRead, AsyncWriteExt, BufWriter};
 
 use super::Opened;
-use crate::runtime::data_folder;
+use crate::runtime::{data_folder, invoker};
 
 const WRITE_BUFFER_BYTES: usize = 256 * 1024;
 
@@ -60,7 +60,9 @@ impl Disk {
 
     pub(super) async fn open(&self, name: &str) -> io::Result<Opened<dyn AsyncRead + Send + Unpin>> {
         let file = File::open(self.path_of(name)).await?;
-        Ok((file.metadata().await?.len(), Box::new(file)))
+        let metadata = file.metadata().await?;
+        invoker::require_owners(&metadata)?;
+        Ok((metadata.len(), Box::new(file)))
     }
 
     pub(super) async fn inventory(&self) -> io::Result<BTreeMap<String, u64>> {

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::io::{self, BufReader, BufWriter};
+use std::io::{self, BufReader, BufWriter, Read};
 use std::path::{Path, PathBuf};
 
 use crate::runtime::change::file_checksums;
-use crate::runtime::invoker::as_invoker;
+use crate::runtime::invoker::{as_invoker, require_owners};
 use crate::subjects::file_damage::{self, Expected};
 use crate::subjects::items::damage;
 use strongroom_db::Depth;
@@ -218,7 +218,10 @@ impl Core {
         for folder in CERTIFICATE_FOLDERS {
             let from = self.0.folder.path().join(folder);
             for name in plain_files_in(&from).map_err(BackupError::at(&from))? {
-                let content = fs::read(from.join(&name)).map_err(BackupError::at(&from))?;
+                let mut content = Vec::new();
+                let read =
+                    |mut file: File| require_owners(&file.metadata()?).and_then(|()| file.read_to_end(&mut content));
+                File::open(from.join(&name)).and_then(read).map_err(BackupError::at(&from))?;
                 output.add_bytes(&format!("{folder}/{name}"), &content).map_err(BackupError::at(path))?;
             }
         }

@@ -60,6 +60,8 @@ pub enum BackupError {
          zero_damaged_pages"
     )]
     NotSqlite,
+    #[error("the server is running on this database: stop it first")]
+    Serving,
     #[error("nothing can be saved, since the part of the database that lists its tables is damaged: restore a backup")]
     BeyondSalvage,
     #[error("{0} is not a damaged item. `strongroom doctor` lists those")]

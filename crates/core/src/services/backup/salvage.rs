@@ -10,6 +10,8 @@ use std::os::unix::fs::{FileExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use crate::base::text::UNREADABLE;
+use crate::identity::access::Role;
+use crate::subjects::folders::placements;
 use serde::Serialize;
 use strongroom_db::{DamagedFile, Extent, FromSql, Table, Value, params, select, sql};
 
@@ -35,6 +37,8 @@ use crate::subjects::items::damage;
 /// Those that tell an operator which row is meant, and hold no secret.
 const TELLING_COLUMNS: [&str; 8] =
     ["id", "email", "account_id", "organization_id", "item_id", "collection_id", "member_id", "happened_at"];
+/// Nobody misses the rows of these.
+const MADE_ANEW: [&str; 6] = ["file_checksums", "instance", "jobs", "relayed_notices", "throttles", "vaults"];
 const SECOND_FACTORS: [&str; 4] = ["authenticators", "code_mailboxes", "security_keys", "yubikeys"];
 
 #[derive(Serialize)]
@@ -47,6 +51,8 @@ pub struct Salvage {
     pub items_without_content: Vec<String>,
     /// The addresses of those who may have lost a second factor, and whom a password alone must not let in.
     pub disabled_accounts: Vec<String>,
+    /// Nobody can manage these any more, and their items may be out of everyone's reach.
+    pub organizations_without_owner: Vec<String>,
     /// Names and hints that could not be read, and whose rows are kept without them.
     pub cleared_values: Vec<String>,
     /// The disk could not read all of SQLite's log. Which writes were in it is unknown.
@@ -76,7 +82,10 @@ pub async fn salvage(
     }
     let (path, beside) = free_path(target)?;
     folder.require_database(false)?;
-    let _no_server = folder.lock_for_serving()?;
+    let _no_server = folder.lock_for_serving().map_err(|error| match error {
+        OpenError::AlreadyServing(_) => BackupError::Serving,
+        other => other.into(),
+    })?;
     let KeyState::Settled(root) = folder.read_key()? else {
         return Err(OpenError::KeyVanished(folder.key_file()).into());
     };
@@ -112,6 +121,11 @@ pub async fn salvage(
 
     let core = Core::assemble(location, config, &root, database)?;
     let damaged_items = core.db().read(damage::find_all).await?;
+    let ownerless = sql!(
+        "SELECT name || ' (' || id || ')' FROM organizations WHERE NOT EXISTS (SELECT 1 FROM members
+         WHERE organization_id = organizations.id AND role = $1 AND organization_key IS NOT NULL)"
+    );
+    let organizations_without_owner = core.db().look_up(|db| db.column(ownerless, params![Role::Owner])).await?;
     let kept = core.make_archive(&beside, recipients, progress).await?.keep_as(path).await?;
     core.close_and_wait().await;
     let items_without_content = damaged_items.iter().map(ToString::to_string).collect();
@@ -120,6 +134,7 @@ pub async fn salvage(
         losses,
         items_without_content,
         disabled_accounts,
+        organizations_without_owner,
         cleared_values,
         latest_writes_may_be_lost,
     })
@@ -182,10 +197,11 @@ fn copy_rows(damaged: &DamagedFile, db: &Writer) -> error::Result<(Vec<Loss>, Ve
         })?;
         losses.push(Loss { table: table.name, rows: lost, may_be_more: extent == Extent::Unknown });
     }
+    placements::forget_lost_folders(db)?;
     for table in db.delete_orphans()? {
         losses.iter_mut().filter(|loss| loss.table == table).for_each(|loss| loss.rows.push(BTreeMap::new()));
     }
-    losses.retain(|loss| loss.may_be_more || !loss.rows.is_empty());
+    losses.retain(|loss| (loss.may_be_more || !loss.rows.is_empty()) && !MADE_ANEW.contains(&&*loss.table));
     Ok((losses, cleared))
 }
 

@@ -7,6 +7,7 @@ use std::os::unix::fs::DirBuilderExt;
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::runtime::config::BackupPlan;
 use crate::runtime::instance;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -48,6 +49,24 @@ pub struct StoredBackup {
     pub lacks: u64,
 }
 
+impl Backups {
+    /// It needs no vault, since it is wanted most when there is none or it does not open.
+    pub async fn of(plan: &BackupPlan) -> Result<Self> {
+        let describe = |(name, bytes): (ArchiveName, u64)| StoredBackup {
+            name: name.to_string(),
+            created_at: name.at,
+            bytes,
+            scheduled: name.series == Series::Scheduled,
+            encrypted: name.encrypted,
+            lacks: name.lacks,
+        };
+        let mut archives: Vec<_> = Shelf::of(plan).list().await?.into_iter().map(describe).collect();
+        archives.sort_by_key(|archive| Reverse(archive.created_at));
+        let every_hours = plan.every.map(|every| every.as_secs() / 3600);
+        Ok(Self { folder: Shelf::of(plan).to_string(), every_hours, keep: plan.keep, archives })
+    }
+}
+
 impl Core {
     /// Backs up into the server's own folder: a caller never chooses a path. It finishes even if the caller leaves.
     pub async fn request_backup(&self, operator: &Operator) -> Result<Summary> {
@@ -60,19 +79,7 @@ impl Core {
     }
 
     pub async fn list_backups(&self, operator: &Operator) -> Result<Backups> {
-        let plan = &self.config().backups;
-        let describe = |(name, bytes): (ArchiveName, u64)| StoredBackup {
-            name: name.to_string(),
-            created_at: name.at,
-            bytes,
-            scheduled: name.series == Series::Scheduled,
-            encrypted: name.encrypted,
-            lacks: name.lacks,
-        };
-        let mut archives: Vec<_> = Shelf::of(plan).list().await?.into_iter().map(describe).collect();
-        archives.sort_by_key(|archive| Reverse(archive.created_at));
-        let every_hours = plan.every.map(|every| every.as_secs() / 3600);
-        let backups = Backups { folder: Shelf::of(plan).to_string(), every_hours, keep: plan.keep, archives };
+        let backups = Backups::of(&self.config().backups).await?;
         self.operate(operator, "backup.list", None, |_| Ok(backups)).await
     }
 
@@ -113,13 +120,9 @@ impl Core {
         let name = ArchiveName { series, at, lacks: archive.summary.lacks(), encrypted };
         let summary = self.record_backup(operator, archives.put(archive, name).await?).await;
         // A disk that failed to mount may have given way to an empty vault, whose archives would pass for whole ones.
-        let born = Some(self.db().look_up(instance::created_at).await?).filter(|born| *born <= at);
-        let (ours, older): (Vec<_>, Vec<_>) = archives
-            .list()
-            .await?
-            .into_iter()
-            .map(|(name, _)| name)
-            .partition(|it| born.is_none_or(|born| born <= it.at));
+        let born = self.db().look_up(instance::created_at).await?;
+        let (ours, older): (Vec<_>, Vec<_>) =
+            archives.list().await?.into_iter().map(|(name, _)| name).partition(|it| born <= it.at);
         if !older.is_empty() {
             tracing::warn!(
                 count = older.len(),

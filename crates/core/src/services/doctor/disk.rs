@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs::Metadata;
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::PathBuf;
 
 use crate::subjects::items::damage::OWNERS_NAME;
@@ -33,7 +33,8 @@ impl Core {
         });
         Ok(Check::MissingFiles.failure(
             format!("Files that are missing from {} or damaged: {}.", self.0.files, examples(&described.await?)),
-            "If a disk is not mounted, mount it. Otherwise run `strongroom repair ARCHIVE` on the newest whole backup, \
+            "If a disk is not mounted, mount it, and move over what was uploaded into its mount point meanwhile. \
+             Otherwise run `strongroom repair ARCHIVE` on the newest whole backup, \
              which `strongroom backups` shows. If no backup has a file, ask its owner to delete the attachment or Send.",
         ))
     }
@@ -63,6 +64,19 @@ impl Core {
             !metadata.is_symlink() && metadata.permissions().mode() & 0o077 != 0 && !path.ends_with("tls/ca.pem")
         };
         let entries = walk(self.0.folder.path()).await.map_err(Fault::unavailable)?;
+        // A key or the settings may be a mount of root's, and so may the folder itself.
+        let owner = entries.last().map(|(_, folder)| folder.uid()).filter(|owner| *owner != 0);
+        let is_anothers = |(path, metadata): &&(PathBuf, Metadata)| {
+            owner.is_some_and(|owner| owner != metadata.uid())
+                && !["instance.key", "strongroom.toml"].iter().any(|it| path.ends_with(it))
+        };
+        let foreign: Vec<_> = entries.iter().filter(is_anothers).map(|(path, _)| path.display().to_string()).collect();
+        if !foreign.is_empty() {
+            return Ok(Check::Permissions.warning(
+                format!("These belong to another user than the data folder does: {}.", examples(&foreign)),
+                "Give the data folder and all in it to the server's user, with `chown -R`.",
+            ));
+        }
         let exposed: Vec<_> = entries.iter().filter(is_exposed).map(|(path, _)| path.display().to_string()).collect();
         Ok(match exposed.as_slice() {
             [] => Check::Permissions.ok("The data folder is private to its owner."),

@@ -6,7 +6,7 @@ mod space;
 
 use std::time::Duration;
 
-use crate::services::backup::find_unreadable_row;
+use crate::services::backup::{Backups, find_unreadable_row};
 use crate::subjects::items::damage;
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -176,6 +176,7 @@ impl Core {
 
     async fn examine_backups(&self) -> Result<Finding> {
         let (last, now) = (self.db().look_up(instance::last_backup).await?, self.now());
+        let listed = Backups::of(&self.config().backups).await?;
         let (files, items) = (last.missing_files, last.damaged_items);
         if files > 0 || items > 0 {
             let whole = last
@@ -193,6 +194,13 @@ impl Core {
             return Ok(Check::Backup.warning(format!("The last backup is dated {at}, so its age is unknown."), remedy));
         }
         let (age, allowed) = (now.since(at), self.config().backups.every.map_or(MAX_BACKUP_AGE, |every| 2 * every));
+        // The last one may have gone elsewhere, or to a disk that is no longer mounted.
+        if listed.every_hours.is_some() && !listed.archives.iter().any(|it| now.since(it.created_at) <= allowed) {
+            let remedy =
+                "Check that it is the right place, and mounted. The server's log says why a backup has failed.";
+            return Ok(Check::Backup
+                .warning(format!("There is a schedule, but no recent archive in {}.", listed.folder), remedy));
+        }
         let message = format!("The last backup is {} hours old.", age.as_secs() / 3600);
         Ok(if age > allowed { Check::Backup.warning(message, remedy) } else { Check::Backup.ok(message) })
     }

@@ -86,3 +86,12 @@ pub(crate) fn forget_items_of(db: &Writer, organization: OrganizationId, account
     );
     db.execute(sql, params![account, organization]).map(drop)
 }
+
+/// After a salvage: an item whose folder is lost keeps its star and its archive date.
+pub(crate) fn forget_lost_folders(db: &Writer) -> Result<()> {
+    let sql = sql!(
+        "UPDATE placements SET folder_id = NULL WHERE folder_id IS NOT NULL
+         AND NOT EXISTS (SELECT 1 FROM folders WHERE id = folder_id AND folders.account_id = placements.account_id)"
+    );
+    db.execute(sql, &[]).map(drop)
+}

@@ -91,6 +91,14 @@ async fn a_link_that_the_service_lays_leads_root_nowhere() {
     folder_of(SERVICE, installation.folder());
     installation.succeeds(&["account", "create", "a@example.com"]);
     let (roots, lock) = (folder_of(0, installation.scratch("roots")), installation.folder().join("open.lock"));
+    let (secret, link) = (roots.join("secret"), folder_of(SERVICE, installation.folder().join("tls")).join("x.pem"));
+    fs::write(&secret, "only root may know this").unwrap();
+    symlink(&secret, &link).unwrap();
+    assert!(installation.fails(&[], &["backup"]).contains("does not belong to the vault's owner"));
+    fs::remove_file(secret).and_then(|()| fs::remove_file(link)).unwrap();
+    symlink(&roots, installation.folder().join("out")).unwrap();
+    assert!(installation.fails(&[], &["backup", "data/out/vault.tar"]).contains("Permission denied"));
+
     fs::remove_file(&lock).unwrap();
     symlink(roots.join("planted"), lock).unwrap();
     for command in [&["backup", roots.join("vault.tar").to_str().unwrap()][..], &["serve"]] {
@@ -132,6 +140,7 @@ async fn a_vault_that_root_made_in_anothers_folder_stays_roots() {
     chown(installation.folder(), Some(SERVICE), Some(SERVICE)).unwrap();
     installation.succeeds(&["backup"]);
     assert_owns_all(0, &installation.folder().join("backups"));
+    assert!(super::doctor::finding(&installation, "Permissions")["Remedy"].text().contains("chown -R"));
 }
 
 /// `/etc` is the test's own, in a mount namespace.

@@ -60,7 +60,10 @@ fn a_filling_disk_is_a_warning_and_then_a_failure_and_no_backup_fills_it() {
     let output = command.output().unwrap();
     let said = String::from_utf8_lossy(&output.stdout).split_whitespace().collect::<Vec<_>>().join(" ");
     let expected = "passed ok Disk space passed WARNING Disk space failed FAILURE Disk space";
-    assert!(output.status.success() && said.contains(expected) && said.contains("has no room"), "{output:?}");
+    assert!(
+        output.status.success() && said.contains(expected) && said.contains("is full") && said.contains("has no room"),
+        "{output:?}"
+    );
 }
 
 #[tokio::test]
@@ -71,6 +74,12 @@ async fn a_sound_installation_gets_a_clean_bill() {
     assert_eq!(complaints(&installation, &settings), ["Backup Warning"]);
     installation.succeeds(&["backup"]);
     assert_eq!(complaints(&installation, &settings), [""; 0]);
+
+    let unmounted = [settings[0], settings[1], ("backup_hours", "24"), ("backup_dir", "unmounted")];
+    assert_eq!(complaints(&installation, &unmounted), ["Backup Warning"]);
+    let backups = installation.folder().join("backups");
+    let listed = Installation::on_sqlite().succeeds(&["backups", "--backup-dir", backups.to_str().unwrap()]);
+    assert!(listed.contains("requested-"), "a new machine must be able to find an archive: {listed}");
 
     let wrong_path = format!("{}/wrong", server.public_url);
     fs::write(installation.folder().join("tls/server.pem"), "mangled").unwrap();

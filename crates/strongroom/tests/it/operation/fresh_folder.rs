@@ -32,7 +32,7 @@ async fn an_empty_files_folder_and_a_supplied_key_make_a_fresh_vault_but_only_on
     // Nor in a new folder, if the key's backups are there.
     let installation = with_mounted_files(Some(&key)).await;
     fs::create_dir(installation.folder().join("backups")).unwrap();
-    fs::write(installation.folder().join("backups/scheduled.tar"), "").unwrap();
+    fs::write(installation.folder().join("backups/scheduled-20260101T000000.000Z.tar"), "").unwrap();
     assert!(installation.fails(&[], &["serve"]).contains("no fresh vault") && !installation.database_file().exists());
 }
 

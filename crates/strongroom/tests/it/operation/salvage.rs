@@ -72,9 +72,9 @@ async fn a_bad_page_costs_only_the_rows_that_were_on_it() {
         ("items", "root", &[]),
         ("items_by_account", "leaf", &[]),
         ("schema_migrations", "leaf", &[]),
-        ("instance", "leaf", &["instance"]),
-        ("vaults", "leaf", &["vaults"]),
-        ("folders", "leaf", &["folders", "placements"]),
+        ("instance", "leaf", &[]),
+        ("vaults", "leaf", &[]),
+        ("folders", "leaf", &["folders"]),
     ] {
         vault.damage(table, kind_of_page).await;
         for command in [&["serve"][..], &["backup", "refused.tar"]] {
@@ -88,6 +88,25 @@ async fn a_bad_page_costs_only_the_rows_that_were_on_it() {
         assert!(user.items().await.len() == ITEMS && user.download(&vault.attachment).await == b"file", "{table}");
         user.create_login().await;
     }
+}
+
+#[tokio::test]
+async fn a_page_that_miscounts_those_below_it_costs_nothing() {
+    let vault = Vault::stopped().await;
+    let root = vault.installation.sql("SELECT rootpage FROM sqlite_schema WHERE name = 'items'").await;
+    let mut miscounted = vault.sound.clone();
+    miscounted[(root[0].parse::<usize>().unwrap() - 1) * 4096 + 4] = 0;
+    fs::write(vault.installation.database_file(), miscounted).unwrap();
+    assert_eq!(vault.user.at(&vault.salvage().await.1).items().await.len(), ITEMS);
+}
+
+#[tokio::test]
+async fn an_organization_that_has_lost_its_owner_is_named() {
+    let server = TestServer::on(Installation::on_sqlite(), &[]).await;
+    let id = Org::of(server.user("a").await).await.id;
+    let installation = server.stop().await;
+    installation.sql("UPDATE members SET external_id = CAST(x'ff' AS TEXT)").await;
+    assert!(json_of(&installation, &["salvage", "a.tar"])["OrganizationsWithoutOwner"][0].text().contains(&id));
 }
 
 #[tokio::test]
@@ -161,7 +180,7 @@ async fn a_row_that_could_not_be_restored_stops_a_backup_and_is_left_out_by_a_sa
 #[tokio::test]
 async fn what_cannot_be_salvaged_says_why_and_leaves_nothing_behind() {
     let server = TestServer::on(Installation::on_sqlite(), &[]).await;
-    assert!(server.installation.fails(&[], &["salvage", "a.tar"]).contains("already running"));
+    assert!(server.installation.fails(&[], &["salvage", "a.tar"]).contains("stop it first"));
     let installation = server.stop().await;
     let postgres = [("database_url", "postgres://127.0.0.1:0/vault")];
     assert!(installation.fails(&postgres, &["salvage", "a.tar"]).contains("SQLite only"));

@@ -104,7 +104,7 @@ pub(super) struct Room {
     longest_name: usize,
     /// A share puts an item under the organisation's key, whose scheme may be an older one. It happens only once.
     pub(super) is_for_a_share: bool,
-    /// Of a sealed item, which a share opens up: its texts were all in the blob.
+    /// Of a sealed item, which a share opens up: its notes were in the blob.
     pub(super) unsealed_bytes: usize,
 }
 
@@ -121,8 +121,9 @@ impl Room {
         match measure.of {
             // It would reach the phones of all who share the item, and fail their syncs.
             Measured::UnknownLink(_) if self.is_for_a_share => return false,
-            Measured::Text(..) if measure.amount <= self.unsealed_bytes => {
-                self.unsealed_bytes -= measure.amount;
+            Measured::Text(NOTES, _)
+                if measure.amount <= self.unsealed_bytes.min(measure.limit * LONG_NOTES_FACTOR) =>
+            {
                 return true;
             }
             _ => {}

@@ -249,7 +249,7 @@ fn what_is_stored_passes_each_limit_and_a_little_more_does_not() {
         ("/notes", no_mac(64), no_mac(128)),
         ("/login/uris/0/uri", json!(text_of(20_000)), json!(text_of(20_064))),
         ("/login/fido2Credentials", passkeys(101), passkeys(102)),
-        ("/fields", json!(vec![json!({}); 1_001]), json!(vec![json!({}); 1_002])),
+        ("/fields", json!(vec![json!({"name": TEXT}); 1_001]), json!(vec![json!({"name": TEXT}); 1_002])),
         ("/fields", large(300), large(330)),
         ("/fields/0", unknown(257), unknown(258)),
         ("/fields/0/linkedId", json!(7), json!(8)),
