@@ -18,6 +18,8 @@ const DELETED = Symbol("deleted");
 /** Only the server's own trouble may fail a request. */
 const isOutage = (error) => /: 5\d\d |ECONNRESET|socket hang up|aborted|terminated|fetch failed/.test(error.message);
 
+const unlessGone = (error) => (error.message.includes(": 404 ") ? undefined : Promise.reject(error));
+
 /** One account's writes, and what its vault may hold after them. */
 class Writer {
   acknowledged = {};
@@ -27,6 +29,7 @@ class Writer {
   #imports = new Map();
   #folders = [];
   #files = [];
+  #lostEarlier = 0;
 
   constructor(api) {
     this.api = api;
@@ -56,7 +59,10 @@ class Writer {
     return known.length > 0 ? known[randomInt(known.length)][0] : undefined;
   }
 
+  /** The write that this one replaces is checked first, since the final count could no longer see it. */
   async #change(id, name, request) {
+    const stored = await this.#call("GET", `/api/ciphers/${id}`).catch(unlessGone);
+    if (stored?.name !== this.#items.get(id)[0]) this.#lostEarlier++;
     this.#items.get(id).push(name);
     await request();
     this.#items.set(id, [name]);
@@ -68,7 +74,8 @@ class Writer {
       this.#items.set(id, [name]);
     },
     edit: (id, note = this.#note()) => this.#change(id, note.name, () => this.#call("PUT", `/api/ciphers/${id}`, note)),
-    delete: (id) => this.#change(id, DELETED, () => this.#call("DELETE", `/api/ciphers/${id}`)),
+    // nginx repeats it on another node if the first dies before it has answered.
+    delete: (id) => this.#change(id, DELETED, () => this.#call("DELETE", `/api/ciphers/${id}`).catch(unlessGone)),
     folder: async () => this.#folders.push((await this.#call("POST", "/api/folders", { name: this.#note().name })).id),
     import: async (_, note = this.#note()) => {
       this.#imports.set(note.name, [0, IMPORTED_AT_ONCE]);
@@ -112,7 +119,7 @@ class Writer {
       const stored = await this.#call("GET", file.path).then(({ url }) => fetch(url), () => new Response());
       if (!file.content.equals(Buffer.from(await stored.arrayBuffer()))) lost.push(file);
     }
-    return lost.length;
+    return lost.length + this.#lostEarlier;
   }
 }
 
@@ -127,7 +134,7 @@ test(`${KILLS} kills across three nodes lose no acknowledged write`, async () =>
 
   const state = { kills: 0, isOver: false };
   async function keepKilling(node) {
-    while (state.kills < KILLS && Date.now() < DEADLINE) {
+    while (!state.isOver && state.kills < KILLS && Date.now() < DEADLINE) {
       state.kills++;
       await sleep(randomInt(1000));
       await node.stop("SIGKILL");
@@ -137,7 +144,9 @@ test(`${KILLS} kills across three nodes lose no acknowledged write`, async () =>
   async function keepWriting(writer) {
     while (!state.isOver) await writer.step();
   }
-  await Promise.all([...writers.map(keepWriting), Promise.all(nodes.map(keepKilling)).finally(() => (state.isOver = true))]);
+  // After a failure, no node may be started again.
+  const failing = (error) => ((state.isOver = true), Promise.reject(error));
+  await Promise.all([...writers.map((writer) => keepWriting(writer).catch(failing)), Promise.all(nodes.map(keepKilling)).finally(() => (state.isOver = true))]);
 
   const totals = { kills: state.kills, acknowledged: 0, unanswered: 0, lost: 0, byKind: {} };
   for (const writer of writers) {
