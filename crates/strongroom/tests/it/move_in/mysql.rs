@@ -26,9 +26,11 @@ impl MariaDb {
     async fn start(folder: &Path, options: &[String]) -> Self {
         let (data, socket) = (format!("--datadir={}", folder.join("mariadb").display()), folder.join("socket"));
         let install = ["--no-defaults", &data, "--force", "--skip-test-db", "--auth-root-authentication-method=normal"];
-        run(Command::new("mariadb-install-db").args(install).args(SMALL));
+        // A server that starts removes the temporary tables that it finds, even another's.
+        run(Command::new("mariadb-install-db").env("TMPDIR", folder).args(install).args(SMALL));
         let server = Outside::start(|port| {
             let mut command = Command::new("/usr/sbin/mariadbd");
+            command.env("TMPDIR", folder);
             // It ignores the user unless it is run as root. The zone is not UTC, so that a date read in it would show.
             command.args([
                 "--no-defaults",
